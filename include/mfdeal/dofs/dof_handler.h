@@ -1,0 +1,189 @@
+#pragma once
+
+#include <mfdeal/dofs/numbering.h>
+#include <mfdeal/grid/edges.h>
+#include <mfdeal/grid/face_modes.h>
+
+#include <deal.II/base/index_set.h>
+
+#include <optional>
+
+namespace MFD
+{
+  /// The four discrete spaces.
+  enum class Space
+  {
+    /// A value at each vertex.
+    nodes,
+
+    /// The mean tangential component along each directed edge.
+    edges,
+
+    /// The mean normal component through each oriented face, then its higher FaceModes if it is
+    /// warped.
+    faces,
+
+    /// The mean over each cell.
+    cells
+  };
+
+  template <int dim>
+  class DoFCellAccessor;
+
+  /// Numbers the degrees of freedom of one Space on a Mesh, as dealii::DoFHandler does for an
+  /// element.
+  template <int dim>
+  class DoFHandler
+  {
+  public:
+    /// A handler without degrees of freedom yet. The @p mesh must outlive it.
+    explicit DoFHandler(const Mesh<dim> &mesh)
+      : grid(&mesh)
+    {
+    }
+
+    /// Numbers the degrees of freedom of @p space; @p flatness is that of FaceModes. Collective.
+    void
+    distribute_dofs(Space space, double flatness = default_flatness);
+
+    /// The locally owned cells, for a range-based loop.
+    internal::AccessorRange<DoFCellAccessor<dim>, DoFHandler>
+    active_cell_iterators() const
+    {
+      return {this, grid->n_cells()};
+    }
+
+    /// The mesh.
+    const Mesh<dim> &
+    mesh() const
+    {
+      return *grid;
+    }
+
+    /// The space that was distributed.
+    Space
+    space() const
+    {
+      return kind;
+    }
+
+    /// The number of degrees of freedom on all ranks.
+    DoFIndex
+    n_dofs() const
+    {
+      return numbering.starts.back();
+    }
+
+    /// This rank's degrees of freedom, a contiguous range.
+    const dealii::IndexSet &
+    locally_owned_dofs() const
+    {
+      return owned;
+    }
+
+    /// Those of the owned cells, and for Space::cells those of the ghost cells.
+    const dealii::IndexSet &
+    locally_relevant_dofs() const
+    {
+      return relevant;
+    }
+
+    /// The number of vertices, edges, faces or cells on this rank, whichever the space lives on.
+    Index
+    n_entities() const
+    {
+      return numbering.first.size();
+    }
+
+    /// The number of degrees of freedom on an @p entity.
+    unsigned int
+    n_dofs_on(const Index entity) const
+    {
+      return modes ? modes->n_modes(entity) : numbering.first[entity] == invalid_dof ? 0 : 1;
+    }
+
+    /// Degree of freedom number @p k of an @p entity.
+    DoFIndex
+    dof_index(const Index entity, const unsigned int k = 0) const
+    {
+      return numbering.first[entity] + k;
+    }
+
+    /// The entities of an owned @p cell, in the order of its degrees of freedom.
+    ArrayView<const Index>
+    cell_entities(Index cell) const;
+
+    /// The edges. Throws unless the space is Space::edges.
+    const Edges<dim> &
+    edges() const;
+
+    /// The modes of the faces. Throws unless the space is Space::faces.
+    const FaceModes<dim> &
+    face_modes() const;
+
+  private:
+    const Mesh<dim>              *grid;
+    Space                         kind = Space::nodes;
+    std::optional<Edges<dim>>     edge_list;
+    std::optional<FaceModes<dim>> modes;
+    std::vector<Index>            cell_numbers;
+    internal::Numbering           numbering;
+    dealii::IndexSet              owned, relevant;
+  };
+
+  /// A cell together with its degrees of freedom.
+  template <int dim>
+  class DoFCellAccessor : public CellAccessor<dim>
+  {
+  public:
+    /// Cell number @p index of the handler's mesh.
+    DoFCellAccessor(const DoFHandler<dim> &dof_handler, const Index index)
+      : CellAccessor<dim>(dof_handler.mesh(), index)
+      , handler(&dof_handler)
+    {
+    }
+
+    /// Lets the accessor be used like an iterator.
+    const DoFCellAccessor *
+    operator->() const
+    {
+      return this;
+    }
+
+    /// The handler of the cell.
+    const DoFHandler<dim> &
+    dof_handler() const
+    {
+      return *handler;
+    }
+
+    /// Fills @p indices with the cell's degrees of freedom. It is resized, since cells differ.
+    void
+    get_dof_indices(std::vector<DoFIndex> &indices) const
+    {
+      indices.clear();
+      for_each_dof([&](const DoFIndex dof) { indices.push_back(dof); });
+    }
+
+    /// Fills @p values with the cell's entries of the @p global vector. It is resized.
+    template <typename VectorType>
+    void
+    get_dof_values(const VectorType &global, std::vector<double> &values) const
+    {
+      values.clear();
+      for_each_dof([&](const DoFIndex dof) { values.push_back(global(dof)); });
+    }
+
+  private:
+    template <typename Visitor>
+    void
+    for_each_dof(const Visitor &visit) const
+    {
+      for (const Index entity : handler->cell_entities(this->index()))
+        for (unsigned int k = 0; k < handler->n_dofs_on(entity); ++k)
+          visit(handler->dof_index(entity, k));
+    }
+
+    const DoFHandler<dim> *handler;
+  };
+} // namespace MFD

@@ -1,0 +1,492 @@
+#pragma once
+
+#include <mfdeal/base/sharing.h>
+#include <mfdeal/grid/accessor_range.h>
+#include <mfdeal/grid/topology.h>
+
+#include <memory>
+#include <set>
+
+namespace dealii
+{
+  template <int, int>
+  class Triangulation;
+}
+
+namespace MFD
+{
+  template <int dim>
+  class CellAccessor;
+
+  namespace internal
+  {
+    template <int dim>
+    class Agglomerator;
+  }
+
+  /**
+   * A mesh of polygons or polyhedra, in flat arrays.
+   *
+   * A face is the fan of triangles about the mean of its vertices, so it may be warped or
+   * non-convex. A cell with hanging nodes is a polyhedron with more faces.
+   *
+   * Each rank holds its own cells, numbered from 0, with their faces and vertices. They are
+   * followed by the ghost cells, which lie behind these faces on other ranks: of a ghost the mesh
+   * knows the measure, centroid, material, global index and owner, but not the faces or vertices.
+   * The constructors, and the functions that speak of all ranks, are collective.
+   */
+  template <int dim>
+  class Mesh
+  {
+  public:
+    /// The mesh of @p cells; each rank of @p communicator passes those that it is to own.
+    explicit Mesh(CellList<dim> cells, MPI_Comm communicator = MPI_COMM_SELF);
+
+    /// The mesh of the locally owned active cells of a @p triangulation, which must outlive it.
+    explicit Mesh(const dealii::Triangulation<dim, dim> &triangulation);
+
+    /**
+     * The mesh whose cells are the unions of the @p fine cells with equal labels, which are
+     * indexed by input_index(). A label whose cells are not connected through faces, or lie on
+     * several ranks, is split. The fine faces between two agglomerates become one face, and
+     * only the fine vertices that are needed to span the faces remain vertices of cells.
+     */
+    Mesh(std::shared_ptr<const Mesh> fine, const std::vector<Index> &agglomerate_of_cell);
+
+    /// Agglomerates a @p triangulation by one label per active cell.
+    Mesh(const dealii::Triangulation<dim, dim> &triangulation,
+         const std::vector<Index>              &agglomerate_of_cell);
+
+    /// The locally owned cells, for a range-based loop.
+    internal::AccessorRange<CellAccessor<dim>, Mesh>
+    active_cell_iterators() const
+    {
+      return {this, n_cells()};
+    }
+
+    /// The number of locally owned cells.
+    Index
+    n_cells() const
+    {
+      return topology.cell_faces.size();
+    }
+
+    /// The number of ghost cells.
+    Index
+    n_ghost_cells() const
+    {
+      return ghost_owners.size();
+    }
+
+    /// The number of faces of the locally owned cells.
+    Index
+    n_faces() const
+    {
+      return topology.face_cells.size();
+    }
+
+    /// The number of vertices, counting those that no cell uses.
+    Index
+    n_vertices() const
+    {
+      return vertices().size();
+    }
+
+    /// The number of cells on all ranks.
+    GlobalIndex
+    n_global_cells() const;
+
+    /// The volume of the cells on all ranks.
+    double
+    volume() const;
+
+    /// The lowest and the highest corner of the box around the cells on all ranks.
+    std::pair<Point<dim>, Point<dim>>
+    bounding_box() const;
+
+    /// The coordinates, numbered as in the input. Agglomerates use those of their fine mesh.
+    const std::vector<Point<dim>> &
+    vertices() const
+    {
+      return finest().points;
+    }
+
+    /// The number of @p vertex among all ranks.
+    GlobalIndex
+    global_vertex_index(const Index vertex) const
+    {
+      return finest().global_vertices.empty() ? vertex : finest().global_vertices[vertex];
+    }
+
+    /// The kind of an owned @p cell.
+    Shape
+    shape(const Index cell) const
+    {
+      return shapes[cell];
+    }
+
+    /// The vertices of an owned @p cell, each once: in VTK's order, or sorted for a polyhedron.
+    ArrayView<const Index>
+    cell_vertices(const Index cell) const
+    {
+      return vertices_of_cells[cell];
+    }
+
+    /// The faces of an owned @p cell.
+    ArrayView<const Index>
+    cell_faces(const Index cell) const
+    {
+      return topology.cell_faces[cell];
+    }
+
+    /// The volume of @p cell.
+    double
+    measure(const Index cell) const
+    {
+      return records[cell].measure;
+    }
+
+    /// The center of mass of @p cell.
+    const Point<dim> &
+    centroid(const Index cell) const
+    {
+      return records[cell].centroid;
+    }
+
+    /// The material of @p cell; of an agglomerate, that of its first fine cell.
+    MaterialId
+    material_id(const Index cell) const
+    {
+      return records[cell].material_id;
+    }
+
+    /// The number of @p cell among all ranks.
+    GlobalIndex
+    global_index(const Index cell) const
+    {
+      return records[cell].global_index;
+    }
+
+    /// The active_cell_index() of an owned @p cell in its Triangulation, or its place in its
+    /// CellList.
+    Index
+    input_index(const Index cell) const
+    {
+      return records[cell].input_index;
+    }
+
+    /// The length that an array needs if it is indexed by input_index().
+    Index
+    n_input_indices() const
+    {
+      return n_cells() == 0 ? 0 : input_index(n_cells() - 1) + 1;
+    }
+
+    /// The rank that owns @p cell.
+    int
+    owner(const Index cell) const
+    {
+      return cell < n_cells() ? internal::this_rank(communicator()) :
+                                ghost_owners[cell - n_cells()];
+    }
+
+    /// The vertices of @p face: counterclockwise about its normal, or sorted if it is merged.
+    ArrayView<const Index>
+    face_vertices(const Index face) const
+    {
+      return topology.face_vertices[face];
+    }
+
+    /// The cell that the normal of @p face leaves, and the one that it enters or invalid_index.
+    const std::array<Index, 2> &
+    face_cells(const Index face) const
+    {
+      return topology.face_cells[face];
+    }
+
+    /// The cell across @p face from @p cell, or invalid_index at the boundary.
+    Index
+    neighbor(const Index cell, const Index face) const
+    {
+      return face_cells(face)[face_cells(face)[0] == cell ? 1 : 0];
+    }
+
+    /// 1 if the normal of @p face points out of @p cell, and -1 if it points in.
+    double
+    face_sign(const Index cell, const Index face) const
+    {
+      return face_cells(face)[0] == cell ? 1 : -1;
+    }
+
+    /// The integral of the unit normal over @p face.
+    Tensor<1, dim>
+    face_area_vector(Index face) const;
+
+    /// The area of @p face.
+    double
+    face_measure(Index face) const;
+
+    /// The center of mass of @p face.
+    Point<dim>
+    face_centroid(Index face) const;
+
+    /// Whether @p face lies on the boundary of the domain. Its normal then points outward.
+    bool
+    at_boundary(const Index face) const
+    {
+      return face_cells(face)[1] == invalid_index;
+    }
+
+    /// The id of a boundary @p face.
+    BoundaryId
+    boundary_id(const Index face) const
+    {
+      return topology.boundary_ids[face];
+    }
+
+    /// Sets the id of a boundary @p face.
+    void
+    set_boundary_id(const Index face, const BoundaryId id)
+    {
+      topology.boundary_ids[face] = id;
+    }
+
+    /// The boundary ids in use on all ranks.
+    std::set<BoundaryId>
+    boundary_ids() const;
+
+    /// Whether the cells are unions of those of a finer mesh.
+    bool
+    is_agglomerated() const
+    {
+      return fine != nullptr;
+    }
+
+    /// The mesh that was agglomerated, or else this one.
+    const Mesh &
+    finest() const
+    {
+      return fine ? *fine : *this;
+    }
+
+    /// The cells of finest() that make up the owned agglomerate @p cell.
+    ArrayView<const Index>
+    fine_cells(const Index cell) const
+    {
+      return cell_members[cell];
+    }
+
+    /// The faces of finest() that make up the merged @p face.
+    ArrayView<const Index>
+    fine_faces(const Index face) const
+    {
+      return face_members[face];
+    }
+
+    /// The cell of this mesh that holds a cell of finest().
+    Index
+    parent(const Index fine_cell) const
+    {
+      return fine ? parents[fine_cell] : fine_cell;
+    }
+
+    /// The Triangulation behind finest(), or null.
+    const dealii::Triangulation<dim, dim> *
+    triangulation() const
+    {
+      return finest().source;
+    }
+
+    /// The ranks that the mesh is spread over.
+    MPI_Comm
+    communicator() const
+    {
+      return face_sharing.communicator;
+    }
+
+    /// The bytes that this rank's arrays take.
+    std::size_t
+    memory_consumption() const;
+
+    /// @cond INTERNAL
+    const Lists<> &
+    all_cell_vertices() const
+    {
+      return vertices_of_cells;
+    }
+    const internal::Sharing &
+    shared_vertices() const
+    {
+      return finest().vertex_sharing;
+    }
+    const internal::Sharing &
+    shared_faces() const
+    {
+      return face_sharing;
+    }
+    /// @endcond
+
+  private:
+    friend class internal::Agglomerator<dim>;
+
+    /// What the mesh knows of owned and ghost cells alike.
+    struct CellRecord
+    {
+      Point<dim>  centroid;
+      double      measure;
+      GlobalIndex global_index;
+      MaterialId  material_id;
+      Index       input_index;
+    };
+
+    void
+    compute_cell_records(const CellList<dim> &cells);
+    void
+    take_cell_vertices(CellList<dim> &cells);
+    void
+    find_shared_entities();
+    void
+    add_ghost_cells();
+
+    std::vector<Point<dim>>  points;
+    std::vector<GlobalIndex> global_vertices;
+    std::vector<Shape>       shapes;
+    Lists<>                  vertices_of_cells;
+    internal::Topology       topology;
+    std::vector<CellRecord>  records;
+    std::vector<int>         ghost_owners;
+    internal::Sharing        vertex_sharing, face_sharing;
+
+    const dealii::Triangulation<dim, dim> *source = nullptr;
+
+    std::shared_ptr<const Mesh> fine;
+    std::vector<Index>          parents;
+    Lists<>                     cell_members, face_members;
+  };
+
+  /// One cell of a Mesh. As with deal.II's iterators, its functions are reached through ->.
+  template <int dim>
+  class CellAccessor
+  {
+  public:
+    /// Cell number @p index of @p mesh.
+    CellAccessor(const Mesh<dim> &mesh, const Index index)
+      : owner(&mesh)
+      , number(index)
+    {
+    }
+
+    /// Lets the accessor be used like an iterator.
+    const CellAccessor *
+    operator->() const
+    {
+      return this;
+    }
+
+    /// The mesh of the cell.
+    const Mesh<dim> &
+    mesh() const
+    {
+      return *owner;
+    }
+
+    /// The number of the cell on this rank.
+    Index
+    index() const
+    {
+      return number;
+    }
+
+    /// Whether the cell is this rank's.
+    bool
+    is_locally_owned() const
+    {
+      return number < owner->n_cells();
+    }
+
+    /// Whether the cell is another rank's.
+    bool
+    is_ghost() const
+    {
+      return !is_locally_owned();
+    }
+
+    /// The volume.
+    double
+    measure() const
+    {
+      return owner->measure(number);
+    }
+
+    /// The center of mass.
+    const Point<dim> &
+    centroid() const
+    {
+      return owner->centroid(number);
+    }
+
+    /// The material.
+    MaterialId
+    material_id() const
+    {
+      return owner->material_id(number);
+    }
+
+    /// The number of vertices.
+    unsigned int
+    n_vertices() const
+    {
+      return owner->cell_vertices(number).size();
+    }
+
+    /// The place of vertex @p v of the cell.
+    const Point<dim> &
+    vertex(const unsigned int v) const
+    {
+      return owner->vertices()[owner->cell_vertices(number)[v]];
+    }
+
+    /// The number of faces.
+    unsigned int
+    n_faces() const
+    {
+      return owner->cell_faces(number).size();
+    }
+
+    /// The mesh's number of face @p f of the cell.
+    Index
+    face_index(const unsigned int f) const
+    {
+      return owner->cell_faces(number)[f];
+    }
+
+    /// Whether face @p f lies on the boundary.
+    bool
+    at_boundary(const unsigned int f) const
+    {
+      return owner->at_boundary(face_index(f));
+    }
+
+    /// The owned or ghost cell behind the inner face @p f.
+    CellAccessor
+    neighbor(const unsigned int f) const
+    {
+      return {*owner, owner->neighbor(number, face_index(f))};
+    }
+
+    /// The largest distance between two vertices.
+    double
+    diameter() const
+    {
+      double square = 0;
+      for (unsigned int i = 0; i < n_vertices(); ++i)
+        for (unsigned int j = 0; j < i; ++j)
+          square = std::max(square, vertex(i).distance_square(vertex(j)));
+      return std::sqrt(square);
+    }
+
+  private:
+    const Mesh<dim> *owner;
+    Index            number;
+  };
+} // namespace MFD

@@ -1,0 +1,124 @@
+#pragma once
+
+#include <mfdeal/grid/repair.h>
+
+#include <map>
+#include <set>
+
+namespace MFD
+{
+  /// Numbers that a file holds for each cell.
+  struct CellArray
+  {
+    /// How many there are per cell.
+    unsigned int n_components = 1;
+
+    /// All of them, cell by cell.
+    std::vector<double> values;
+
+    /// Support for Boost.Serialization.
+    template <typename Archive>
+    void
+    serialize(Archive &archive, unsigned int /*version*/)
+    {
+      archive &n_components &values;
+    }
+  };
+
+  /// A part of the boundary as the file knows it. Groups may overlap, while boundary ids may not.
+  struct BoundaryGroup
+  {
+    /// Its name, or empty.
+    std::string name;
+
+    /// The boundary ids that make it up: its own number, and one more for each overlap with other
+    /// groups.
+    std::set<BoundaryId> ids;
+
+    /// Support for Boost.Serialization.
+    template <typename Archive>
+    void
+    serialize(Archive &archive, unsigned int /*version*/)
+    {
+      archive &name &ids;
+    }
+  };
+
+  /// What a mesh file holds. Its cells are those of its highest dimension, in its order.
+  struct MeshFile
+  {
+    /// Where it was read from.
+    std::string path;
+
+    /// The name of its format.
+    std::string format;
+
+    /// 2 or 3.
+    unsigned int dimension = 3;
+
+    /// The cells as they were read, with three coordinates even in 2D.
+    CellList<3> cells;
+
+    /// Whether the format lists every cell by its faces, so that standard shapes have yet to be
+    /// recognized.
+    bool lists_faces_only = false;
+
+    /// How many of the file's cells have a lower dimension, and so serve at most as boundary tags.
+    Index n_lower_dimensional_cells = 0;
+
+    /// The cell arrays by name.
+    std::map<std::string, CellArray> arrays;
+
+    /// The tagged surfaces by their numbers in the file.
+    std::map<BoundaryId, BoundaryGroup> boundary_groups;
+
+    /// The materials that have names.
+    std::map<MaterialId, std::string> material_names;
+
+    /// What the user should know about how the file was read and repaired.
+    std::vector<std::string> notes;
+
+    /// Moves the cells out and repairs them, which adds to the #notes. @p dim must be the
+    /// #dimension.
+    template <int dim>
+    CellList<dim>
+    take_cells(Contacts contacts = Contacts::join);
+
+    /// The array called @p name. If there is none, the exception lists those that there are.
+    const CellArray &
+    array(const std::string &name) const;
+
+    /// Support for Boost.Serialization.
+    template <typename Archive>
+    void
+    serialize(Archive &archive, unsigned int /*version*/)
+    {
+      archive &path &format &dimension &cells &lists_faces_only &n_lower_dimensional_cells &arrays;
+      archive &boundary_groups &material_names                                             &notes;
+    }
+  };
+
+  /**
+   * Reads a mesh file or an OpenFOAM case, whose content tells its format. A fault in it is an
+   * ExcInput.
+   *
+   * VTK files take their material and boundary ids from the cell array @p id_array, or if that is
+   * empty from one with a customary name. The readers of other libraries run in a child process,
+   * so that a broken file cannot crash or stall the caller.
+   */
+  MeshFile
+  read_mesh_file(const std::string &path, const std::string &id_array = "");
+
+  /// The repaired cells of the file at @p path, for a Mesh. Use read_mesh_file() to see its arrays,
+  /// names and notes.
+  template <int dim>
+  CellList<dim>
+  read_cells(const std::string &path)
+  {
+    return read_mesh_file(path).take_cells<dim>();
+  }
+
+  /// For each optional part of the library ("VTK", "Gmsh", "Voro++"), whether this build has it.
+  std::map<std::string, bool>
+  optional_features();
+} // namespace MFD

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace MFD::internal
+{
+  /// Up to @p limit bytes of a file, unpacked if it is gzipped. Throws if it is missing or damaged.
+  std::string
+  read_bytes(const std::string &path, std::size_t limit = std::string::npos);
+
+  /// A text file in UTF-8 with \n for line ends, whether it was saved so, in UTF-16 or with a
+  /// byte-order mark.
+  std::string
+  read_text(const std::string &path);
+
+  /// The number that is all of @p text. It may have a plus sign, and Fortran's D for the exponent.
+  std::optional<double>
+  parse_number(std::string_view text);
+
+  /// @p text without the white space around it.
+  std::string_view
+  trimmed(std::string_view text);
+
+  /// The start of @p text in quotes, fit for a one-line message.
+  std::string
+  excerpt(std::string_view text);
+} // namespace MFD::internal

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <mfdeal/io/cell_output.h>
+#include <mfdeal/io/output_files.h>
+
+namespace MFD
+{
+  /**
+   * Writes the cells of the finest mesh in their order, polyhedra as polyhedra, in double
+   * precision. On several ranks, NAME.vtu becomes NAME.pvtu and the pieces NAME.0.vtu, NAME.1.vtu
+   * and so on. Returns the name of the file to open. Collective.
+   */
+  template <int dim>
+  std::string
+  write_vtu(const CellOutput<dim> &output, const std::string &path);
+
+  /// The same as part of a set of @p files, which the caller commits.
+  template <int dim>
+  std::string
+  write_vtu(const CellOutput<dim> &output, const std::string &path, OutputFiles &files);
+
+  /// The files that write_vtu() makes of @p path on @p n_ranks ranks: the pieces, and last the one
+  /// to open.
+  std::vector<std::string>
+  vtu_file_names(const std::string &path, int n_ranks);
+} // namespace MFD

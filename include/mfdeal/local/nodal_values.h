@@ -1,0 +1,116 @@
+#pragma once
+
+#include <mfdeal/grid/mesh.h>
+#include <mfdeal/local/stabilization.h>
+
+namespace MFD
+{
+  /**
+   * The nodal method on one cell at a time, in the role of dealii::FEValues.
+   *
+   * It has one degree of freedom per vertex. Their linear reconstruction has the value omega . u at
+   * the centroid x_P and the gradient G^T u, where |P| G^T u is the integral of u n over the
+   * surface.
+   */
+  template <int dim>
+  class NodalValues
+  {
+  public:
+    /// Moves to an owned @p cell.
+    void
+    reinit(const CellAccessor<dim> &cell);
+
+    /// The current cell.
+    CellAccessor<dim>
+    cell() const
+    {
+      return {*mesh, index};
+    }
+
+    /// The number of its vertices.
+    unsigned int
+    n_dofs() const
+    {
+      return G.size();
+    }
+
+    /// Row @p v of G.
+    const Tensor<1, dim> &
+    gradient(const unsigned int v) const
+    {
+      return G[v];
+    }
+
+    /// omega_v. The weights sum to 1, and give the mean of a linear function exactly.
+    double
+    weight(const unsigned int v) const
+    {
+      return 1. / n_dofs() - G[v] * vertex_mean;
+    }
+
+    /// The entry (v, w) of D = I - 1 omega^T - X G^T, which gives what the reconstruction misses.
+    double
+    residual(const unsigned int v, const unsigned int w) const
+    {
+      return (v == w ? 1 : 0) - 1. / n_dofs() - X[v] * G[w];
+    }
+
+    /// The reconstruction of the vertex @p values at the centroid.
+    double
+    reconstruct_value(const ArrayView<const double> &values) const;
+
+    /// The gradient of the reconstruction of the vertex @p values.
+    Tensor<1, dim>
+    reconstruct_gradient(const ArrayView<const double> &values) const;
+
+    /// Sets @p matrix to M_N = |P| G K G^T plus the stability term. It is resized.
+    void
+    stiffness_matrix(const SymmetricTensor<2, dim> &K,
+                     FullMatrix<double>            &matrix,
+                     const Stabilization<dim> &stabilization = ScaledStabilization<dim>()) const;
+
+    /**
+     * Sets @p matrix to M_N + |P| (omega + tau G beta) (G beta)^T, with the stability term scaled
+     * by 1 + tau |beta|^2 / tr K. The matching load is |P| g (omega + tau G beta).
+     */
+    void
+    advection_diffusion_matrix(
+      const SymmetricTensor<2, dim> &K,
+      const Tensor<1, dim>          &beta,
+      double                         tau,
+      FullMatrix<double>            &matrix,
+      const Stabilization<dim>      &stabilization = ScaledStabilization<dim>()) const;
+
+    /// tau = h / (2 |beta|) (coth Pe - 1 / Pe), with Pe = |beta| h / (2 k), and h and k taken along
+    /// beta.
+    double
+    streamline_parameter(const SymmetricTensor<2, dim> &K, const Tensor<1, dim> &beta) const;
+
+    /// Adds @p factor times the mass matrix |P| (omega omega^T + D^T D / n), exact on a linear
+    /// times a constant.
+    void
+    add_mass_matrix(double factor, FullMatrix<double> &matrix) const;
+
+    /// Adds @p factor times D^T D, the building block of most stabilizations.
+    void
+    add_residual_product(double factor, FullMatrix<double> &matrix) const;
+
+  private:
+    void
+    add_face(const ArrayView<const Index> &loop, double sign);
+    void
+    add_merged_face(Index face);
+
+    const Mesh<dim> *mesh  = nullptr;
+    Index            index = 0;
+
+    /// The rows of G, and the vertices relative to their mean.
+    std::vector<Tensor<1, dim>> G, X;
+
+    /// Relative to the centroid.
+    Tensor<1, dim> vertex_mean;
+
+    /// The places of one face's vertices among the cell's.
+    std::vector<Index> local_loop;
+  };
+} // namespace MFD

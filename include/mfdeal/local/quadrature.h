@@ -1,0 +1,119 @@
+#pragma once
+
+#include <mfdeal/grid/facet.h>
+#include <mfdeal/grid/mesh.h>
+
+namespace MFD
+{
+  /// How much a quadrature may cost.
+  enum class Accuracy
+  {
+    /// For averaging data: degree 2 on the sub-simplices, or 2^dim points in a quadrilateral or
+    /// hexahedron.
+    fast,
+
+    /// For norms: degree 5 on the sub-simplices, or 3^dim Gauss points in a quadrilateral or
+    /// hexahedron.
+    accurate,
+
+    /// Degree 5 on the sub-simplices of every cell: exact for such polynomials even if faces are
+    /// warped.
+    exact
+  };
+
+  /// A point of a quadrature. Its weight may be negative in a non-convex cell or face.
+  template <int dim>
+  struct QuadraturePoint
+  {
+    /// The place.
+    Point<dim> point;
+
+    /// Its share of the volume or area.
+    double weight;
+  };
+
+  namespace internal
+  {
+    /// A rule on a simplex with @p n corners: barycentric coordinates, and weights that sum to 1.
+    template <int n>
+    using SimplexRule = std::vector<std::pair<std::array<double, n>, double>>;
+
+    template <int n>
+    const SimplexRule<n> &
+    simplex_rule(Accuracy accuracy);
+
+    /// The point with the barycentric @p coordinates; one beyond those of the @p corners belongs to
+    /// the origin.
+    template <int dim, typename Coordinates>
+    Tensor<1, dim>
+    combine(const std::array<Tensor<1, dim>, std::size_t(dim)> &corners,
+            const Coordinates                                  &coordinates)
+    {
+      Tensor<1, dim> sum;
+      for (unsigned int i = 0; i < dim; ++i)
+        sum += coordinates[i] * corners[i];
+      return sum;
+    }
+  } // namespace internal
+
+  /// A quadrature on one cell at a time. It reuses its memory.
+  template <int dim>
+  class CellQuadrature
+  {
+  public:
+    /// A quadrature that is on no cell yet.
+    explicit CellQuadrature(const Accuracy accuracy = Accuracy::fast)
+      : accuracy(accuracy)
+    {
+    }
+
+    /// Moves to @p cell and returns the points, whose weights sum to its volume.
+    const std::vector<QuadraturePoint<dim>> &
+    reinit(const CellAccessor<dim> &cell);
+
+  private:
+    void
+    add_fine_cell(const Mesh<dim> &mesh, Index cell);
+
+    Accuracy                          accuracy;
+    std::vector<QuadraturePoint<dim>> points;
+  };
+
+  /// A quadrature on one face at a time, with the functions that interpolate between its vertices.
+  template <int dim>
+  class FaceQuadrature
+  {
+  public:
+    /// A quadrature that is on no face yet.
+    explicit FaceQuadrature(const Accuracy accuracy = Accuracy::fast)
+      : accuracy(accuracy)
+    {
+    }
+
+    /// Moves to @p face of @p mesh and returns the points, whose weights sum to its area.
+    const std::vector<QuadraturePoint<dim>> &
+    reinit(const Mesh<dim> &mesh, Index face);
+
+    /// The face's unit normal at point @p q.
+    const Tensor<1, dim> &
+    normal(const unsigned int q) const
+    {
+      return normals[q];
+    }
+
+    /// The weight of the face's vertex number @p v in the value at point @p q; exact on linear
+    /// functions.
+    double
+    shape_value(const unsigned int v, const unsigned int q) const
+    {
+      return shape_values[q * n_vertices + v];
+    }
+
+  private:
+    Accuracy                          accuracy;
+    unsigned int                      n_vertices = 0;
+    std::vector<QuadraturePoint<dim>> points;
+    std::vector<Tensor<1, dim>>       normals;
+    std::vector<double>               shape_values;
+  };
+} // namespace MFD

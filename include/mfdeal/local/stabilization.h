@@ -1,0 +1,149 @@
+#pragma once
+
+#include <mfdeal/local/dense.h>
+
+#include <functional>
+#include <memory>
+#include <string>
+
+namespace MFD
+{
+  template <int dim>
+  class NodalValues;
+  template <int dim>
+  class MixedValues;
+
+  /**
+   * The free part of the inner products. Consistency fixes a local matrix on linear functions; a
+   * stabilization makes it definite on the rest, and must leave it unchanged on them.
+   *
+   * To add one, override either function or both. Where it does not apply to a cell, throw
+   * ExcNotApplicable, as the defaults do. The functions are called from several threads.
+   */
+  template <int dim>
+  class Stabilization
+  {
+  public:
+    /// Destructor.
+    virtual ~Stabilization() = default;
+
+    /// Adds the stability term to the nodal @p matrix, which holds |P| G K G^T.
+    virtual void
+    stabilize_nodal(const NodalValues<dim>        &values,
+                    const SymmetricTensor<2, dim> &K,
+                    FullMatrix<double>            &matrix) const;
+
+    /// Turns @p matrix, which holds |P| G K G^T, into the inverse flux inner product W.
+    virtual void
+    stabilize_mixed(const MixedValues<dim>        &values,
+                    const SymmetricTensor<2, dim> &K,
+                    FullMatrix<double>            &matrix) const;
+  };
+
+  /**
+   * The default stabilization, times a factor. With D the part that a linear reconstruction misses:
+   *
+   *     nodal:  s D^T D,  s   = 0.4 (tr K / dim) det(|P| G^T G)^(1/dim)
+   *     mixed:  D^T S D,  S_f = 1.5 |f| (integral of n.K n) / (integral of (x - x_P).n)
+   */
+  template <int dim>
+  class ScaledStabilization : public Stabilization<dim>
+  {
+  public:
+    /// The default times a positive @p factor.
+    explicit ScaledStabilization(double factor = 1);
+
+    /// Adds s D^T D.
+    void
+    stabilize_nodal(const NodalValues<dim>        &values,
+                    const SymmetricTensor<2, dim> &K,
+                    FullMatrix<double>            &matrix) const override;
+
+    /// Adds D^T S D.
+    void
+    stabilize_mixed(const MixedValues<dim>        &values,
+                    const SymmetricTensor<2, dim> &K,
+                    FullMatrix<double>            &matrix) const override;
+
+  private:
+    double factor;
+  };
+
+  /// On boxes with diagonal K both methods become two-point finite volumes. Elsewhere they stay
+  /// consistent.
+  template <int dim>
+  class TwoPointStabilization : public Stabilization<dim>
+  {
+  public:
+    /// Adds D^T L D, where L couples the ends of each edge. Does not apply to agglomerates.
+    void
+    stabilize_nodal(const NodalValues<dim>        &values,
+                    const SymmetricTensor<2, dim> &K,
+                    FullMatrix<double>            &matrix) const override;
+
+    /// Adds two thirds of the default.
+    void
+    stabilize_mixed(const MixedValues<dim>        &values,
+                    const SymmetricTensor<2, dim> &K,
+                    FullMatrix<double>            &matrix) const override;
+  };
+
+  /// The mixed method becomes the lowest Raviart-Thomas element. For simplices and parallelepipeds
+  /// only.
+  template <int dim>
+  class RaviartThomasStabilization : public Stabilization<dim>
+  {
+  public:
+    /// Sets W to the inverse of the element's mass matrix.
+    void
+    stabilize_mixed(const MixedValues<dim>        &values,
+                    const SymmetricTensor<2, dim> &K,
+                    FullMatrix<double>            &matrix) const override;
+  };
+
+  /**
+   * The general member of the family: consistency plus C U C^T, with the user's U.
+   * The orthonormal columns of C span what is orthogonal to linear functions (nodal) or to constant
+   * fluxes (mixed, in terms of total outward fluxes).
+   */
+  template <int dim>
+  class MatrixStabilization : public Stabilization<dim>
+  {
+  public:
+    /// Fills U, which arrives zeroed in the right size, with a symmetric positive definite matrix.
+    template <typename Values>
+    using Choice = std::function<void(const Values                  &values,
+                                      const SymmetricTensor<2, dim> &K,
+                                      const FullMatrix<double>      &C,
+                                      FullMatrix<double>            &U)>;
+
+    /// Either choice may be empty if that method is not used.
+    MatrixStabilization(Choice<NodalValues<dim>> nodal, Choice<MixedValues<dim>> mixed)
+      : nodal(std::move(nodal))
+      , mixed(std::move(mixed))
+    {
+    }
+
+    /// Adds C U C^T.
+    void
+    stabilize_nodal(const NodalValues<dim>        &values,
+                    const SymmetricTensor<2, dim> &K,
+                    FullMatrix<double>            &matrix) const override;
+
+    /// Sets W to the inverse of R K^-1 R^T / |P| + C U C^T.
+    void
+    stabilize_mixed(const MixedValues<dim>        &values,
+                    const SymmetricTensor<2, dim> &K,
+                    FullMatrix<double>            &matrix) const override;
+
+  private:
+    Choice<NodalValues<dim>> nodal;
+    Choice<MixedValues<dim>> mixed;
+  };
+
+  /// The stabilization called "default", "two-point" or "rt0"; a number gives that multiple of the
+  /// default.
+  template <int dim>
+  std::shared_ptr<const Stabilization<dim>>
+  make_stabilization(const std::string &name);
+} // namespace MFD

@@ -1,0 +1,243 @@
+#pragma once
+
+#include <mfdeal/base/exceptions.h>
+#include <mfdeal/grid/traversal.h>
+#include <mfdeal/local/quadrature.h>
+
+namespace MFD
+{
+  namespace internal
+  {
+    /// Converts @p value to T. A number becomes an isotropic tensor, and a full tensor a symmetric
+    /// one.
+    template <typename T, int dim, typename Value>
+    T
+    convert(const Value &value)
+    {
+      constexpr bool wants_tensor = std::is_same_v<T, SymmetricTensor<2, dim>>;
+      if constexpr (wants_tensor && std::is_arithmetic_v<Value>)
+        return double(value) * dealii::unit_symmetric_tensor<dim>();
+      else if constexpr (wants_tensor && std::is_same_v<Value, Tensor<2, dim>>)
+        {
+          AssertThrow(!((value - dealii::transpose(value)).norm() > 1e-6 * value.norm()),
+                      ExcInput("The tensor (", value, ") is not symmetric."));
+          return dealii::symmetrize(value);
+        }
+      else
+        return T(value);
+    }
+  } // namespace internal
+
+  /// A field of type T: a constant, a function of the place, or one value per cell or per material.
+  template <int dim, typename T>
+  class Coefficient
+  {
+    template <typename Value>
+    static constexpr bool is_value = std::is_same_v<Value, T> ||
+                                     (std::is_arithmetic_v<Value> &&
+                                      !std::is_same_v<T, Tensor<1, dim>>) ||
+                                     std::is_same_v<Value, Tensor<2, dim>>;
+
+  public:
+    /// Zero.
+    Coefficient() = default;
+
+    /// A constant. For a tensor, a number stands for that multiple of the identity.
+    template <typename Value, std::enable_if_t<is_value<Value>, int> = 0>
+    Coefficient(const Value &value)
+      : constant(internal::convert<T, dim>(value))
+    {
+    }
+
+    /// Anything that can be called with a Point, from several threads.
+    template <
+      typename Callable,
+      std::enable_if_t<!is_value<Callable> && std::is_invocable_v<Callable, Point<dim>>, int> = 0>
+    Coefficient(Callable callable)
+      : function([callable](const Point<dim> &p) { return internal::convert<T, dim>(callable(p)); })
+    {
+    }
+
+    /// A dealii::Function or dealii::TensorFunction, which must outlive the coefficient.
+    template <typename Function,
+              typename = decltype(std::declval<Function &>().value(Point<dim>())),
+              typename = std::enable_if_t<std::is_lvalue_reference_v<Function>>>
+    Coefficient(
+      Function &&object) // NOLINT(bugprone-forwarding-reference-overload): constrained above
+      : Coefficient([&object](const Point<dim> &p) { return object.value(p); })
+    {
+    }
+
+    /// One value per cell of the finest mesh, indexed by Mesh::input_index().
+    template <typename Value = T>
+    static Coefficient
+    by_cell(const std::vector<Value> &values)
+    {
+      std::vector<T> converted(values.size());
+      std::transform(
+        values.begin(), values.end(), converted.begin(), internal::convert<T, dim, Value>);
+      Coefficient result;
+      result.cell_values = std::make_shared<const std::vector<T>>(std::move(converted));
+      return result;
+    }
+
+    /// One value per material id.
+    template <typename Value = T>
+    static Coefficient
+    by_material(const std::map<MaterialId, Value> &values)
+    {
+      AssertThrow(!values.empty(), ExcInput("A coefficient by material needs at least one value."));
+      Coefficient result;
+      for (const auto &[id, value] : values)
+        result.material_values[id] = internal::convert<T, dim>(value);
+      return result;
+    }
+
+    /// Whether it is a function of the place.
+    bool
+    is_function() const
+    {
+      return bool(function);
+    }
+
+    /// Whether it is one constant.
+    bool
+    is_uniform() const
+    {
+      return !function && !cell_values && material_values.empty();
+    }
+
+    /// Whether it is the constant zero.
+    bool
+    is_zero() const
+    {
+      return is_uniform() && constant == T();
+    }
+
+    /// The value at a @p point of a @p cell that is no agglomerate.
+    T
+    value(const CellAccessor<dim> &cell, const Point<dim> &point) const
+    {
+      if (function)
+        return function(point);
+      if (cell_values)
+        {
+          const Index index = cell.mesh().input_index(cell.index());
+          const bool  is_whole =
+            cell.mesh().n_ghost_cells() == 0 && cell.mesh().communicator() == MPI_COMM_SELF;
+          AssertThrow(is_whole ? cell_values->size() == cell.mesh().n_cells() :
+                                 index < cell_values->size(),
+                      ExcInput("A coefficient has ",
+                               cell_values->size(),
+                               " values for ",
+                               cell.mesh().n_cells(),
+                               " cells."));
+          return (*cell_values)[index];
+        }
+      if (material_values.empty())
+        return constant;
+      const auto found = material_values.find(cell.material_id());
+      AssertThrow(found != material_values.end(),
+                  ExcInput("A coefficient has no value for material ", cell.material_id(), "."));
+      return found->second;
+    }
+
+    /// The mean over @p cell. inspect(mean, fine_cell) sees the mean over each of its fine cells.
+    template <typename Inspector>
+    T
+    average(const CellAccessor<dim> &cell,
+            CellQuadrature<dim>     &quadrature,
+            const Inspector         &inspect) const
+    {
+      T sum = T();
+      internal::for_each_fine_cell(cell.mesh(), cell.index(), [&](const Index index) {
+        const CellAccessor<dim> part(cell.mesh().finest(), index);
+        T                       mean = function ? T() : value(part, part.centroid());
+        if (function)
+          {
+            for (const auto &[point, weight] : quadrature.reinit(part))
+              mean += weight * function(point);
+            mean /= part.measure();
+          }
+        inspect(mean, part);
+        sum += (part.measure() / cell.measure()) * mean;
+      });
+      return sum;
+    }
+
+    /// The mean over @p cell.
+    T
+    average(const CellAccessor<dim> &cell, CellQuadrature<dim> &quadrature) const
+    {
+      return average(cell, quadrature, [](const T &, const CellAccessor<dim> &) {});
+    }
+
+  private:
+    T                                     constant = T();
+    std::function<T(const Point<dim> &)>  function;
+    std::shared_ptr<const std::vector<T>> cell_values;
+    std::map<MaterialId, T>               material_values;
+  };
+
+  /// The coefficient that has one of @p values on each owned cell of @p mesh, agglomerated or not.
+  template <int dim, typename T>
+  Coefficient<dim, T>
+  piecewise_constant(const Mesh<dim> &mesh, const std::vector<T> &values)
+  {
+    const Mesh<dim> &fine = mesh.finest();
+    std::vector<T>   by_input(fine.n_input_indices());
+    for (Index c = 0; c < fine.n_cells(); ++c)
+      by_input[fine.input_index(c)] = values.at(mesh.parent(c));
+    return Coefficient<dim, T>::by_cell(by_input);
+  }
+
+  /// A scalar field, such as a source.
+  template <int dim>
+  using ScalarCoefficient = Coefficient<dim, double>;
+
+  /// A vector field, such as a velocity.
+  template <int dim>
+  using VectorCoefficient = Coefficient<dim, Tensor<1, dim>>;
+
+  /// A field of symmetric tensors, such as a permeability.
+  template <int dim>
+  using TensorCoefficient = Coefficient<dim, SymmetricTensor<2, dim>>;
+
+  namespace internal
+  {
+    /// Throws unless @p K is finite and positive definite.
+    template <int dim>
+    void
+    check_diffusion(const SymmetricTensor<2, dim> &K, const CellAccessor<dim> &cell)
+    {
+      // The pivots of Cholesky's method, each against its own diagonal entry.
+      bool           is_definite = true;
+      Tensor<2, dim> rest        = K;
+      for (unsigned int k = 0; k < dim; ++k)
+        {
+          is_definite =
+            is_definite && std::isfinite(K[k][k]) && rest[k][k] > 1e-14 * std::abs(K[k][k]);
+          for (unsigned int i = k + 1; i < dim; ++i)
+            rest[i] -= rest[i][k] / rest[k][k] * rest[k];
+        }
+      AssertThrow(is_definite,
+                  ExcInput("The diffusion tensor of cell ",
+                           cell.mesh().global_index(cell.index()),
+                           " at (",
+                           cell.centroid(),
+                           ") is not positive definite: ",
+                           K,
+                           "."));
+    }
+
+    /// The mean of @p K over @p cell, checked on each fine cell.
+    template <int dim>
+    SymmetricTensor<2, dim>
+    mean_diffusion(const TensorCoefficient<dim> &K,
+                   const CellAccessor<dim>      &cell,
+                   CellQuadrature<dim>          &quadrature)
+    {
+      return K.average(cell, quadrature, check_diffusion<dim>);
+    }
+  } // namespace internal
+} // namespace MFD

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <mfdeal/grid/mesh.h>
+
+namespace MFD::internal
+{
+  /**
+   * Corrects the @p face_fluxes until each cell's outflow is its entry of @p sources, to rounding.
+   *
+   * The imbalances are passed along a forest of short paths to the boundary faces marked in
+   * @p is_outlet. Returns what is left over in the pieces that have no outlet. Collective.
+   */
+  template <int dim>
+  double
+  equilibrate(const Mesh<dim>           &mesh,
+              const std::vector<double> &sources,
+              const std::vector<char>   &is_outlet,
+              std::vector<double>       &face_fluxes);
+} // namespace MFD::internal

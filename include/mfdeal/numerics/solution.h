@@ -1,0 +1,116 @@
+#pragma once
+
+#include <mfdeal/grid/mesh.h>
+
+#include <optional>
+
+namespace MFD
+{
+  /// What a solve took. The same on all ranks.
+  struct Statistics
+  {
+    /// The rows of the global system, without Dirichlet rows.
+    GlobalIndex unknowns = 0;
+
+    /// Its entries, without Dirichlet rows and columns.
+    GlobalIndex matrix_entries = 0;
+
+    /// The Krylov iterations.
+    unsigned int iterations = 0;
+
+    /// The true relative residual.
+    double residual = 0;
+
+    /// Seconds for numbering and sparsity.
+    double setup_seconds = 0;
+
+    /// Seconds for averaging the data and assembling.
+    double assembly_seconds = 0;
+
+    /// Seconds for the preconditioner, the iterations and the mixed method's back substitution.
+    double solve_seconds = 0;
+
+    /// The part of #solve_seconds that built the preconditioner.
+    double preconditioner_seconds = 0;
+  };
+
+  /// The result of any method on a Mesh: a linear function on each owned cell, and what the method
+  /// adds.
+  template <int dim>
+  struct Solution
+  {
+    /// The value at each centroid.
+    std::vector<double> values;
+
+    /// The gradient on each cell.
+    std::vector<Tensor<1, dim>> gradients;
+
+    /// The mean of the flux -K grad u on each cell.
+    std::vector<Tensor<1, dim>> fluxes;
+
+    /// Each cell's integral of g - c u - beta . grad u, which the outflow should balance.
+    std::vector<double> net_sources;
+
+    /// From the nodal method and finite elements: the value at each vertex of the mesh.
+    std::vector<double> vertex_values;
+
+    /// From the mixed and Raviart-Thomas methods: the total flux along each face's normal.
+    std::vector<double> face_fluxes;
+
+    /// The total outward diffusive flux by boundary id, over all ranks.
+    std::map<BoundaryId, double> boundary_fluxes;
+
+    /// From deal.II's elements, if u is known: the relative L2 and energy errors of the element
+    /// function itself.
+    std::optional<std::array<double, 2>> element_errors;
+
+    /// The cost.
+    Statistics statistics;
+
+    /// The linear function of @p cell at @p point.
+    double
+    value(const CellAccessor<dim> &cell, const Point<dim> &point) const
+    {
+      return values[cell.index()] + gradients[cell.index()] * (point - cell.centroid());
+    }
+  };
+
+  /// The piecewise linear @p solution at @p points, which all ranks pass alike. Throws if one lies
+  /// outside.
+  template <int dim>
+  std::vector<double>
+  point_values(const Mesh<dim>               &mesh,
+               const Solution<dim>           &solution,
+               const std::vector<Point<dim>> &points);
+
+  /// The total flux along each face's normal: the solution's own, or else the mean of the two
+  /// cells' fluxes. Collective.
+  template <int dim>
+  std::vector<double>
+  face_fluxes(const Mesh<dim> &mesh, const Solution<dim> &solution);
+
+  /// The largest difference between a cell's outflow and net source, over the largest flow through
+  /// a cell. Collective.
+  template <int dim>
+  double
+  mass_imbalance(const Mesh<dim> &mesh, const Solution<dim> &solution);
+
+  /// The integral of -flux . gradient. Collective.
+  template <int dim>
+  double
+  energy(const Mesh<dim> &mesh, const Solution<dim> &solution);
+
+  /// The least and the greatest value at the centroids, and at the vertices if there are any.
+  /// Collective.
+  template <int dim>
+  std::array<double, 2>
+  value_range(const Mesh<dim> &mesh, const Solution<dim> &solution);
+
+  namespace internal
+  {
+    /// For each face, the mean of the solution's flux vectors on its cells, ghosts included.
+    template <int dim>
+    std::vector<Tensor<1, dim>>
+    mean_face_fluxes(const Mesh<dim> &mesh, const Solution<dim> &solution);
+  } // namespace internal
+} // namespace MFD

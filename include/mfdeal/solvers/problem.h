@@ -1,0 +1,103 @@
+#pragma once
+
+#include <mfdeal/numerics/errors.h>
+
+namespace MFD
+{
+  /// The condition on one part of the boundary. The flux in it is the diffusive one, -K grad u . n.
+  template <int dim>
+  struct BoundaryCondition
+  {
+    /// u = @p value.
+    static BoundaryCondition
+    dirichlet(const ScalarCoefficient<dim> &value)
+    {
+      return {true, value, {}, {}};
+    }
+
+    /// The outward flux density is @p flux.
+    static BoundaryCondition
+    neumann(const ScalarCoefficient<dim> &flux)
+    {
+      return {false, {}, flux, {}};
+    }
+
+    /// The outward flux density is @p transfer times (u - @p outside_value).
+    static BoundaryCondition
+    robin(const ScalarCoefficient<dim> &transfer, const ScalarCoefficient<dim> &outside_value)
+    {
+      return {false, outside_value, {}, transfer};
+    }
+
+    /// Whether u is fixed. Otherwise the outward flux density is flux + transfer (u - value).
+    bool is_dirichlet = false;
+
+    /// The value of u on the boundary, or outside it.
+    ScalarCoefficient<dim> value;
+
+    /// The given part of the outward flux density.
+    ScalarCoefficient<dim> flux;
+
+    /// The Robin coefficient; not negative.
+    ScalarCoefficient<dim> transfer;
+
+    /// Whether nothing flows through.
+    bool
+    is_no_flow() const
+    {
+      return !is_dirichlet && flux.is_zero() && transfer.is_zero();
+    }
+  };
+
+  /**
+   * The equation -div(K grad u) + beta . grad u + c u = g with its boundary conditions.
+   *
+   * On a connected piece of the mesh where nothing fixes the level of u, the sources must balance
+   * the boundary fluxes, and u has zero mean.
+   */
+  template <int dim>
+  struct Problem
+  {
+    /// K; symmetric positive definite.
+    TensorCoefficient<dim> diffusion = 1.;
+
+    /// g.
+    ScalarCoefficient<dim> source;
+
+    /// c; not negative.
+    ScalarCoefficient<dim> reaction;
+
+    /// beta.
+    VectorCoefficient<dim> advection;
+
+    /// The conditions by boundary id.
+    std::map<BoundaryId, BoundaryCondition<dim>> boundary_conditions;
+
+    /// The condition on the other ids. If unset it is no-flow, or u = 0 if there is no condition at
+    /// all.
+    std::optional<BoundaryCondition<dim>> default_condition;
+
+    /// The solution, if it is known.
+    std::optional<ExactSolution<dim>> exact;
+
+    /// The condition that holds on the boundary part @p id.
+    const BoundaryCondition<dim> &
+    condition(const BoundaryId id) const
+    {
+      static const BoundaryCondition<dim> no_flow, zero = BoundaryCondition<dim>::dirichlet(0.);
+      if (const auto found = boundary_conditions.find(id); found != boundary_conditions.end())
+        return found->second;
+      return default_condition ? *default_condition : boundary_conditions.empty() ? zero : no_flow;
+    }
+  };
+
+  /// The names of the built-in problems in @p dim dimensions.
+  template <int dim>
+  std::vector<std::string>
+  case_names();
+
+  /// The built-in problem @p name, with Dirichlet data from its solution on the whole boundary.
+  template <int dim>
+  Problem<dim>
+  make_case(const std::string &name);
+} // namespace MFD

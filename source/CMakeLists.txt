@@ -1,0 +1,51 @@
+file(GLOB sources CONFIGURE_DEPENDS base/*.cc grid/*.cc dofs/*.cc local/*.cc numerics/*.cc
+  solvers/*.cc io/*.cc)
+add_library(mfdeal SHARED ${sources})
+add_library(mfdeal::mfdeal ALIAS mfdeal)
+mfdeal_set_options(mfdeal)
+target_compile_options(mfdeal PRIVATE -fno-semantic-interposition -fno-math-errno)
+target_include_directories(mfdeal PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(mfdeal PUBLIC mfdeal::deal_ii)
+set_target_properties(mfdeal PROPERTIES DEBUG_POSTFIX .g VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+
+find_package(ZLIB REQUIRED)
+target_link_libraries(mfdeal PRIVATE ZLIB::ZLIB)
+
+# Links an optional library by its files: VTK's own CMake package would ask for Qt and Java.
+function(mfdeal_use_library name header)
+  cmake_parse_arguments(arg "" "" "LIBRARIES;FOLDERS;ENDINGS" ${ARGN})
+  find_path(${name}_INCLUDE_DIR ${header} PATH_SUFFIXES ${arg_FOLDERS} REQUIRED)
+  target_include_directories(mfdeal SYSTEM PRIVATE ${${name}_INCLUDE_DIR})
+  foreach(library IN LISTS arg_LIBRARIES)
+    list(TRANSFORM arg_ENDINGS PREPEND ${library} OUTPUT_VARIABLE names)
+    find_library(${name}_${library}_LIBRARY NAMES ${names} ${library} REQUIRED)
+    target_link_libraries(mfdeal PRIVATE ${${name}_${library}_LIBRARY})
+  endforeach()
+  target_compile_definitions(mfdeal PRIVATE MFDEAL_WITH_${name})
+endfunction()
+
+if(MFDEAL_WITH_VTK)
+  mfdeal_use_library(VTK vtkXMLDataParser.h
+    FOLDERS vtk-9.1 vtk-9.2 vtk-9.3 vtk ENDINGS -9.1 -9.2 -9.3
+    LIBRARIES vtkCommonCore vtkCommonDataModel vtkCommonExecutionModel vtkIOCore vtkIOLegacy
+      vtkIOXMLParser vtksys)
+endif()
+if(MFDEAL_WITH_GMSH)
+  mfdeal_use_library(GMSH gmsh.h LIBRARIES gmsh)
+endif()
+if(MFDEAL_WITH_VORO)
+  mfdeal_use_library(VORO voro++.hh FOLDERS voro++ LIBRARIES voro++)
+endif()
+
+find_package(nlohmann_json 3.9 REQUIRED)
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cc)
+add_executable(mfdeal_command ${cli_sources})
+mfdeal_set_options(mfdeal_command)
+target_compile_definitions(mfdeal_command PRIVATE MFDEAL_VERSION="${PROJECT_VERSION}")
+target_link_libraries(mfdeal_command PRIVATE mfdeal nlohmann_json::nlohmann_json)
+set_target_properties(mfdeal_command PROPERTIES OUTPUT_NAME mfdeal
+  RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin
+  INSTALL_RPATH "$ORIGIN/../${CMAKE_INSTALL_LIBDIR}")

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <array>
+
+namespace MFD::CLI
+{
+  /// One option, which is also an entry of the parameter file.
+  struct Declaration
+  {
+    const char *name;
+
+    /// What stands for its value in the help; empty for a switch.
+    const char *placeholder;
+
+    /// With "|" in it, the default and the other permitted values.
+    const char *default_value;
+
+    /// The commands that use it, by their first letters; k is check.
+    const char *commands;
+    bool        is_repeatable;
+    const char *description;
+  };
+
+  // clang-format off
+  inline constexpr std::array<Declaration, 33> declarations = {{
+    {"mesh", "PATH", "", "scuk", true,
+     "A mesh file or an OpenFOAM case. compare takes several."},
+    {"generate", "KIND:NX,NY[,NZ][:LX,LY[,LZ]]", "", "scuk", true,
+     "A generated mesh: box, kershaw, simplices, checkerboard, voronoi or corner. The sides x-, x+, "
+     "y-, y+, z-, z+ have the boundary ids 0 to 5. compare takes several."},
+    {"distort", "F", "0", "scuk", false,
+     "Move each inner vertex at random, reproducibly, by F times its shortest edge."},
+    {"refinements", "N", "0", "c", false,
+     "Also run on N finer meshes, each with half the cell size."},
+    {"contacts", "MODE", "join|join-all|keep-apart", "scuk", false,
+     "Where cells touch without sharing points: join separate pieces and hanging nodes, also close "
+     "slits within a piece, or keep all apart as walls."},
+    {"id-array", "NAME", "", "scuk", false,
+     "The cell array of a VTK file that holds the material and boundary ids."},
+    {"box-ids", "", "false", "sck", false,
+     "Replace a file's boundary ids by 0 to 5 on the sides of its bounding box."},
+    {"agglomerate", "metis:N|rtree:N|@ARRAY", "", "scu", false,
+     "Solve on about N agglomerates, or on those that a cell array names."},
+    {"within-materials", "", "false", "scu", false,
+     "Keep each agglomerate within one material."},
+    {"method", "NAME", "auto|nodal|mixed|fe|rt", "s", false,
+     "fe is P1 or Q1, and rt is RT0. auto is mixed, or nodal if there is advection."},
+    {"stabilization", "NAME", "default", "scu", false,
+     "default, two-point, rt0, or a number that multiplies the default."},
+    {"tau", "EXPR", "", "sc", false,
+     "The streamline diffusion parameter. 0 switches it off; unset, it follows the Peclet number."},
+    {"flatness", "T", "1e-6", "scu", false,
+     "The warp below which the mixed method takes a face as flat. Raise it for rounded coordinates."},
+    {"case", "NAME", "", "scu", false,
+     "A built-in problem: linear, sines, fvca6-1, advection; in 3D fvca6-2, fvca6-3, fvca6-5; in 2D "
+     "corner."},
+    {"diffusion", "VALUES", "", "scu", false,
+     "K as 1, 3 (diagonal), 6 (xx;yy;zz;xy;yz;xz) or 9 expressions in x, y, z, separated by "
+     "semicolons; or @ARRAY. Unset, K is 1."},
+    {"diffusion-file", "TABLE", "", "scu", false,
+     "The same columns, one row per cell; plain or gzipped."},
+    {"material", "ID=VALUES", "", "scu", true,
+     "A constant K for the material with this number or name, with components separated by commas."},
+    {"source", "EXPR", "", "sc", false,
+     "The source g, or @ARRAY."},
+    {"reaction", "EXPR", "", "sc", false,
+     "The coefficient c of the term c u, or @ARRAY."},
+    {"advection", "BX;BY;BZ", "", "sc", false,
+     "The velocity, or @ARRAY."},
+    {"exact", "EXPR", "", "sc", false,
+     "The solution, for the errors."},
+    {"dirichlet", "[ID=]EXPR", "", "sc", true,
+     "u on the boundary part with this number or name, or on all other parts. With no condition at "
+     "all u is 0 on the boundary; otherwise the rest is no-flow."},
+    {"neumann", "[ID=]EXPR", "", "sc", true,
+     "The outward flux density."},
+    {"robin", "[ID=]ALPHA,EXPR", "", "sc", true,
+     "The outward flux density is ALPHA (u - EXPR)."},
+    {"probe", "X,Y[,Z]", "", "s", true,
+     "Report u at this point."},
+    {"estimate", "", "false", "s", false,
+     "Bound the energy error, and write one indicator per cell."},
+    {"adapt", "N", "0", "s", false,
+     "Refine quadrilaterals or hexahedra by the indicators, N times."},
+    {"tolerance", "T", "1e-10", "scu", false,
+     "The relative residual. One that stalls at rounding level counts as converged."},
+    {"max-iterations", "N", "1000", "scu", false,
+     "The iterations after which the solver gives up."},
+    {"solver", "NAME", "iterative|direct", "scu", false,
+     "A Krylov method with algebraic multigrid, or a sparse factorization."},
+    {"threads", "N", "0", "scuk", false,
+     "Threads per rank. 0 shares the cores among the ranks."},
+    {"output", "FILE", "", "suk", false,
+     "The results by cell: FILE.vtu, or with a Triangulation another ending that DataOut knows. "
+     "upscale writes the agglomerates' tensors as a table."},
+    {"report", "FILE.json", "", "scuk", false,
+     "The figures of the run. compare also writes FILE.csv and FILE.html."}}};
+  // clang-format on
+} // namespace MFD::CLI

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <mfdeal/base/stopwatch.h>
+#include <mfdeal/grid/mesh.h>
+
+#include "mesh_source.h"
+
+namespace MFD::CLI
+{
+  /// The meshes of one run, on all ranks. Every function is collective.
+  template <int dim>
+  class Domain
+  {
+  public:
+    /// With @p wants_triangulation, a mesh of standard cells goes through a Triangulation even if
+    /// it came from a file.
+    Domain(MeshSource source, const Options &options, bool wants_triangulation);
+    ~Domain();
+
+    /// The mesh to solve on.
+    const Mesh<dim> &
+    mesh() const
+    {
+      return agglomerates ? *agglomerates : *fine;
+    }
+
+    /// Throws ExcNotApplicable, with the reason, if there is none.
+    dealii::Triangulation<dim, dim> &
+    triangulation() const;
+
+    /// Makes the mesh anew after the Triangulation was refined.
+    void
+    update();
+
+    /// The rows of rank 0's @p table for this rank's fine cells, by input index. Refined cells
+    /// inherit theirs.
+    CellArray
+    distribute(const CellArray &table, const std::string &name) const;
+
+    /// The same for a cell array of the file.
+    CellArray
+    array(const std::string &name) const
+    {
+      return distribute(source.file.array(name), name);
+    }
+
+    /// The parts of the boundary that exist, by the numbers that the user knows.
+    std::map<BoundaryId, BoundaryGroup>
+    boundary_groups() const;
+
+    MeshSource source;
+
+    /// The cells before any refinement: the rows that a table must have.
+    GlobalIndex n_input_cells = 0;
+
+    /// For each owned fine cell, the input cell that it is or descends from.
+    std::vector<GlobalIndex> input_cells;
+
+    /// The seconds up to the input of the Mesh, and those for making it.
+    double mesh_seconds = 0, setup_seconds = 0;
+
+  private:
+    CellList<dim>
+    make_cells();
+    void
+    make_triangulation(const CellList<dim> &cells);
+    void
+    spread_triangulation();
+    void
+    scatter_from_root(internal::Stopwatch &stopwatch);
+    void
+    update_agglomerates();
+
+    const Options                                   &options;
+    std::unique_ptr<dealii::Triangulation<dim, dim>> grid;
+    std::string                                      why_no_triangulation =
+      "Voronoi cells are polytopes, and deal.II has no element for them.";
+    std::shared_ptr<const Mesh<dim>> fine;
+    std::unique_ptr<Mesh<dim>>       agglomerates;
+  };
+} // namespace MFD::CLI

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+namespace MFD::CLI
+{
+  /// The options of one run: the defaults, overridden by the parameter file, overridden by the
+  /// command line.
+  class Options
+  {
+  public:
+    /// Parses the @p arguments that follow the @p command.
+    Options(const std::string &command, const std::vector<std::string> &arguments);
+
+    /// Whether the option has a value that is not empty or "false".
+    bool
+    has(const std::string &name) const;
+
+    /// The value, or empty.
+    std::string
+    text(const std::string &name) const;
+
+    /// The values of a repeatable option.
+    const std::vector<std::string> &
+    list(const std::string &name) const
+    {
+      return values.at(name);
+    }
+
+    double
+    number(const std::string &name) const;
+    unsigned int
+    count(const std::string &name) const;
+
+    /// The files that the run reads.
+    std::vector<std::string>
+    input_paths() const;
+
+    /// The text of --help.
+    static std::string
+    help();
+
+    /// A parameter file with all defaults and comments.
+    static std::string
+    default_file();
+
+    /// The table of all options, for the manual.
+    static std::string
+    markdown();
+
+  private:
+    std::string                                     parameter_file;
+    std::map<std::string, std::vector<std::string>> values;
+  };
+
+  /// Splits @p text at each @p separator outside parentheses, and trims the parts.
+  std::vector<std::string>
+  split(const std::string &text, char separator);
+
+  /// @p text as a whole number. @p what names it in the error.
+  unsigned int
+  parse_count(const std::string &text, const std::string &what);
+} // namespace MFD::CLI

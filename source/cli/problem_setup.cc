@@ -1,0 +1,317 @@
+#include "problem_setup.h"
+
+#include <mfdeal/base/stopwatch.h>
+#include <mfdeal/io/table.h>
+#include <mfdeal/io/text.h>
+
+#include <boost/container/static_vector.hpp>
+
+#include <regex>
+
+#include "console.h"
+#include "expression.h"
+
+namespace MFD::CLI
+{
+  using namespace internal;
+
+  namespace
+  {
+    constexpr std::size_t most_components = 9;
+
+    /// The coefficient whose components are the formulas in @p text; assemble(components) makes a T
+    /// of them.
+    template <int dim, typename T, typename Assemble>
+    Coefficient<dim, T>
+    from_formulas(const std::string &text, const std::string &option, const Assemble &assemble)
+    {
+      std::vector<Expression> formulas;
+      for (const std::string &part : split(text, ';'))
+        formulas.emplace_back(part, option);
+      AssertThrow(formulas.size() <= most_components,
+                  ExcInput("--", option, " has too many components: ", formulas.size(), "."));
+      const auto evaluate = [=](const Point<dim> &point) -> T {
+        boost::container::static_vector<double, most_components> components;
+        for (const Expression &formula : formulas)
+          components.push_back(formula(point));
+        return assemble(ArrayView<const double>(components.data(), components.size()));
+      };
+      if (std::all_of(formulas.begin(), formulas.end(), [](const Expression &formula) {
+            return formula.constant;
+          }))
+        return evaluate({});
+      assemble(std::vector<double>(formulas.size(), 1.)); // checks their number before the solve
+      return evaluate;
+    }
+
+    template <int dim, typename T, typename Assemble>
+    Coefficient<dim, T>
+    from_array(const CellArray &array, const Assemble &assemble)
+    {
+      std::vector<T> values;
+      collectively(MPI_COMM_WORLD, [&] {
+        for (std::size_t i = 0; i < array.values.size(); i += array.n_components)
+          values.push_back(assemble(ArrayView<const double>(&array.values[i], array.n_components)));
+      });
+      return Coefficient<dim, T>::by_cell(values);
+    }
+
+    /// Sets @p coefficient from the @p option, if that is given.
+    template <int dim, typename T, typename Assemble>
+    void
+    read(const Options       &options,
+         const std::string   &option,
+         const Domain<dim>   &domain,
+         const Assemble      &assemble,
+         Coefficient<dim, T> &coefficient)
+    {
+      const std::string text = options.text(option);
+      if (text.empty())
+        return;
+      coefficient = text[0] == '@' ? from_array<dim, T>(domain.array(text.substr(1)), assemble) :
+                                     from_formulas<dim, T>(text, option, assemble);
+    }
+
+    double
+    to_scalar(const ArrayView<const double> &components)
+    {
+      AssertThrow(components.size() == 1,
+                  ExcInput("A scalar datum needs one component, not ", components.size(), "."));
+      return components[0];
+    }
+
+    template <int dim>
+    Tensor<1, dim>
+    to_vector(const ArrayView<const double> &components)
+    {
+      AssertThrow(components.size() == dim || components.size() == 3,
+                  ExcInput("--advection needs ", dim, " components, not ", components.size(), "."));
+      return Tensor<1, dim>(ArrayView<const double>(components.data(), dim));
+    }
+
+    template <int dim>
+    ScalarCoefficient<dim>
+    scalar(const std::string &text, const std::string &option)
+    {
+      return from_formulas<dim, double>(text, option, to_scalar);
+    }
+
+    /// Splits "ID=REST" at an equals sign that is no comparison. The id is empty if there is none.
+    std::pair<std::string, std::string>
+    split_id(const std::string &text)
+    {
+      const std::size_t equals = text.find('=');
+      if (equals == std::string::npos || equals == 0 || text[equals + 1] == '=' ||
+          contains(std::string("<>!"), text[equals - 1]))
+        return {"", text};
+      return {std::string(trimmed(text.substr(0, equals))), text.substr(equals + 1)};
+    }
+
+    /// The number that @p id stands for among the @p names of the known numbers.
+    unsigned int
+    resolve(const std::string                         &id,
+            const std::map<unsigned int, std::string> &names,
+            const char                                *kind,
+            const std::string                         &mesh_name)
+    {
+      std::vector<std::string> known;
+      for (const auto &[number, name] : names)
+        if (name == id && !id.empty())
+          return number;
+      for (const auto &[number, name] : names)
+        {
+          if (std::to_string(number) == id)
+            return number;
+          known.push_back(name.empty() ? std::to_string(number) :
+                                         concatenate(number, " (", name, ")"));
+        }
+      throw ExcInput(
+        mesh_name, ": the mesh has no ", kind, " ", excerpt(id), ". Known: ", join(known), ".");
+    }
+
+    template <int dim>
+    TensorCoefficient<dim>
+    from_table(const std::string &path, const Domain<dim> &domain)
+    {
+      CellArray rows{dim * dim, {}};
+      on_root([&] {
+        const DiffusionTable<dim> table = read_diffusion_table<dim>(path);
+        for (const std::string &text : table.notes)
+          note(concatenate(path, ": ", text));
+        for (const auto &K : table.tensors)
+          for (unsigned int i = 0; i < dim * dim; ++i)
+            rows.values.push_back(K[i / dim][i % dim]);
+      });
+      return from_array<dim, SymmetricTensor<2, dim>>(domain.distribute(rows, path),
+                                                      tensor_from_components<dim>);
+    }
+
+    template <int dim>
+    TensorCoefficient<dim>
+    from_materials(const Options &options, const Domain<dim> &domain)
+    {
+      const Mesh<dim>        &fine = domain.mesh().finest();
+      std::vector<MaterialId> ids;
+      for (const auto &cell : fine.active_cell_iterators())
+        ids.push_back(cell->material_id());
+      sort_unique(ids);
+      std::map<MaterialId, std::string> names;
+      for (const MaterialId id : all_gather(ids, MPI_COMM_WORLD))
+        names[id] = domain.source.file.material_names.count(id) > 0 ?
+                      domain.source.file.material_names.at(id) :
+                      "";
+
+      std::map<MaterialId, SymmetricTensor<2, dim>> tensors;
+      for (const std::string &entry : options.list("material"))
+        {
+          const auto [id, text] = split_id(entry);
+          std::vector<double> components;
+          for (const std::string &part : split(text, ','))
+            {
+              const std::optional<double> value = Expression(part, "material").constant;
+              AssertThrow(value, ExcInput("--material needs constants, not ", excerpt(part), "."));
+              components.push_back(*value);
+            }
+          tensors[resolve(id, names, "material", domain.source.name())] =
+            tensor_from_components<dim>(components);
+        }
+      return TensorCoefficient<dim>::by_material(tensors);
+    }
+
+    template <int dim>
+    BoundaryCondition<dim>
+    parse_condition(const std::string &kind, const std::string &text)
+    {
+      if (kind == "dirichlet")
+        return BoundaryCondition<dim>::dirichlet(scalar<dim>(text, kind));
+      if (kind == "neumann")
+        return BoundaryCondition<dim>::neumann(scalar<dim>(text, kind));
+      const std::vector<std::string> parts = split(text, ',');
+      AssertThrow(parts.size() == 2,
+                  ExcInput("--robin needs ALPHA,EXPR, not ", excerpt(text), "."));
+      return BoundaryCondition<dim>::robin(scalar<dim>(parts[0], kind),
+                                           scalar<dim>(parts[1], kind));
+    }
+
+    template <int dim>
+    void
+    read_conditions(const Options &options, const Domain<dim> &domain, Problem<dim> &problem)
+    {
+      const auto                        groups = domain.boundary_groups();
+      std::map<BoundaryId, std::string> names;
+      for (const auto &[number, group] : groups)
+        names[number] = group.name;
+
+      // For each boundary id, the option that claimed it and what that says. The invalid id stands
+      // for the rest.
+      constexpr BoundaryId rest = dealii::numbers::invalid_boundary_id;
+      std::map<BoundaryId, std::pair<std::string, std::string>> claims;
+      for (const std::string kind : {"dirichlet", "neumann", "robin"})
+        for (const std::string &entry : options.list(kind))
+          {
+            const auto [id, text]                  = split_id(entry);
+            const BoundaryCondition<dim> condition = parse_condition<dim>(kind, text);
+            for (const BoundaryId part :
+                 id.empty() ? std::set{rest} :
+                              groups.at(resolve(id, names, "boundary", domain.source.name())).ids)
+              {
+                const auto &[first, meaning] =
+                  claims.try_emplace(part, concatenate("--", kind, ' ', entry), kind + text)
+                    .first->second;
+                AssertThrow(meaning == kind + text,
+                            ExcInput("Both ",
+                                     first,
+                                     " and --",
+                                     kind,
+                                     ' ',
+                                     entry,
+                                     " set a condition on the same faces."));
+                if (part == rest)
+                  problem.default_condition = condition;
+                else
+                  problem.boundary_conditions[part] = condition;
+              }
+          }
+    }
+  } // namespace
+
+  template <int dim>
+  Problem<dim>
+  make_problem(const Options &options, const Domain<dim> &domain)
+  {
+    Problem<dim> problem =
+      options.has("case") ? make_case<dim>(options.text("case")) : Problem<dim>();
+    for (const char *option : {"diffusion",
+                               "diffusion-file",
+                               "material",
+                               "source",
+                               "reaction",
+                               "advection",
+                               "dirichlet",
+                               "neumann",
+                               "robin"})
+      if (options.has("case") && options.has(option) && !options.has("exact"))
+        note(concatenate(
+          "--", option, " changes the case. The errors still refer to the case's own solution."));
+
+    AssertThrow(
+      options.has("diffusion") + options.has("diffusion-file") + options.has("material") <= 1,
+      ExcInput("Give only one of --diffusion, --diffusion-file and --material."));
+    if (dim == 2 && split(options.text("diffusion"), ';').size() == 3)
+      note("Three components of K mean xx, yy and zz, also in 2D. A full tensor has four.");
+    read(options, "diffusion", domain, tensor_from_components<dim>, problem.diffusion);
+    if (options.has("diffusion-file"))
+      problem.diffusion = from_table(options.text("diffusion-file"), domain);
+    if (options.has("material"))
+      problem.diffusion = from_materials(options, domain);
+    read(options, "source", domain, to_scalar, problem.source);
+    read(options, "reaction", domain, to_scalar, problem.reaction);
+    read(options, "advection", domain, to_vector<dim>, problem.advection);
+    if (options.has("exact"))
+      problem.exact = {Expression(options.text("exact"), "exact")};
+    read_conditions(options, domain, problem);
+    return problem;
+  }
+
+  template <int dim>
+  Settings<dim>
+  make_settings(const Options &options)
+  {
+    Settings<dim> settings;
+    settings.stabilization = make_stabilization<dim>(options.text("stabilization"));
+    if (options.has("tau"))
+      settings.tau = scalar<dim>(options.text("tau"), "tau");
+    settings.flatness              = options.number("flatness");
+    settings.solver.tolerance      = options.number("tolerance");
+    settings.solver.max_iterations = options.count("max-iterations");
+    settings.solver.direct         = options.text("solver") == "direct";
+    settings.solver.progress       = [stopwatch = Stopwatch(), silence = 0.](
+                                 const unsigned int iteration, const double residual) mutable {
+      constexpr double seconds_between_reports = 3;
+      silence = iteration == 1 ? 0 * stopwatch.lap() : silence + stopwatch.lap();
+      if (silence < seconds_between_reports)
+        return;
+      print("iterating", "residual ", scientific(residual), " after ", iteration, " iterations");
+      silence = 0;
+    };
+    return settings;
+  }
+
+  Method
+  choose_method(const Options &options, const bool has_advection)
+  {
+    for (const Method method : all_methods)
+      if (options.text("method") == to_string(method))
+        return method;
+    return has_advection ? Method::nodal : Method::mixed;
+  }
+
+  template Problem<2>
+  make_problem(const Options &, const Domain<2> &);
+  template Problem<3>
+  make_problem(const Options &, const Domain<3> &);
+  template Settings<2>
+  make_settings(const Options &);
+  template Settings<3>
+  make_settings(const Options &);
+} // namespace MFD::CLI

@@ -1,0 +1,166 @@
+#include "report.h"
+
+#include <sys/resource.h>
+
+#include <filesystem>
+
+#include "console.h"
+
+namespace MFD::CLI
+{
+  using namespace internal;
+  namespace fs = std::filesystem;
+
+  namespace
+  {
+    /// Whether writing @p output would change the file or the OpenFOAM mesh at @p input.
+    bool
+    overwrites(const fs::path &output, const fs::path &input)
+    {
+      std::error_code ignored;
+      const fs::path  target = fs::weakly_canonical(fs::absolute(output), ignored),
+                     folder  = target.parent_path();
+      if (target == fs::weakly_canonical(fs::absolute(input), ignored) ||
+          fs::equivalent(output, input, ignored))
+        return true;
+      const fs::path base =
+        input.extension() == ".foam" ? fs::absolute(input).parent_path() : input;
+      const std::array<std::string, 5> parts = {
+        "points", "faces", "owner", "neighbour", "boundary"};
+      return contains(parts, target.stem().string()) &&
+             (fs::equivalent(folder, base, ignored) ||
+              fs::equivalent(folder, base / "polyMesh", ignored) ||
+              fs::equivalent(folder, base / "constant/polyMesh", ignored));
+    }
+
+    void
+    check_finite(const Json &value, const std::string &key)
+    {
+      AssertThrow(!value.is_number_float() || std::isfinite(value.get<double>()),
+                  ExcFailure("The result '", key, "' is not finite."));
+      if (value.is_structured())
+        for (const auto &item : value.items())
+          check_finite(item.value(), key.empty() ? item.key() : key + '.' + item.key());
+    }
+  } // namespace
+
+  Json
+  new_report(const std::string &command)
+  {
+    return {{"format", "mfdeal-" + command},
+            {"format_version", 1},
+            {"version", MFDEAL_VERSION},
+            {"ranks", n_ranks(MPI_COMM_WORLD)}};
+  }
+
+  Json
+  describe(const Errors &errors)
+  {
+    return {{"centroid_value", errors.centroid_value},
+            {"centroid_gradient", errors.centroid_gradient},
+            {"l2", errors.l2},
+            {"energy", errors.energy}};
+  }
+
+  template <int dim>
+  Json
+  describe(const Domain<dim>   &domain,
+           const Mesh<dim>     &mesh,
+           const Problem<dim>  &problem,
+           const Method         method,
+           const Solution<dim> &solution)
+  {
+    const Statistics &statistics  = solution.statistics;
+    const auto [minimum, maximum] = value_range(mesh, solution);
+    Json report                   = {{"mesh", domain.source.name()},
+                                     {"dimension", dim},
+                                     {"method", to_string(method)},
+                                     {"cells", mesh.n_global_cells()},
+                                     {"volume", mesh.volume()},
+                                     {"unknowns", statistics.unknowns},
+                                     {"matrix_entries", statistics.matrix_entries},
+                                     {"iterations", statistics.iterations},
+                                     {"residual", statistics.residual},
+                                     {"minimum", minimum},
+                                     {"maximum", maximum},
+                                     {"energy", energy(mesh, solution)},
+                                     {"mass_imbalance", mass_imbalance(mesh, solution)}};
+    if (mesh.is_agglomerated())
+      report["fine_cells"] = mesh.finest().n_global_cells();
+    if (problem.exact)
+      report["errors"] =
+        describe(compute_errors(mesh, solution, *problem.exact, problem.diffusion));
+    if (solution.element_errors)
+      report["errors"].update({{"element_l2", (*solution.element_errors)[0]},
+                               {"element_energy", (*solution.element_errors)[1]}});
+
+    for (const auto &[number, group] : domain.boundary_groups())
+      {
+        double flux = 0;
+        for (const BoundaryId id : group.ids)
+          flux += solution.boundary_fluxes.at(id);
+        report["boundary_flux"][std::to_string(number)] = flux;
+        if (!group.name.empty())
+          report["boundary_names"][std::to_string(number)] = group.name;
+      }
+
+    // deal.II's elements use the polytopal mesh only for what follows the solve.
+    const bool   is_mimetic = method == Method::nodal || method == Method::mixed;
+    const double setup      = statistics.setup_seconds +
+                         (is_mimetic ? global_max(domain.setup_seconds, MPI_COMM_WORLD) : 0);
+    report["seconds"] = {{"mesh", domain.mesh_seconds},
+                         {"setup", setup},
+                         {"assembly", statistics.assembly_seconds},
+                         {"solve", statistics.solve_seconds},
+                         {"preconditioner", statistics.preconditioner_seconds},
+                         {"total", setup + statistics.assembly_seconds + statistics.solve_seconds}};
+    return report;
+  }
+
+  double
+  peak_memory_mb()
+  {
+    rusage usage{};
+    getrusage(RUSAGE_SELF, &usage);
+    return global_max(double(usage.ru_maxrss) / 1024, MPI_COMM_WORLD);
+  }
+
+  void
+  check_outputs(const Options &options, std::vector<std::string> paths)
+  {
+    paths.push_back(options.text("report"));
+    paths.erase(std::remove(paths.begin(), paths.end(), ""), paths.end());
+    on_root([&] {
+      for (auto path = paths.begin(); path != paths.end(); ++path)
+        {
+          for (const std::string &input : options.input_paths())
+            AssertThrow(input.empty() || !overwrites(*path, input),
+                        ExcInput(*path, ": this is an input, and will not be overwritten."));
+          for (auto other = paths.begin(); other != path; ++other)
+            AssertThrow(!overwrites(*path, *other),
+                        ExcInput(*path, ": two outputs have this name."));
+          OutputFiles::check_writable(*path);
+        }
+    });
+  }
+
+  void
+  finish(const Options &options, const Json &report, OutputFiles &files)
+  {
+    on_root([&] {
+      check_finite(report, "");
+      if (options.has("report"))
+        files.write(options.text("report"), [&](std::ostream &out) {
+          out << report.dump(2, ' ', false, Json::error_handler_t::replace) << '\n';
+        });
+    });
+    files.commit();
+    if (options.has("report"))
+      print("wrote", options.text("report"));
+  }
+
+  template Json
+  describe(const Domain<2> &, const Mesh<2> &, const Problem<2> &, Method, const Solution<2> &);
+  template Json
+  describe(const Domain<3> &, const Mesh<3> &, const Problem<3> &, Method, const Solution<3> &);
+} // namespace MFD::CLI

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <mfdeal/io/output_files.h>
+#include <mfdeal/solvers/solve.h>
+
+#include <nlohmann/json.hpp>
+
+#include "domain.h"
+
+namespace MFD::CLI
+{
+  using Json = nlohmann::ordered_json;
+
+  /// The keys that start every report of @p command.
+  Json
+  new_report(const std::string &command);
+
+  /// The figures of one solve on @p mesh, which is the domain's or its finest. Collective.
+  template <int dim>
+  Json
+  describe(const Domain<dim>   &domain,
+           const Mesh<dim>     &mesh,
+           const Problem<dim>  &problem,
+           Method               method,
+           const Solution<dim> &solution);
+
+  Json
+  describe(const Errors &errors);
+
+  /// The peak resident memory of the largest rank so far. Collective.
+  double
+  peak_memory_mb();
+
+  /// Throws unless all @p paths can be written, differ from each other and are no input.
+  /// Collective.
+  void
+  check_outputs(const Options &options, std::vector<std::string> paths);
+
+  /// Adds @p report to the @p files if --report asks for it, and commits them. Collective.
+  void
+  finish(const Options &options, const Json &report, OutputFiles &files);
+} // namespace MFD::CLI

@@ -1,0 +1,212 @@
+#include <mfdeal/io/text.h>
+#include <mfdeal/solvers/error_estimate.h>
+
+#include "cell_files.h"
+#include "commands.h"
+#include "console.h"
+#include "problem_setup.h"
+#include "report.h"
+
+namespace MFD::CLI
+{
+  using namespace internal;
+
+  namespace
+  {
+    template <int dim>
+    std::vector<Point<dim>>
+    parse_probes(const Options &options)
+    {
+      std::vector<Point<dim>> points;
+      for (const std::string &text : options.list("probe"))
+        {
+          const std::vector<std::string> parts = split(text, ',');
+          Point<dim>                    &point = points.emplace_back();
+          for (unsigned int d = 0; d < dim; ++d)
+            point[d] = parts.size() == dim ? parse_number(parts[d]).value_or(NAN) : NAN;
+          AssertThrow(std::isfinite(point.norm()),
+                      ExcInput("--probe needs ", dim, " numbers, not ", excerpt(text), "."));
+        }
+      return points;
+    }
+
+    /// Solves by whichever of the two mimetic methods @p solution is not from, and bounds the nodal
+    /// error.
+    template <int dim>
+    ErrorEstimate
+    estimate(const Mesh<dim>     &mesh,
+             const Problem<dim>  &problem,
+             const Method         method,
+             const Solution<dim> &solution,
+             Settings<dim>        settings)
+    {
+      settings.stabilization = Settings<dim>().stabilization;
+      std::optional<Solution<dim>> nodal, mixed;
+      if (method != Method::nodal)
+        nodal = solve(mesh, problem, Method::nodal, settings);
+      if (method != Method::mixed || mesh.is_agglomerated())
+        {
+          // The mixed method has no advection, so that term joins its source.
+          Problem<dim> diffusive = problem;
+          diffusive.advection    = {};
+          if (!problem.advection.is_zero())
+            {
+              std::vector<double> sources = (nodal ? *nodal : solution).net_sources;
+              for (Index c = 0; c < mesh.n_cells(); ++c)
+                sources[c] /= mesh.measure(c);
+              diffusive.source   = piecewise_constant(mesh, sources);
+              diffusive.reaction = {};
+            }
+          mixed = solve(mesh.finest(), diffusive, Method::mixed, settings);
+        }
+      return estimate_error(mesh, problem, nodal ? *nodal : solution, mixed ? *mixed : solution);
+    }
+
+    Json
+    describe(const ErrorEstimate &estimate)
+    {
+      Json report = {{"bound", estimate.bound},
+                     {"guaranteed", estimate.is_guaranteed()},
+                     {"caveats", estimate.caveats},
+                     {"oscillation", estimate.oscillation}};
+      if (estimate.true_error)
+        report["true_error"] = *estimate.true_error;
+      return report;
+    }
+
+    void
+    print_solution(const Json &report)
+    {
+      print("method",
+            report["method"].get<std::string>(),
+            ", ",
+            report["unknowns"],
+            " unknowns, ",
+            report["matrix_entries"],
+            " matrix entries");
+      print("solver",
+            report["iterations"],
+            " iterations, relative residual ",
+            scientific(report["residual"]));
+      print("u", "from ", rounded(report["minimum"], 6), " to ", rounded(report["maximum"], 6));
+      if (report.contains("errors"))
+        {
+          const Json &errors = report["errors"];
+          print("centroid errors",
+                "value ",
+                scientific(errors["centroid_value"]),
+                ", gradient ",
+                scientific(errors["centroid_gradient"]));
+          print(
+            "errors", "L2 ", scientific(errors["l2"]), ", energy ", scientific(errors["energy"]));
+        }
+      const Json names = report.value("boundary_names", Json::object());
+      for (const auto &[id, flux] : report["boundary_flux"].items())
+        print("outflow " + id,
+              rounded(flux, 8),
+              names.contains(id) ? " (" + names[id].get<std::string>() + ")" : "");
+      std::vector<std::string> phases;
+      for (const char *phase : {"mesh", "setup", "assembly", "solve", "total"})
+        phases.push_back(concatenate(phase, ' ', rounded(report["seconds"][phase])));
+      print("seconds", join(phases));
+    }
+
+    void
+    print_estimate(const ErrorEstimate &estimate)
+    {
+      print(estimate.is_guaranteed() ? "error bound" : "error estimate",
+            scientific(estimate.bound),
+            " in energy, for the lifted nodal solution",
+            estimate.true_error ? "; true error " + scientific(*estimate.true_error) : "");
+      if (!estimate.is_guaranteed())
+        print("not guaranteed", join(estimate.caveats, "; "));
+    }
+
+    template <int dim>
+    void
+    solve_and_report(MeshSource source, const Options &options, const bool needs_triangulation)
+    {
+      const Settings<dim>           settings = make_settings<dim>(options);
+      const std::vector<Point<dim>> probes   = parse_probes<dim>(options);
+      const unsigned int            n_cycles = options.count("adapt");
+      Domain<dim>                   domain(std::move(source), options, needs_triangulation);
+      if (needs_triangulation)
+        domain.triangulation();
+
+      Json                         report, cycles;
+      Solution<dim>                solution;
+      std::optional<ErrorEstimate> bound;
+      for (unsigned int cycle = 0; cycle <= n_cycles; ++cycle)
+        {
+          if (cycle > 0)
+            {
+              refine(domain.triangulation(), *bound);
+              domain.update();
+            }
+          const Mesh<dim> &mesh = domain.mesh();
+          print("mesh",
+                domain.source.name(),
+                ", ",
+                mesh.n_global_cells(),
+                mesh.is_agglomerated() ? " agglomerates" : " cells",
+                ", volume ",
+                rounded(mesh.volume(), 7));
+          const Problem<dim> problem = make_problem(options, domain);
+          const Method       method  = choose_method(options, !problem.advection.is_zero());
+          solution                   = solve(mesh, problem, method, settings);
+          report                     = new_report("solve");
+          report.update(CLI::describe(domain, mesh, problem, method, solution));
+          print_solution(report);
+          if (!options.has("estimate") && n_cycles == 0)
+            break;
+
+          bound = estimate(mesh, problem, method, solution, settings);
+          print_estimate(*bound);
+          report["estimate"] = describe(*bound);
+          Json &entry        = cycles.emplace_back();
+          for (const char *key : {"cells", "unknowns", "errors", "estimate"})
+            if (report.contains(key))
+              entry[key] = report[key];
+        }
+      if (n_cycles > 0)
+        report["cycles"] = cycles;
+
+      const std::vector<double> values =
+        probes.empty() ? std::vector<double>() : point_values(domain.mesh(), solution, probes);
+      for (Index p = 0; p < probes.size(); ++p)
+        {
+          print("u at point", "(", probes[p], "): ", rounded(values[p], 8));
+          report["probes"].push_back(
+            {{"point", std::vector<double>(&probes[p][0], &probes[p][0] + dim)}, {"u", values[p]}});
+        }
+
+      OutputFiles files(MPI_COMM_WORLD);
+      if (options.has("output"))
+        {
+          CellOutput<dim> output(domain.mesh(), solution);
+          if (bound)
+            output.add("indicator", [&](const Index c) { return bound->indicators[c]; });
+          write_cell_files(options, output, files);
+        }
+      report["peak_memory_mb"] = peak_memory_mb();
+      finish(options, report, files);
+      if (options.has("output"))
+        print("wrote", cell_file_names(options).back());
+    }
+  } // namespace
+
+  void
+  run_solve(const Options &options)
+  {
+    const bool is_adaptive = options.count("adapt") > 0;
+    AssertThrow(!is_adaptive || !options.has("agglomerate"),
+                ExcInput("--adapt refines cells, not agglomerates: leave out one of the two."));
+    const bool needs_triangulation = is_adaptive || options.text("method") == "fe" ||
+                                     options.text("method") == "rt" || uses_data_out(options);
+    check_outputs(options, cell_file_names(options));
+    MeshSource source = load_single_source(options, needs_triangulation);
+    (source.file.dimension == 2 ? solve_and_report<2> : solve_and_report<3>)(std::move(source),
+                                                                             options,
+                                                                             needs_triangulation);
+  }
+} // namespace MFD::CLI

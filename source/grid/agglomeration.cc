@@ -1,0 +1,130 @@
+#include <mfdeal/base/disjoint_sets.h>
+#include <mfdeal/base/exceptions.h>
+#include <mfdeal/grid/agglomeration.h>
+#include <mfdeal/grid/traversal.h>
+
+#include <deal.II/numerics/rtree.h>
+
+#include <metis.h>
+
+namespace MFD::Agglomeration
+{
+  using namespace internal;
+
+  namespace
+  {
+    /// Stores label_of(cell) at each cell's input index.
+    template <int dim, typename Function>
+    std::vector<Index>
+    by_input_index(const Mesh<dim> &mesh, const Function &label_of)
+    {
+      std::vector<Index> labels(mesh.n_input_indices());
+      for (Index c = 0; c < mesh.n_cells(); ++c)
+        labels[mesh.input_index(c)] = label_of(c);
+      return labels;
+    }
+
+    void
+    check_count(const Index n)
+    {
+      AssertThrow(n > 0, ExcInput("The number of agglomerates must be at least 1."));
+    }
+  } // namespace
+
+  template <int dim>
+  std::vector<Index>
+  metis(const Mesh<dim> &mesh, const Index n)
+  {
+    check_count(n);
+    if (n == 1 || n >= mesh.n_cells())
+      return by_input_index(mesh, [&](const Index c) { return n == 1 ? 0 : c; });
+
+    DisjointSets       pieces(mesh.n_cells());
+    const Lists<>      neighbors = group(mesh.n_cells(), [&](const auto &add) {
+      for_each_neighbor_pair(mesh, [&](const Index a, const Index b) {
+        add(a, b);
+        add(b, a);
+        pieces.join(a, b);
+      });
+    });
+    std::vector<idx_t> offsets   = {0}, adjacency, list, parts(mesh.n_cells());
+    for (Index c = 0; c < mesh.n_cells(); ++c)
+      {
+        list.assign(neighbors[c].begin(), neighbors[c].end());
+        sort_unique(list);
+        adjacency.insert(adjacency.end(), list.begin(), list.end());
+        offsets.push_back(idx_t(adjacency.size()));
+      }
+
+    // deal.II's wrapper cannot ask for connected parts. The k-way method leaves tiny parts empty.
+    std::array<idx_t, METIS_NOPTIONS> options{};
+    METIS_SetDefaultOptions(options.data());
+    const bool use_k_way         = mesh.n_cells() / n >= 16;
+    options[METIS_OPTION_CONTIG] = use_k_way && count_labels(pieces.labels()) == 1;
+    auto n_cells = idx_t(mesh.n_cells()), n_parts = idx_t(n), n_weights = idx_t(1), cut = idx_t(0);
+    const auto partition = use_k_way ? METIS_PartGraphKway : METIS_PartGraphRecursive;
+    const int  status    = partition(&n_cells,
+                                 &n_weights,
+                                 offsets.data(),
+                                 adjacency.data(),
+                                 nullptr,
+                                 nullptr,
+                                 nullptr,
+                                 &n_parts,
+                                 nullptr,
+                                 nullptr,
+                                 options.data(),
+                                 &cut,
+                                 parts.data());
+    AssertThrow(status == METIS_OK,
+                ExcFailure("METIS could not partition the mesh (status ", status, ")."));
+    return by_input_index(mesh, [&](const Index c) { return parts[c]; });
+  }
+
+  template <int dim>
+  std::vector<Index>
+  rtree(const Mesh<dim> &mesh, const Index n)
+  {
+    check_count(n);
+    namespace index = boost::geometry::index;
+    using Leaf      = std::pair<Point<dim>, Index>;
+    std::vector<Leaf> centroids;
+    for (Index c = 0; c < mesh.n_cells(); ++c)
+      centroids.emplace_back(mesh.centroid(c), c);
+
+    // Packing fills the leaves, and iteration visits one leaf after the other.
+    const Index leaf_size = std::max<Index>(1, std::lround(double(mesh.n_cells()) / n));
+    const index::rtree<Leaf, index::dynamic_linear> tree(
+      centroids, index::dynamic_linear(std::max(leaf_size, 2U), 1));
+    std::vector<Index> labels(mesh.n_cells());
+    Index              visited = 0;
+    for (const Leaf &leaf : tree)
+      labels[leaf.second] = visited++ / leaf_size;
+    return by_input_index(mesh, [&](const Index c) { return labels[c]; });
+  }
+
+  template <int dim>
+  std::vector<Index>
+  within_materials(const Mesh<dim> &mesh, const std::vector<Index> &labels)
+  {
+    std::map<std::pair<Index, MaterialId>, Index> numbers;
+    return by_input_index(mesh, [&](const Index c) {
+      return numbers
+        .emplace(std::pair(labels.at(mesh.input_index(c)), mesh.material_id(c)), numbers.size())
+        .first->second;
+    });
+  }
+
+  template std::vector<Index>
+  metis(const Mesh<2> &, Index);
+  template std::vector<Index>
+  metis(const Mesh<3> &, Index);
+  template std::vector<Index>
+  rtree(const Mesh<2> &, Index);
+  template std::vector<Index>
+  rtree(const Mesh<3> &, Index);
+  template std::vector<Index>
+  within_materials(const Mesh<2> &, const std::vector<Index> &);
+  template std::vector<Index>
+  within_materials(const Mesh<3> &, const std::vector<Index> &);
+} // namespace MFD::Agglomeration

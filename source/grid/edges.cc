@@ -1,0 +1,76 @@
+#include <mfdeal/base/exceptions.h>
+#include <mfdeal/grid/edges.h>
+
+namespace MFD
+{
+  using namespace internal;
+
+  namespace
+  {
+    template <int dim, typename Visitor>
+    void
+    for_each_side(const Mesh<dim> &mesh, const Index face, const Visitor &visit)
+    {
+      const auto loop = mesh.face_vertices(face);
+      for (Index i = 0; i < loop.size(); ++i)
+        visit(loop[i], loop[(i + 1) % loop.size()]);
+    }
+  } // namespace
+
+  template <int dim>
+  Edges<dim>::Edges(const Mesh<dim> &mesh)
+  {
+    AssertThrow(!mesh.is_agglomerated(),
+                ExcNotApplicable("Agglomerates have no edges: use those of the fine mesh."));
+    const Lists<> repeated = group(mesh.n_vertices(), [&](const auto &add) {
+      for (Index f = 0; f < mesh.n_faces(); ++f)
+        for_each_side(
+          mesh, f, [&](const Index a, const Index b) { add(std::min(a, b), std::max(a, b)); });
+    });
+
+    std::vector<bool> is_shared(mesh.n_vertices());
+    for (const auto &[rank, shared] : mesh.shared_vertices().entities)
+      for (const Index v : shared)
+        is_shared[v] = true;
+
+    std::vector<std::pair<Sharing::Key, Index>> candidates;
+    std::vector<Index>                          list;
+    for (Index a = 0; a < mesh.n_vertices(); ++a)
+      {
+        list.assign(repeated[a].begin(), repeated[a].end());
+        sort_unique(list);
+        higher_neighbors.push_back(list);
+        for (const Index b : list)
+          {
+            const GlobalIndex global_a = mesh.global_vertex_index(a),
+                              global_b = mesh.global_vertex_index(b);
+            if (is_shared[a] && is_shared[b])
+              candidates.push_back(
+                {{std::min(global_a, global_b), std::max(global_a, global_b)}, size()});
+            ends.push_back(global_a < global_b ? std::array{a, b} : std::array{b, a});
+          }
+      }
+    sharing = Sharing::discover(candidates, mesh.communicator());
+
+    for (Index c = 0; c < mesh.n_cells(); ++c)
+      {
+        list.clear();
+        for (const Index f : mesh.cell_faces(c))
+          for_each_side(
+            mesh, f, [&](const Index a, const Index b) { list.push_back(between(a, b)); });
+        sort_unique(list);
+        edges_of_cells.push_back(list);
+      }
+  }
+
+  template <int dim>
+  Index
+  Edges<dim>::between(const Index a, const Index b) const
+  {
+    const auto [low, high] = std::minmax(a, b);
+    return higher_neighbors.offsets[low] + position(higher_neighbors[low], high);
+  }
+
+  template class Edges<2>;
+  template class Edges<3>;
+} // namespace MFD

@@ -1,0 +1,128 @@
+#include <mfdeal/base/exceptions.h>
+#include <mfdeal/base/threads.h>
+#include <mfdeal/grid/face_modes.h>
+#include <mfdeal/grid/traversal.h>
+
+#include <mutex>
+
+namespace MFD
+{
+  using namespace internal;
+
+  namespace
+  {
+    /// The integrals over a face from which its modes follow.
+    template <int dim>
+    struct FaceIntegrals
+    {
+      FaceIntegrals(const Mesh<dim> &mesh, const Index face)
+      {
+        const Point<dim>    &origin = mesh.centroid(mesh.face_cells(face)[0]);
+        const Tensor<1, dim> anchor = mesh.vertices()[mesh.face_vertices(face)[0]] - origin;
+        for_each_facet(mesh, face, origin, [&](const Facet<dim> &facet, const double area) {
+          if (area == 0)
+            return;
+          const Tensor<1, dim> &a = facet.area_vector, center = facet.center(),
+                               n = a / std::abs(area);
+          area_vector += a;
+          gross_area += std::abs(area);
+          for (unsigned int i = 0; i < dim; ++i)
+            {
+              normals[i] += n[i] * a;
+              moments[i] += center[i] * a;
+            }
+          extent_square = std::max(extent_square, (center - anchor).norm_square());
+        });
+      }
+
+      Tensor<1, dim> area_vector; ///< of n
+      Tensor<2, dim> normals;     ///< of n n^T
+      Tensor<2, dim> moments;     ///< of (x - x_P) n^T
+      double         gross_area = 0, extent_square = 0;
+    };
+
+    /// Appends the modes of @p face to @p modes.
+    template <int dim, typename Mode>
+    void
+    append_modes(const Mesh<dim>   &mesh,
+                 const Index        face,
+                 const double       flatness,
+                 std::vector<Mode> &modes)
+    {
+      if (is_degenerate(mesh, face))
+        return;
+      const FaceIntegrals<dim> integrals(mesh, face);
+      const Tensor<1, dim>    &area = integrals.area_vector;
+      const auto append = [&](const Tensor<1, dim> &dual, const Tensor<1, dim> &normal) {
+        modes.push_back({dual, normal, integrals.moments * dual});
+      };
+
+      // The eigenvalues of the mean of n n^T are squared angles. The floor lies above their
+      // rounding.
+      const auto [inner, outer] = mesh.face_cells(face);
+      const double volume =
+        std::min(mesh.measure(inner), mesh.measure(outer == invalid_index ? inner : outer));
+      const double angle     = flatness * volume / integrals.gross_area;
+      const double threshold = std::clamp(angle * angle / integrals.extent_square, 1e-14, 0.1);
+
+      const Tensor<2, dim> mean = integrals.normals / integrals.gross_area;
+      if (1 - area * mean * area / area.norm_square() <= threshold)
+        return append(area / area.norm_square(), area);
+
+      // With the eigenpairs (mu, e), the functions n . e / sqrt(mu) are orthonormal on the face.
+      std::array<Tensor<1, dim>, dim> duals, normals;
+      Tensor<1, dim>                  one;
+      unsigned int                    n = 0;
+      for (const auto &[mu, e] : dealii::eigenvectors(dealii::symmetrize(mean)))
+        if (mu > threshold)
+          {
+            duals[n]   = e / std::sqrt(mu);
+            normals[n] = e * std::sqrt(mu);
+            one[n]     = duals[n] * area;
+            ++n;
+          }
+
+      // A reflection turns them so that the first alone sees constants.
+      const double   length = std::copysign(one.norm(), -one[0]);
+      Tensor<1, dim> mirror = one;
+      mirror[0] -= length;
+      for (unsigned int k = 0; k < n; ++k)
+        {
+          Tensor<1, dim> dual = duals[k], normal = normals[k];
+          for (unsigned int l = 0; l < n; ++l)
+            {
+              const double factor = 2 * mirror[k] * mirror[l] / mirror.norm_square();
+              dual -= factor * duals[l];
+              normal -= factor * normals[l];
+            }
+          append(dual / length, k == 0 ? area : normal * length);
+        }
+    }
+  } // namespace
+
+  template <int dim>
+  FaceModes<dim>::FaceModes(const Mesh<dim> &mesh, const double flatness)
+    : offsets(mesh.n_faces() + 1)
+    , modes(mesh.n_faces())
+  {
+    AssertThrow(flatness >= 0, ExcInput("The flatness tolerance must not be negative."));
+    std::mutex mutex;
+    for_each_range(mesh.n_faces(), [&](const Index begin, const Index end) {
+      const auto block = std::make_shared<std::vector<Mode>>();
+      block->reserve(std::size_t(dim) * (end - begin)); // never moves; untouched pages cost nothing
+      for (Index face = begin; face < end; ++face)
+        {
+          const std::size_t start = block->size();
+          append_modes(mesh, face, flatness, *block);
+          modes[face]       = block->data() + start;
+          offsets[face + 1] = block->size() - start;
+        }
+      const std::lock_guard lock(mutex);
+      storage.push_back(block);
+    });
+    std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
+  }
+
+  template class FaceModes<2>;
+  template class FaceModes<3>;
+} // namespace MFD

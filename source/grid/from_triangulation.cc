@@ -1,0 +1,213 @@
+#include <mfdeal/base/exceptions.h>
+#include <mfdeal/base/threads.h>
+#include <mfdeal/grid/facet.h>
+#include <mfdeal/grid/mesh.h>
+#include <mfdeal/grid/triangulation.h>
+
+#include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_iterator.h>
+
+#include "vertex_numbers.h"
+
+namespace MFD
+{
+  using namespace internal;
+
+  namespace
+  {
+    using Loop = std::vector<Index>;
+
+    /// Appends the vertices along @p line, starting at its end @p from and leaving out the other.
+    template <typename Line>
+    void
+    walk(const Line &line, const Index from, Loop &loop)
+    {
+      if (!line->has_children())
+        return loop.push_back(from);
+      const unsigned int first = line->vertex_index(0) == from ? 0 : 1;
+      walk(line->child(first), from, loop);
+      walk(line->child(1 - first), line->child(0)->vertex_index(1), loop);
+    }
+
+    /// The corners of @p object in the order of @p shape.
+    template <typename Object>
+    Loop
+    corners(const Object &object, const Shape shape)
+    {
+      Loop result(info(shape).n_vertices);
+      for (Index i = 0; i < result.size(); ++i)
+        result[i] = object->vertex_index(info(shape).deal_ii_vertex[i]);
+      return result;
+    }
+
+    /// The outline of a two-dimensional cell or face, with the hanging nodes on its sides.
+    template <typename Object>
+    Loop
+    outline(const Object &object)
+    {
+      const Loop ends = corners(object, shape_with(2, object->n_vertices()));
+      Loop       loop;
+      for (Index i = 0; i < ends.size(); ++i)
+        for (const unsigned int l : object->line_indices())
+          {
+            const auto                 line      = object->line(l);
+            const std::array<Index, 2> line_ends = {line->vertex_index(0), line->vertex_index(1)};
+            if (contains(line_ends, ends[i]) && contains(line_ends, ends[(i + 1) % ends.size()]))
+              walk(line, ends[i], loop);
+          }
+      return loop;
+    }
+
+    /// Appends the outlines of the finest parts of @p face. They run in the direction of its own.
+    template <typename Face>
+    void
+    collect_subfaces(const Face &face, std::vector<Loop> &loops)
+    {
+      if (!face->has_children())
+        return loops.push_back(outline(face));
+      for (unsigned int i = 0; i < face->n_children(); ++i)
+        collect_subfaces(face->child(i), loops);
+    }
+
+    template <typename Cell>
+    bool
+    has_hanging_nodes(const Cell &cell)
+    {
+      for (const unsigned int l : cell->line_indices())
+        if (cell->line(l)->has_children())
+          return true;
+      return false;
+    }
+
+    template <int dim, typename Cell>
+    void
+    add_cell_with_hanging_nodes(const Cell &cell, CellList<dim> &cells)
+    {
+      if constexpr (dim == 2)
+        cells.add_cell(Shape::polygon, outline(cell), cell->material_id());
+      else
+        {
+          const Shape shape = shape_with(3, cell->n_vertices());
+          CellList<3> plain;
+          plain.add_cell(shape, corners(cell, shape));
+          std::vector<Loop> loops;
+          for (const Loop &outward : plain.faces(0))
+            for (const auto &face : cell->face_iterators())
+              {
+                const Loop own = corners(face, shape_with(2, face->n_vertices()));
+                if (!std::is_permutation(own.begin(), own.end(), outward.begin(), outward.end()))
+                  continue;
+                const Index first = loops.size();
+                collect_subfaces(face, loops);
+                const Tensor<1, 3> normal = area_vector<3>(cells.vertices, outward);
+                for (Index i = first; i < loops.size(); ++i)
+                  if (area_vector<3>(cells.vertices, loops[i]) * normal < 0)
+                    std::reverse(loops[i].begin(), loops[i].end());
+              }
+          cells.add_polyhedron(loops, cell->material_id());
+        }
+    }
+
+    template <int dim, typename Cell>
+    void
+    tag_boundary_faces(const Cell &cell, CellList<dim> &cells)
+    {
+      for (const unsigned int f : cell->face_indices())
+        if (const auto face = cell->face(f);
+            face->at_boundary() && face->boundary_id() != cells.default_boundary_id)
+          {
+            if constexpr (dim == 2)
+              cells.tag_face({face->vertex_index(0), face->vertex_index(1)}, face->boundary_id());
+            else
+              cells.tag_face(outline(face), face->boundary_id());
+          }
+    }
+
+    template <int dim>
+    auto
+    owned_cells(const dealii::Triangulation<dim> &triangulation)
+    {
+      std::vector<typename dealii::Triangulation<dim>::active_cell_iterator> owned;
+      owned.reserve(triangulation.n_active_cells());
+      for (const auto &cell : triangulation.active_cell_iterators())
+        if (cell->is_locally_owned())
+          owned.push_back(cell);
+      return owned;
+    }
+  } // namespace
+
+  template <int dim>
+  CellList<dim>
+  to_cell_list(const dealii::Triangulation<dim> &triangulation)
+  {
+    AssertThrow(triangulation.get_periodic_face_map().empty(),
+                ExcInput("Periodic triangulations are not supported."));
+    const auto owned = owned_cells(triangulation);
+
+    // Going through deal.II's accessors is the costly part, so all threads do that first.
+    struct Summary
+    {
+      std::array<Index, 8> vertices;
+      MaterialId           material;
+      Shape                shape;
+      bool                 is_hanging, at_boundary;
+    };
+    const std::unique_ptr<Summary[]> summaries(new Summary[owned.size()]); // not zeroed
+    const bool                       is_refined = triangulation.n_levels() > 1;
+    parallel_for(owned.size(), [&](const Index c) {
+      const auto &cell    = owned[c];
+      Summary    &summary = summaries[c];
+      summary.shape       = shape_with(dim, cell->n_vertices());
+      for (Index i = 0; i < info(summary.shape).n_vertices; ++i)
+        summary.vertices[i] = cell->vertex_index(info(summary.shape).deal_ii_vertex[i]);
+      summary.material    = cell->material_id();
+      summary.is_hanging  = is_refined && has_hanging_nodes(cell);
+      summary.at_boundary = cell->at_boundary();
+    });
+
+    CellList<dim> cells;
+    cells.vertices = triangulation.get_vertices();
+    cells.connectivity.entries.reserve(owned.size() << unsigned(dim));
+    Loop list;
+    for (Index c = 0; c < owned.size(); ++c)
+      {
+        const Summary &summary = summaries[c];
+        list.assign(summary.vertices.begin(),
+                    summary.vertices.begin() + info(summary.shape).n_vertices);
+        if (summary.is_hanging)
+          add_cell_with_hanging_nodes(owned[c], cells);
+        else
+          cells.add_cell(summary.shape, list, summary.material);
+        if (summary.at_boundary)
+          tag_boundary_faces(owned[c], cells);
+      }
+
+    if (n_ranks(triangulation.get_communicator()) > 1)
+      {
+        cells.global_vertex_indices = number_vertices(triangulation);
+        for (const auto &cell : owned)
+          cells.global_cell_indices.push_back(cell->global_active_cell_index());
+      }
+    return cells;
+  }
+
+  template <int dim>
+  Mesh<dim>::Mesh(const dealii::Triangulation<dim, dim> &triangulation)
+    : Mesh(to_cell_list(triangulation), triangulation.get_communicator())
+  {
+    source = &triangulation;
+    if (n_cells() < triangulation.n_active_cells())
+      {
+        Index c = 0;
+        for (const auto &cell : owned_cells(triangulation))
+          records[c++].input_index = cell->active_cell_index();
+      }
+  }
+
+  template CellList<2>
+  to_cell_list(const dealii::Triangulation<2> &);
+  template CellList<3>
+  to_cell_list(const dealii::Triangulation<3> &);
+  template Mesh<2>::Mesh(const dealii::Triangulation<2> &);
+  template Mesh<3>::Mesh(const dealii::Triangulation<3> &);
+} // namespace MFD

@@ -1,0 +1,252 @@
+#include <mfdeal/base/exceptions.h>
+#include <mfdeal/base/threads.h>
+#include <mfdeal/grid/traversal.h>
+
+namespace MFD
+{
+  using namespace internal;
+
+  template <int dim>
+  Mesh<dim>::Mesh(CellList<dim> cells, MPI_Comm communicator)
+  {
+    face_sharing.communicator = vertex_sharing.communicator = communicator;
+    const bool is_distributed                               = n_ranks(communicator) > 1;
+    collectively(communicator, [&] {
+      AssertThrow(
+        !is_distributed || (cells.global_vertex_indices.size() == cells.vertices.size() &&
+                            cells.global_cell_indices.size() == cells.n_cells()),
+        ExcInput("The cell list of a distributed mesh needs global vertex and cell indices."));
+      check_arrays(cells);
+      topology = match_faces(cells);
+      compute_cell_records(cells);
+    });
+    take_cell_vertices(cells);
+    points          = std::move(cells.vertices);
+    global_vertices = std::move(cells.global_vertex_indices);
+    shapes          = std::move(cells.shapes);
+    if (is_distributed)
+      {
+        find_shared_entities();
+        add_ghost_cells();
+      }
+    AssertThrow(n_global_cells() > 0, ExcInput("The mesh has no cells."));
+  }
+
+  template <int dim>
+  void
+  Mesh<dim>::compute_cell_records(const CellList<dim> &cells)
+  {
+    records.resize(cells.n_cells());
+    parallel_for(cells.n_cells(), [&](const Index c) {
+      const Point<dim> &origin = cells.vertices[*(cells.connectivity[c].end() - 1)];
+      double            volume = 0, gross_volume = 0, largest_facet = 0;
+      Tensor<1, dim>    moment, gap;
+      cells.for_each_face(c, [&](const auto &loop) {
+        for_each_facet(cells.vertices, loop, origin, [&](const Facet<dim> &facet) {
+          const double cone = facet.cone_volume();
+          volume += cone;
+          gross_volume += std::abs(cone);
+          moment += cone * facet.center();
+          gap += facet.area_vector;
+          largest_facet = std::max(largest_facet, facet.area_vector.norm_square());
+        });
+      });
+
+      const GlobalIndex name = internal::global_index(cells, c);
+      AssertThrow(gap.norm_square() <= 1e-12 * largest_facet,
+                  ExcInput("Cell ", name, " is open, or its faces are not all oriented outward."));
+      AssertThrow(volume > 1e-13 * gross_volume,
+                  ExcInput("Cell ", name, " is flat or inverted: its volume is ", volume, "."));
+      records[c] = {
+        origin + moment * (dim / ((dim + 1) * volume)), volume, name, cells.material_ids[c], c};
+    });
+  }
+
+  template <int dim>
+  void
+  Mesh<dim>::take_cell_vertices(CellList<dim> &cells)
+  {
+    if (!contains(cells.shapes, Shape::polyhedron))
+      {
+        vertices_of_cells = std::move(cells.connectivity);
+        return;
+      }
+    std::vector<Index> list;
+    for (Index c = 0; c < cells.n_cells(); ++c)
+      {
+        list.clear();
+        cells.for_each_vertex(c, [&](const Index v) { list.push_back(v); });
+        if (cells.shapes[c] == Shape::polyhedron)
+          sort_unique(list);
+        vertices_of_cells.push_back(list);
+      }
+  }
+
+  template <int dim>
+  void
+  Mesh<dim>::find_shared_entities()
+  {
+    std::vector<std::pair<Sharing::Key, Index>> faces, nodes;
+    for (Index f = 0; f < n_faces(); ++f)
+      if (at_boundary(f))
+        {
+          Sharing::Key key = {GlobalIndex(-1), 0};
+          for (const Index v : face_vertices(f))
+            {
+              key = {std::min(key[0], global_vertices[v]), key[1] + scramble(global_vertices[v])};
+              nodes.push_back({{global_vertices[v], 0}, v});
+            }
+          faces.emplace_back(key, f);
+        }
+    sort_unique(nodes);
+    vertex_sharing = Sharing::discover(nodes, communicator());
+    face_sharing   = Sharing::discover(faces, communicator());
+
+    // Both ranks list a common face alike, so that they compute the same bits from it.
+    for (const auto &[rank, shared] : face_sharing.entities)
+      for (const Index f : shared)
+        {
+          Index *const begin = &topology.face_vertices.entries[topology.face_vertices.offsets[f]];
+          Index *const end   = begin + face_vertices(f).size();
+          if (rank < this_rank(communicator()))
+            std::reverse(begin, end);
+          const auto is_lower = [&](const Index a, const Index b) {
+            return global_vertices[a] < global_vertices[b];
+          };
+          if (dim == 3)
+            std::rotate(begin, std::min_element(begin, end, is_lower), end);
+        }
+  }
+
+  template <int dim>
+  void
+  Mesh<dim>::add_ghost_cells()
+  {
+    std::map<GlobalIndex, Index> ghosts;
+    const int                    my_rank = this_rank(communicator());
+    face_sharing.exchange([&](const Index f) { return records[face_cells(f)[0]]; },
+                          [&](const Index f, const CellRecord &record, const int rank) {
+                            const auto [ghost, is_new] =
+                              ghosts.emplace(record.global_index, records.size());
+                            if (is_new)
+                              {
+                                records.push_back(record);
+                                ghost_owners.push_back(rank);
+                              }
+                            // The normal leaves the cell of the lower rank.
+                            auto &cells = topology.face_cells[f];
+                            cells[1]    = ghost->second;
+                            if (rank < my_rank)
+                              std::swap(cells[0], cells[1]);
+                          });
+  }
+
+  template <int dim>
+  GlobalIndex
+  Mesh<dim>::n_global_cells() const
+  {
+    return static_cast<GlobalIndex>(global_sum(n_cells(), communicator()));
+  }
+
+  template <int dim>
+  double
+  Mesh<dim>::volume() const
+  {
+    long double sum = 0;
+    for (Index c = 0; c < n_cells(); ++c)
+      sum += measure(c);
+    return global_sum(double(sum), communicator());
+  }
+
+  template <int dim>
+  std::pair<Point<dim>, Point<dim>>
+  Mesh<dim>::bounding_box() const
+  {
+    Point<dim> low, high;
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        double least = HUGE_VAL, most = -HUGE_VAL;
+        for (const Index v : finest().vertices_of_cells.entries)
+          {
+            least = std::min(least, vertices()[v][d]);
+            most  = std::max(most, vertices()[v][d]);
+          }
+        low[d]  = -global_max(-least, communicator());
+        high[d] = global_max(most, communicator());
+      }
+    return {low, high};
+  }
+
+  template <int dim>
+  Tensor<1, dim>
+  Mesh<dim>::face_area_vector(const Index face) const
+  {
+    Tensor<1, dim> sum;
+    for_each_fine_face(*this, face, [&](const Index part, const double sign) {
+      sum += sign * area_vector(vertices(), finest().face_vertices(part));
+    });
+    return sum;
+  }
+
+  template <int dim>
+  double
+  Mesh<dim>::face_measure(const Index face) const
+  {
+    double sum = 0;
+    for_each_facet(*this,
+                   face,
+                   centroid(face_cells(face)[0]),
+                   [&](const auto &, const double area) { sum += area; });
+    return sum;
+  }
+
+  template <int dim>
+  Point<dim>
+  Mesh<dim>::face_centroid(const Index face) const
+  {
+    const Point<dim> &origin = vertices()[face_vertices(face)[0]];
+    double            sum    = 0;
+    Tensor<1, dim>    moment;
+    for_each_facet(*this, face, origin, [&](const Facet<dim> &facet, const double area) {
+      sum += area;
+      moment += area * facet.center();
+    });
+    return sum > 0 ? origin + moment / sum : origin;
+  }
+
+  template <int dim>
+  std::set<BoundaryId>
+  Mesh<dim>::boundary_ids() const
+  {
+    std::set<BoundaryId> ids;
+    for_each_boundary_face(*this, [&](const Index f) { ids.insert(boundary_id(f)); });
+    const auto all = all_gather(std::vector<BoundaryId>(ids.begin(), ids.end()), communicator());
+    return {all.begin(), all.end()};
+  }
+
+  template <int dim>
+  std::size_t
+  Mesh<dim>::memory_consumption() const
+  {
+    const auto bytes = [](const auto &...arrays) {
+      return ((arrays.size() * sizeof(arrays[0])) + ...);
+    };
+    std::size_t sum = bytes(points,
+                            global_vertices,
+                            shapes,
+                            records,
+                            parents,
+                            topology.face_cells,
+                            topology.boundary_ids);
+    for (const Lists<> *lists : {&vertices_of_cells,
+                                 &topology.cell_faces,
+                                 &topology.face_vertices,
+                                 &cell_members,
+                                 &face_members})
+      sum += lists->memory_consumption();
+    return sum;
+  }
+
+  template class Mesh<2>;
+  template class Mesh<3>;
+} // namespace MFD

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <mfdeal/grid/facet.h>
+#include <mfdeal/grid/topology.h>
+
+#include <map>
+
+// The steps of repair(). Each returns how many changes it made.
+namespace MFD::internal
+{
+  using Loop = std::vector<Index>;
+
+  /// For an edge (a, b) with a < b, the vertices to be inserted into it, from a to b.
+  using EdgeSplits = std::map<std::pair<Index, Index>, Loop>;
+
+  /// New faces for some cells. In 2D they are segments that join up in order.
+  using Replacements = std::map<Index, std::vector<Loop>>;
+
+  /// Turns the named cells into general ones with their new faces.
+  template <int dim>
+  void
+  replace_cells(CellList<dim> &cells, const Replacements &replacements);
+
+  /// Notes those @p candidates that lie inside the edge from @p a to @p b.
+  template <int dim>
+  void
+  find_splits(const std::vector<Point<dim>> &vertices,
+              Index                          a,
+              Index                          b,
+              const Loop                    &candidates,
+              EdgeSplits                    &splits);
+
+  /// Inserts the vertices into the edges of all faces and tags of a 3D mesh.
+  template <int dim>
+  void
+  split_edges(CellList<dim> &cells, const EdgeSplits &splits);
+
+  /// Removes the repeated vertices from faces and tags, and the faces that collapse with them.
+  template <int dim>
+  Index
+  remove_repeated_vertices(CellList<dim> &cells);
+
+  /// Orients all faces outward. Throws if a cell is open.
+  template <int dim>
+  Index
+  orient_cells(CellList<dim> &cells);
+
+  /// The coincident points that were merged, and those that were left as a slit.
+  struct MergeCounts
+  {
+    Index merged = 0, kept = 0;
+  };
+
+  /// Merges coincident boundary points of separate pieces, and if @p everywhere all others too.
+  template <int dim>
+  MergeCounts
+  merge_duplicate_points(CellList<dim> &cells, const Topology &topology, bool everywhere);
+
+  /// Replaces each unmatched face by the smaller ones that cover it. Throws at other contacts.
+  template <int dim>
+  Index
+  join_hanging_faces(CellList<dim> &cells, const Topology &topology);
+
+  /// The signed volume within the @p faces.
+  template <int dim>
+  double
+  enclosed_volume(const std::vector<Point<dim>> &vertices, const std::vector<Loop> &faces)
+  {
+    double volume = 0;
+    for (const Loop &face : faces)
+      for_each_facet<dim>(vertices, face, vertices[faces[0][0]], [&](const auto &facet) {
+        volume += facet.cone_volume();
+      });
+    return volume;
+  }
+} // namespace MFD::internal

@@ -1,0 +1,227 @@
+#include "delimited.h"
+
+#include <mfdeal/base/exceptions.h>
+#include <mfdeal/io/text.h>
+
+#include <algorithm>
+#include <cmath>
+#include <regex>
+
+namespace MFD::internal
+{
+  namespace
+  {
+    using Fields = std::vector<std::string_view>;
+
+    struct Line
+    {
+      std::string_view text;
+      std::size_t      number;
+    };
+
+    std::vector<Line>
+    filled_lines(const std::string_view text)
+    {
+      std::vector<Line> lines;
+      for (std::size_t start = 0, number = 1; start < text.size(); ++number)
+        {
+          const std::string_view line = text.substr(start, text.find('\n', start) - start);
+          start += line.size() + 1;
+          if (line.find_first_not_of(" \t,;|\"") != std::string_view::npos)
+            lines.push_back({line, number});
+        }
+      return lines;
+    }
+
+    bool
+    is_comment(const Line &line)
+    {
+      return std::string_view("#%!").find(trimmed(line.text)[0]) != std::string_view::npos;
+    }
+
+    /// Splits at @p delimiter outside quotes. A space stands for any run of blanks. Empty fields at
+    /// the end are dropped.
+    void
+    split(std::string_view line, const char delimiter, Fields &fields)
+    {
+      fields.clear();
+      bool is_quoted = false;
+      for (std::size_t i = 0, start = 0; i <= line.size(); ++i)
+        if (i < line.size() && line[i] == '"')
+          is_quoted = !is_quoted;
+        else if (i == line.size() ||
+                 (!is_quoted && (line[i] == delimiter || (delimiter == ' ' && line[i] == '\t'))))
+          {
+            std::string_view field = trimmed(line.substr(start, i - start));
+            if (field.size() > 1 && field.front() == field.back() &&
+                (field[0] == '"' || field[0] == '\''))
+              field = trimmed(field.substr(1, field.size() - 2));
+            if (delimiter != ' ' || !field.empty())
+              fields.push_back(field);
+            start = i + 1;
+          }
+      while (!fields.empty() && fields.back().empty())
+        fields.pop_back();
+    }
+
+    char
+    find_delimiter(const std::string_view row, const bool comma_is_decimal)
+    {
+      for (const char delimiter : {';', '|'})
+        if (row.find(delimiter) != std::string_view::npos)
+          return delimiter;
+      Fields words;
+      split(row, ' ', words);
+      const auto ends_at_comma = [](const std::string_view word) {
+        return word.front() == ',' || word.back() == ',';
+      };
+      if (words.size() > 1 && std::none_of(words.begin(), words.end(), ends_at_comma) &&
+          row.find('"') == std::string_view::npos)
+        return row.find('\t') != std::string_view::npos ? '\t' :
+               row.find('.') != std::string_view::npos && row.find(',') != std::string_view::npos ?
+                                                          ',' :
+                                                          ' ';
+      return row.find('\t') != std::string_view::npos &&
+                 row.find("\t,") == std::string_view::npos &&
+                 row.find(",\t") == std::string_view::npos ?
+               '\t' :
+             !comma_is_decimal && row.find(',') != std::string_view::npos ? ',' :
+                                                                            ' ';
+    }
+
+    std::optional<double>
+    parse_field(const std::string_view field)
+    {
+      if (const auto value = parse_number(field))
+        return value;
+      std::string standard(field);
+      std::replace(standard.begin(), standard.end(), ',', '.');
+      for (std::size_t minus = 0; (minus = standard.find("\xe2\x88\x92")) != std::string::npos;)
+        standard.replace(minus, 3, "-");
+      return parse_number(standard);
+    }
+
+    std::size_t
+    count_numbers(const Fields &fields)
+    {
+      return std::count_if(fields.begin(), fields.end(), [](const std::string_view field) {
+        return parse_field(field).has_value();
+      });
+    }
+
+    /// Watches for commas that may separate thousands instead of decimals.
+    class DecimalMarks
+    {
+    public:
+      void
+      add(const std::string_view field, const std::size_t line)
+      {
+        has_points = has_points || field.find('.') != std::string_view::npos;
+        if (field.find(',') == std::string_view::npos)
+          return;
+        if (example.empty())
+          example = concatenate("line ", line, ": the comma in ", excerpt(field));
+        static const std::regex thousands(R"([-+]?[1-9]\d{0,2},\d{3})");
+        is_plainly_decimal =
+          is_plainly_decimal || !std::regex_match(field.begin(), field.end(), thousands);
+      }
+
+      void
+      check() const
+      {
+        AssertThrow(example.empty() || (is_plainly_decimal && !has_points),
+                    ExcInput(example,
+                             " may be a decimal mark or separate thousands. Save the numbers with "
+                             "decimal points and without grouping."));
+      }
+
+    private:
+      std::string example;
+      bool        has_points = false, is_plainly_decimal = false;
+    };
+
+    /// The last line before the data that has a name for each column.
+    std::vector<std::string>
+    find_header(const std::vector<Line> &preamble,
+                const char               delimiter,
+                const std::size_t        n_columns)
+    {
+      Fields fields;
+      for (auto line = preamble.rbegin(); line != preamble.rend(); ++line)
+        {
+          // Units in brackets may hold the delimiter, or fill a line of their own.
+          const std::string text =
+            std::regex_replace(std::string(line->text.substr(0, 4096)),
+                               std::regex(R"(^\s*[#%!]|\([^)]*\)|\[[^\]]*\])"),
+                               " ");
+          split(text, delimiter, fields);
+          if (fields.size() == n_columns &&
+              std::adjacent_find(fields.begin(), fields.end()) == fields.end())
+            return {fields.begin(), fields.end()};
+        }
+      return {};
+    }
+  } // namespace
+
+  DelimitedTable
+  parse_delimited(const std::string &text, const bool comma_is_decimal)
+  {
+    const std::vector<Line> lines = filled_lines(text);
+    std::vector<Line>       rows;
+    std::remove_copy_if(lines.begin(), lines.end(), std::back_inserter(rows), is_comment);
+    AssertThrow(!rows.empty(), ExcInput("the table has no rows."));
+
+    // A row late in the file shows what the data look like.
+    const std::string_view sample = rows[rows.size() > 8 ? rows.size() - 3 : rows.size() - 1].text;
+    const char             delimiter = find_delimiter(trimmed(sample), comma_is_decimal);
+    Fields                 fields;
+    split(sample, delimiter, fields);
+    const std::size_t n_columns = fields.size(), n_numbers = count_numbers(fields);
+    AssertThrow(n_numbers > 0, ExcInput("expected a row of numbers, found ", excerpt(sample), "."));
+    const auto first_row = std::find_if(rows.begin(), rows.end(), [&](const Line &line) {
+      split(line.text, delimiter, fields);
+      const std::size_t n = count_numbers(fields);
+      return n == fields.size() || (fields.size() == n_columns && 2 * n >= n_numbers);
+    });
+
+    DelimitedTable table;
+    table.n_columns         = n_columns;
+    const auto preamble_end = std::find_if(lines.begin(), lines.end(), [&](const Line &line) {
+      return line.number == first_row->number;
+    });
+    table.names             = find_header({lines.begin(), preamble_end}, delimiter, n_columns);
+    table.may_be_one_column = delimiter == ',' && n_columns == 2 && table.names.empty();
+    DecimalMarks marks;
+    for (auto row = first_row; row != rows.end(); ++row)
+      {
+        split(row->text, delimiter, fields);
+        table.may_be_one_column =
+          table.may_be_one_column && row->text.find_first_of(". \t") == std::string_view::npos;
+        if (!table.names.empty() && fields.size() < n_columns)
+          fields.resize(n_columns);
+        if (fields.size() != n_columns && delimiter == ',' &&
+            std::max(fields.size(), n_columns) == 2 && !comma_is_decimal)
+          return parse_delimited(text, true);
+        AssertThrow(fields.size() == n_columns,
+                    ExcInput("line ",
+                             row->number,
+                             ": ",
+                             excerpt(row->text),
+                             " has ",
+                             fields.size(),
+                             " columns, but other rows have ",
+                             n_columns,
+                             "."));
+        for (const std::string_view field : fields)
+          {
+            const auto value = parse_field(field);
+            if (value)
+              marks.add(field, row->number);
+            table.values.push_back(value.value_or(NAN));
+          }
+        table.lines.push_back(row->number);
+      }
+    marks.check();
+    return table;
+  }
+} // namespace MFD::internal

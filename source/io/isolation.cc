@@ -1,0 +1,117 @@
+#include <mfdeal/base/exceptions.h>
+
+#include <deal.II/base/utilities.h>
+
+#include <boost/serialization/map.hpp>
+#include <boost/serialization/string.hpp>
+
+#include <fcntl.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <filesystem>
+#include <fstream>
+
+#include "raw_mesh.h"
+
+namespace MFD::internal
+{
+  namespace
+  {
+    /// The last byte that the child sends says what the others are.
+    constexpr char is_mesh = 'm', is_error = 'e';
+
+    void
+    limit_child(const std::uintmax_t file_size)
+    {
+      for (const int signal : {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL, SIGXCPU})
+        static_cast<void>(std::signal(signal, SIG_DFL));
+      const int nowhere = open("/dev/null", O_RDWR);
+      for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
+        dup2(nowhere, stream);
+
+      const auto limit = [](const auto resource, const rlim_t value) {
+        const rlimit both{value, value};
+        setrlimit(resource, &both);
+      };
+      limit(RLIMIT_CORE, 0);
+      limit(RLIMIT_CPU, 5 + file_size / 50'000);
+#ifndef __SANITIZE_ADDRESS__
+      rlim_t pages = 0;
+      if (std::ifstream("/proc/self/statm") >> pages)
+        limit(RLIMIT_AS, pages * sysconf(_SC_PAGESIZE) + (rlim_t(1) << 30U) + 2000 * file_size);
+#endif
+    }
+
+    [[noreturn]] void
+    run_child(const int pipe, const std::function<RawMesh()> &read)
+    {
+      std::vector<char> answer;
+      const auto        fail = [&](const std::string &cause) {
+        answer.assign(cause.begin(), cause.end());
+        answer.push_back(is_error);
+      };
+      try
+        {
+          answer = dealii::Utilities::pack(read(), false);
+          answer.push_back(is_mesh);
+        }
+      catch (const std::bad_alloc &)
+        {
+          fail("the file claims more data than it can hold.");
+        }
+      catch (const std::exception &error)
+        {
+          fail(summary(error));
+        }
+      catch (...)
+        {
+          fail("the file is damaged.");
+        }
+
+      for (std::size_t sent = 0; sent < answer.size();)
+        if (const ssize_t n = write(pipe, &answer[sent], answer.size() - sent); n >= 0)
+          sent += n;
+        else if (errno != EINTR)
+          _exit(1);
+      _exit(0);
+    }
+  } // namespace
+
+  RawMesh
+  read_in_isolation(const std::string &path, const std::function<RawMesh()> &read)
+  {
+    std::error_code      error;
+    const std::uintmax_t file_size = std::filesystem::file_size(path, error);
+    AssertThrow(!error, ExcInput("cannot open the file: ", error.message(), "."));
+
+    std::array<int, 2> ends{};
+    AssertThrow(pipe(ends.data()) == 0, ExcFailure("Cannot open a pipe to the mesh reader."));
+    const pid_t child = fork();
+    if (child == 0)
+      {
+        close(ends[0]);
+        limit_child(file_size);
+        run_child(ends[1], read);
+      }
+    close(ends[1]);
+
+    std::vector<char> answer, buffer(1U << 16U);
+    for (ssize_t n = 1; n > 0 || (n < 0 && errno == EINTR);)
+      if (n = ::read(ends[0], buffer.data(), buffer.size()); n > 0)
+        answer.insert(answer.end(), buffer.begin(), buffer.begin() + n);
+    close(ends[0]);
+    AssertThrow(child > 0, ExcFailure("Cannot start a process for the mesh reader."));
+    int status = 0;
+    while (waitpid(child, &status, 0) < 0 && errno == EINTR)
+      {
+      }
+
+    AssertThrow(status == 0 && !answer.empty(),
+                ExcInput("the file is damaged: the library that reads this format gave up on it."));
+    AssertThrow(answer.back() == is_mesh, ExcInput(std::string(answer.begin(), answer.end() - 1)));
+    return dealii::Utilities::unpack<RawMesh>(answer.cbegin(), answer.cend() - 1, false);
+  }
+} // namespace MFD::internal

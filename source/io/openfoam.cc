@@ -1,0 +1,203 @@
+#include <filesystem>
+
+#include "raw_mesh.h"
+#include "scanner.h"
+
+namespace MFD::internal
+{
+  namespace
+  {
+    using Dictionary = std::map<std::string, std::string>;
+
+    std::string
+    read_part(const std::filesystem::path &path)
+    {
+      std::error_code   ignored;
+      const std::string packed = path.string() + ".gz";
+      return read_bytes(!std::filesystem::exists(path, ignored) &&
+                            std::filesystem::exists(packed, ignored) ?
+                          packed :
+                          path.string());
+    }
+
+    /// One file of a polyMesh folder, past its header.
+    class FoamFile : public Scanner
+    {
+    public:
+      FoamFile(const std::filesystem::path &folder, const std::string &name)
+        : Scanner(read_part(folder / name), name + ", ")
+      {
+        expect("FoamFile");
+        header            = dictionary();
+        is_binary         = header["format"] == "binary";
+        has_long_labels   = header["arch"].find("label=64") != std::string::npos;
+        has_short_scalars = header["arch"].find("scalar=32") != std::string::npos;
+        if (is_binary && header["arch"].find("MSB") != std::string::npos)
+          fail("big-endian binary files are not supported.");
+      }
+
+      /// The first word of each entry between braces.
+      Dictionary
+      dictionary()
+      {
+        Dictionary entries;
+        expect("{");
+        for (std::string key(token()); key != "}"; key = token())
+          {
+            std::string_view word = token();
+            entries[key]          = word;
+            const bool is_nested  = word == "{";
+            for (int depth = is_nested ? 1 : 0; depth > 0 || (!is_nested && word != ";");)
+              {
+                word = token();
+                depth += word == "{" ? 1 : word == "}" ? -1 : 0;
+              }
+          }
+        return entries;
+      }
+
+      std::vector<Index>
+      labels(const std::size_t end, const char *what)
+      {
+        std::vector<Index> values;
+        const auto         read = [&] {
+          const double value = !is_binary      ? number() :
+                                       has_long_labels ? double(raw<std::int64_t>()) :
+                                                         raw<std::int32_t>();
+          return value == -1 && allows_none ? invalid_index : check_index(value, 0, end, what);
+        };
+        const Index n = count();
+        if (peek() == '{') // all entries alike
+          {
+            expect("{");
+            values.assign(n, index(0, end, what));
+            expect("}");
+          }
+        else
+          list(n, [&] { values.push_back(read()); });
+        return values;
+      }
+
+      std::vector<Point<3>>
+      points()
+      {
+        std::vector<Point<3>> result;
+        list(count(), [&] {
+          Point<3> &point = result.emplace_back();
+          if (!is_binary)
+            expect("(");
+          for (unsigned int d = 0; d < 3; ++d)
+            point[d] = !is_binary ? number() : has_short_scalars ? raw<float>() : raw<double>();
+          if (!is_binary)
+            expect(")");
+        });
+        return result;
+      }
+
+      Lists<>
+      faces(const Index n_points)
+      {
+        Lists<> result;
+        if (header["class"] != "faceCompactList")
+          {
+            list(count(), [&] { result.push_back(labels(n_points, "point")); });
+            return result;
+          }
+        result.offsets = labels(invalid_index, "offset");
+        result.entries = labels(n_points, "point");
+        if (result.offsets.empty() ||
+            !std::is_sorted(result.offsets.begin(), result.offsets.end()) ||
+            result.offsets.back() != result.entries.size())
+          fail("the offsets do not fit the list of points.");
+        return result;
+      }
+
+      /// Calls @p read_entry for each of the @p n entries between parentheses, which an empty
+      /// binary list lacks.
+      template <typename Reader>
+      void
+      list(const Index n, const Reader &read_entry)
+      {
+        if (n == 0 && peek() != '(')
+          return;
+        expect("(");
+        for (Index i = 0; i < n; ++i)
+          read_entry();
+        expect(")");
+      }
+
+      /// Old versions list a neighbor of -1 for each boundary face.
+      bool allows_none = false;
+
+    private:
+      Dictionary header;
+      bool       is_binary = false, has_long_labels = false, has_short_scalars = false;
+    };
+
+    void
+    add_patches(FoamFile file, const Lists<> &faces, RawMesh &raw)
+    {
+      MaterialId id = 0;
+      file.list(file.count(), [&] {
+        raw.names[{2, id}] = file.token();
+        Dictionary  patch  = file.dictionary();
+        const Index first  = file.check_index(
+          parse_number(patch["startFace"]).value_or(-1), 0, faces.size() + 1, "startFace");
+        const Index n = file.check_index(
+          parse_number(patch["nFaces"]).value_or(-1), 0, faces.size() - first + 1, "nFaces");
+        for (Index f = first; f < first + n; ++f)
+          raw.add(2, Shape::polygon, {faces[f].begin(), faces[f].end()}, id);
+        if (patch["type"].rfind("cyclic", 0) == 0 || patch["type"] == "processor")
+          raw.notes.push_back("The " + patch["type"] + " patch " + raw.names[{2, id}] +
+                              " is taken as plain boundary.");
+        ++id;
+      });
+    }
+  } // namespace
+
+  RawMesh
+  read_openfoam(const std::string &folder)
+  {
+    RawMesh raw;
+    raw.lists_faces_only            = true;
+    raw.cells.vertices              = FoamFile(folder, "points").points();
+    const Lists<>            faces  = FoamFile(folder, "faces").faces(raw.cells.vertices.size());
+    const std::vector<Index> owners = FoamFile(folder, "owner").labels(faces.size(), "cell");
+    FoamFile                 neighbor_file(folder, "neighbour");
+    neighbor_file.allows_none    = true;
+    std::vector<Index> neighbors = neighbor_file.labels(faces.size(), "cell");
+    AssertThrow(owners.size() == faces.size() && neighbors.size() <= faces.size(),
+                ExcInput("there are ",
+                         faces.size(),
+                         " faces, but ",
+                         owners.size(),
+                         " owners and ",
+                         neighbors.size(),
+                         " neighbours."));
+    neighbors.resize(faces.size(), invalid_index);
+
+    Index n_cells = 0;
+    for (Index f = 0; f < faces.size(); ++f)
+      n_cells = std::max({n_cells, owners[f] + 1, neighbors[f] + 1});
+    const Lists<> cell_faces = group(n_cells, [&](const auto &add) {
+      for (Index f = 0; f < faces.size(); ++f)
+        for (const Index c : {owners[f], neighbors[f]})
+          if (c != invalid_index)
+            add(c, f);
+    });
+    for (Index c = 0; c < n_cells; ++c)
+      {
+        std::vector<Index> stream;
+        for (const Index f : cell_faces[c])
+          {
+            stream.push_back(faces[f].size());
+            const auto first = stream.insert(stream.end(), faces[f].begin(), faces[f].end());
+            if (owners[f] != c)
+              std::reverse(first, stream.end());
+          }
+        raw.add(3, Shape::polyhedron, stream);
+      }
+    add_patches(FoamFile(folder, "boundary"), faces, raw);
+    return raw;
+  }
+} // namespace MFD::internal

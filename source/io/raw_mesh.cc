@@ -1,0 +1,85 @@
+#include "raw_mesh.h"
+
+#include <mfdeal/base/exceptions.h>
+
+namespace MFD::internal
+{
+  namespace
+  {
+    /// Tags each surface with its one id, or with a new id for its combination of groups.
+    void
+    tag_surfaces(const RawMesh &raw, MeshFile &file)
+    {
+      std::map<std::vector<Index>, std::pair<Index, std::set<BoundaryId>>> surfaces;
+      for (Index c = 0; c < raw.cells.n_cells(); ++c)
+        if (raw.dimensions[c] + 1U == file.dimension)
+          {
+            std::vector<Index> key(raw.cells.connectivity[c].begin(),
+                                   raw.cells.connectivity[c].end());
+            sort_unique(key);
+            const BoundaryId id = raw.cells.material_ids[c];
+            surfaces.try_emplace(key, c, std::set<BoundaryId>()).first->second.second.insert(id);
+            const auto name = raw.names.find({file.dimension - 1, id});
+            file.boundary_groups.try_emplace(
+              id, BoundaryGroup{name == raw.names.end() ? "" : name->second, {id}});
+          }
+
+      BoundaryId next_id =
+        file.boundary_groups.empty() ? 0 : file.boundary_groups.rbegin()->first + 1;
+      if (file.boundary_groups.count(0) > 0)
+        file.cells.default_boundary_id = next_id++;
+      file.boundary_groups[file.cells.default_boundary_id].ids = {file.cells.default_boundary_id};
+
+      std::map<std::set<BoundaryId>, BoundaryId> overlaps;
+      for (const auto &[key, surface] : surfaces)
+        {
+          const auto &[cell, groups] = surface;
+          BoundaryId id              = *groups.begin();
+          if (groups.size() > 1)
+            id = overlaps.try_emplace(groups, next_id + overlaps.size()).first->second;
+          for (const BoundaryId group : groups)
+            file.boundary_groups[group].ids.insert(id);
+          file.cells.tag_face(
+            {raw.cells.connectivity[cell].begin(), raw.cells.connectivity[cell].end()}, id);
+        }
+      for (const auto &[groups, id] : overlaps)
+        file.notes.push_back(concatenate(
+          "Some faces lie in all of the groups ", join(groups), ", and count for each."));
+    }
+  } // namespace
+
+  MeshFile
+  sort_by_dimension(RawMesh raw)
+  {
+    MeshFile file;
+    file.dimension =
+      raw.dimensions.empty() ? 0 : *std::max_element(raw.dimensions.begin(), raw.dimensions.end());
+    AssertThrow(file.dimension >= 2, ExcInput("the file has no surface or volume cells."));
+    file.notes            = std::move(raw.notes);
+    file.lists_faces_only = raw.lists_faces_only;
+    file.cells.vertices   = std::move(raw.cells.vertices);
+    for (const auto &[key, name] : raw.names)
+      if (key.first == file.dimension)
+        file.material_names[key.second] = name;
+    tag_surfaces(raw, file);
+
+    for (Index c = 0; c < raw.cells.n_cells(); ++c)
+      if (raw.dimensions[c] == file.dimension)
+        file.cells.add_cell(raw.cells.shapes[c],
+                            {raw.cells.connectivity[c].begin(), raw.cells.connectivity[c].end()},
+                            raw.cells.material_ids[c]);
+    file.n_lower_dimensional_cells = raw.cells.n_cells() - file.cells.n_cells();
+
+    for (const auto &[name, all] : raw.arrays)
+      {
+        const std::size_t width = all.n_components;
+        AssertThrow(all.values.size() == width * raw.cells.n_cells(),
+                    ExcInput("the cell array '", name, "' does not have one entry per cell."));
+        CellArray &kept = file.arrays[name] = {all.n_components, {}};
+        for (std::size_t i = 0; i < all.values.size(); ++i)
+          if (raw.dimensions[i / width] == file.dimension)
+            kept.values.push_back(all.values[i]);
+      }
+    return file;
+  }
+} // namespace MFD::internal

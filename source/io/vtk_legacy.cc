@@ -1,0 +1,126 @@
+#include <mfdeal/base/exceptions.h>
+#include <mfdeal/io/text.h>
+
+#include "vtk_cells.h"
+
+#ifdef MFDEAL_WITH_VTK
+#  include <vtkCellData.h>
+#  include <vtkDataSetReader.h>
+#  include <vtkIdList.h>
+#  include <vtkNew.h>
+#  include <vtkStringOutputWindow.h>
+#  include <vtkUnstructuredGrid.h>
+
+#  include <regex>
+
+namespace MFD::internal
+{
+  namespace
+  {
+    /// Refuses the counts that VTK would allocate for without looking at the size of the file.
+    void
+    check_headers(const std::string &bytes)
+    {
+      for (const std::string keyword : {"POINTS", "CELLS", "CELL_TYPES", "POLYGONS"})
+        if (const std::size_t place = bytes.find('\n' + keyword + ' '); place != std::string::npos)
+          {
+            std::istringstream line(bytes.substr(place + keyword.size() + 2, 64));
+            double             count = 0;
+            line >> count;
+            check_count(count, keyword, bytes.size(), 1);
+          }
+    }
+
+    /// VTK's first complaint, without the lines that locate it in VTK's own source.
+    std::string
+    first_complaint(const std::string &log)
+    {
+      std::smatch       match;
+      const std::string start = log.substr(0, 2000);
+      return std::regex_search(
+               start, match, std::regex(R"(line \d+\n(?:\w+ \(\w+\): )?([^\n]*))")) ?
+               match.str(1) :
+               start;
+    }
+
+    RawMesh
+    read(const std::string &path)
+    {
+      const std::string bytes = read_bytes(path);
+      check_headers(bytes);
+      AssertThrow(bytes.size() < std::size_t(std::numeric_limits<int>::max()),
+                  ExcInput("legacy VTK files are limited to 2 GiB: use VTU."));
+      const vtkNew<vtkStringOutputWindow> log;
+      vtkOutputWindow::SetInstance(log);
+      const vtkNew<vtkDataSetReader> reader;
+      reader->ReadFromInputStringOn();
+      reader->SetBinaryInputString(bytes.data(), int(bytes.size()));
+      reader->ReadAllScalarsOn();
+      reader->ReadAllVectorsOn();
+      reader->ReadAllTensorsOn();
+      reader->ReadAllFieldsOn();
+      reader->Update();
+      vtkDataSet *const grid = reader->GetOutput();
+      AssertThrow(log->GetOutput().empty() && grid != nullptr,
+                  ExcInput("the file is truncated or damaged. VTK says ",
+                           excerpt(first_complaint(log->GetOutput())),
+                           "."));
+
+      RawMesh piece;
+      for (vtkIdType p = 0; p < grid->GetNumberOfPoints(); ++p)
+        {
+          const double *xyz = grid->GetPoint(p);
+          piece.cells.vertices.emplace_back(xyz[0], xyz[1], xyz[2]);
+        }
+      auto *const unstructured = vtkUnstructuredGrid::SafeDownCast(grid);
+      AssertThrow(unstructured == nullptr || unstructured->GetCellTypesArray() != nullptr,
+                  ExcInput("the file is truncated: CELLS or CELL_TYPES is missing."));
+      const vtkNew<vtkIdList> ids;
+      for (vtkIdType c = 0; c < grid->GetNumberOfCells(); ++c)
+        {
+          const bool is_polyhedron =
+            unstructured != nullptr && grid->GetCellType(c) == vtk_polyhedron;
+          if (is_polyhedron)
+            unstructured->GetFaceStream(c, ids);
+          else
+            grid->GetCellPoints(c, ids);
+          std::vector<Index> points;
+          for (vtkIdType i = is_polyhedron ? 1 : 0; i < ids->GetNumberOfIds(); ++i)
+            {
+              AssertThrow(
+                ids->GetId(i) >= 0 && ids->GetId(i) < invalid_index,
+                ExcInput("cell ", c, " uses point ", ids->GetId(i), ", which is out of range."));
+              points.push_back(Index(ids->GetId(i)));
+            }
+          add_vtk_cell(piece, grid->GetCellType(c), points);
+        }
+
+      for (int a = 0; a < grid->GetCellData()->GetNumberOfArrays(); ++a)
+        if (vtkDataArray *const array = grid->GetCellData()->GetArray(a);
+            array != nullptr && array->GetName() != nullptr)
+          {
+            CellArray &copy =
+              piece.arrays[array->GetName()] = {Index(array->GetNumberOfComponents()), {}};
+            for (vtkIdType c = 0; c < array->GetNumberOfTuples(); ++c)
+              for (int k = 0; k < array->GetNumberOfComponents(); ++k)
+                copy.values.push_back(array->GetComponent(c, k));
+          }
+      RawMesh raw;
+      append_piece(raw, std::move(piece));
+      return raw;
+    }
+  } // namespace
+
+  RawMesh
+  read_vtk_legacy(const std::string &path)
+  {
+    return read_in_isolation(path, [&] { return read(path); });
+  }
+} // namespace MFD::internal
+#else
+MFD::internal::RawMesh
+MFD::internal::read_vtk_legacy(const std::string &path)
+{
+  return read_vtk_xml(path);
+}
+#endif

@@ -1,0 +1,185 @@
+#include <mfdeal/grid/linear_fit.h>
+#include <mfdeal/grid/traversal.h>
+#include <mfdeal/local/nodal_values.h>
+
+namespace MFD
+{
+  using namespace internal;
+
+  template <int dim>
+  void
+  NodalValues<dim>::reinit(const CellAccessor<dim> &cell)
+  {
+    mesh                 = &cell.mesh();
+    index                = cell.index();
+    const auto  vertices = mesh->cell_vertices(index);
+    const auto &points   = mesh->vertices();
+    vertex_mean          = internal::vertex_mean(points, vertices, cell.centroid());
+    X.resize(vertices.size());
+    for (Index v = 0; v < X.size(); ++v)
+      X[v] = (points[vertices[v]] - cell.centroid()) - vertex_mean;
+    G.assign(vertices.size(), Tensor<1, dim>());
+
+    const ShapeInfo &shape = info(mesh->shape(index));
+    for (Index f = 0; f < shape.n_faces; ++f)
+      add_face({shape.faces[f].data(), shape.face_sizes[f]}, 1);
+    if (shape.n_faces == 0)
+      for (const Index f : mesh->cell_faces(index))
+        {
+          local_loop.clear();
+          for (const Index v : mesh->face_vertices(f))
+            local_loop.push_back(position(vertices, v));
+          if (mesh->is_agglomerated())
+            add_merged_face(f);
+          else
+            add_face(local_loop, mesh->face_sign(index, f));
+        }
+    const double inverse_measure = 1 / cell.measure();
+    for (auto &row : G)
+      row *= inverse_measure;
+  }
+
+  template <int dim>
+  void
+  NodalValues<dim>::add_face(const ArrayView<const Index> &loop, const double sign)
+  {
+    const Index    n = loop.size();
+    Tensor<1, dim> area;
+    if constexpr (dim == 2)
+      area = sign * dealii::cross_product_2d(X[loop[1]] - X[loop[0]]);
+    else
+      {
+        // Each triangle of the fan gives a third of its area vector to each corner.
+        Tensor<1, dim> apex;
+        for (const Index v : loop)
+          apex += X[v];
+        apex *= 1. / n;
+        Index previous = loop[n - 1];
+        for (const Index v : loop)
+          {
+            const Tensor<1, dim> third =
+              (sign / 6) * dealii::cross_product_3d(X[previous] - apex, X[v] - apex);
+            G[previous] += third;
+            G[v] += third;
+            area += third;
+            previous = v;
+          }
+      }
+    // The vertices share the apex's part, or in 2D the whole.
+    area *= 1. / n;
+    for (const Index v : loop)
+      G[v] += area;
+  }
+
+  template <int dim>
+  void
+  NodalValues<dim>::add_merged_face(const Index face)
+  {
+    const auto           nodes  = mesh->face_vertices(face);
+    const Point<dim>    &origin = mesh->vertices()[nodes[0]];
+    const LinearFit<dim> fit(mesh->vertices(), nodes);
+    Tensor<1, dim>       area;
+    Tensor<2, dim>       moment;
+    for_each_facet(*mesh, face, origin, [&](const Facet<dim> &facet, double) {
+      area += facet.area_vector;
+      moment += dealii::outer_product(facet.area_vector, fit.offset(origin) + facet.center());
+    });
+    for (Index i = 0; i < nodes.size(); ++i)
+      G[local_loop[i]] +=
+        mesh->face_sign(index, face) *
+        (area / double(nodes.size()) + moment * fit.gradient(mesh->vertices()[nodes[i]]));
+  }
+
+  template <int dim>
+  double
+  NodalValues<dim>::reconstruct_value(const ArrayView<const double> &values) const
+  {
+    return std::accumulate(values.begin(), values.end(), 0.) / n_dofs() -
+           reconstruct_gradient(values) * vertex_mean;
+  }
+
+  template <int dim>
+  Tensor<1, dim>
+  NodalValues<dim>::reconstruct_gradient(const ArrayView<const double> &values) const
+  {
+    AssertDimension(values.size(), n_dofs());
+    Tensor<1, dim> sum;
+    for (Index v = 0; v < n_dofs(); ++v)
+      sum += (values[v] - values[0]) * G[v];
+    return sum;
+  }
+
+  template <int dim>
+  void
+  NodalValues<dim>::stiffness_matrix(const SymmetricTensor<2, dim> &K,
+                                     FullMatrix<double>            &matrix,
+                                     const Stabilization<dim>      &stabilization) const
+  {
+    advection_diffusion_matrix(K, {}, 0, matrix, stabilization);
+  }
+
+  template <int dim>
+  void
+  NodalValues<dim>::advection_diffusion_matrix(const SymmetricTensor<2, dim> &K,
+                                               const Tensor<1, dim>          &beta,
+                                               const double                   tau,
+                                               FullMatrix<double>            &matrix,
+                                               const Stabilization<dim>      &stabilization) const
+  {
+    const double measure = mesh->measure(index), speed_square = beta.norm_square();
+    set_congruence(G, Tensor<2, dim>(measure * K), matrix);
+    stabilization.stabilize_nodal(*this, (1 + tau * speed_square / dealii::trace(K)) * K, matrix);
+    if (speed_square > 0)
+      for (Index v = 0; v < n_dofs(); ++v)
+        {
+          const Tensor<1, dim> test = measure * (weight(v) + tau * (G[v] * beta)) * beta;
+          for (Index w = 0; w < n_dofs(); ++w)
+            matrix(v, w) += test * G[w];
+        }
+  }
+
+  template <int dim>
+  double
+  NodalValues<dim>::streamline_parameter(const SymmetricTensor<2, dim> &K,
+                                         const Tensor<1, dim>          &beta) const
+  {
+    const double speed = beta.norm();
+    if (speed == 0)
+      return 0;
+    const Tensor<1, dim> direction = beta / speed;
+    const auto [last, first] =
+      std::minmax_element(X.begin(), X.end(), [&](const auto &a, const auto &b) {
+        return a * direction < b * direction;
+      });
+    const double h      = (*first - *last) * direction;
+    const double peclet = speed * h / (2 * (direction * (K * direction)));
+    return h / (2 * speed) * (peclet < 1e-3 ? peclet / 3 : 1 / std::tanh(peclet) - 1 / peclet);
+  }
+
+  template <int dim>
+  void
+  NodalValues<dim>::add_mass_matrix(const double factor, FullMatrix<double> &matrix) const
+  {
+    const double mass = factor * mesh->measure(index);
+    for (Index v = 0; v < n_dofs(); ++v)
+      for (Index w = 0; w < n_dofs(); ++w)
+        matrix(v, w) += mass * weight(v) * weight(w);
+    add_residual_product(mass / n_dofs(), matrix);
+  }
+
+  template <int dim>
+  void
+  NodalValues<dim>::add_residual_product(const double factor, FullMatrix<double> &matrix) const
+  {
+    internal::add_residual_product(
+      X, G, [&](Index) { return factor; }, matrix);
+    const Index   n       = n_dofs();
+    const double  mean    = factor / n;
+    double *const entries = &matrix(0, 0);
+    for (Index i = 0; i < n * n; ++i)
+      entries[i] -= mean;
+  }
+
+  template class NodalValues<2>;
+  template class NodalValues<3>;
+} // namespace MFD

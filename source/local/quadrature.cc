@@ -1,0 +1,204 @@
+#include <mfdeal/grid/linear_fit.h>
+#include <mfdeal/grid/traversal.h>
+#include <mfdeal/local/quadrature.h>
+
+#include <deal.II/base/geometry_info.h>
+#include <deal.II/base/quadrature_lib.h>
+
+#include <optional>
+
+namespace MFD
+{
+  using namespace internal;
+
+  namespace
+  {
+    template <int n>
+    SimplexRule<n>
+    degree_2_rule()
+    {
+      const double   small = (n + 1 - std::sqrt(n + 1.)) / (n * (n + 1));
+      SimplexRule<n> rule(n);
+      for (unsigned int q = 0; q < n; ++q)
+        {
+          rule[q].first.fill(small);
+          rule[q].first[q] = 1 - (n - 1) * small;
+          rule[q].second   = 1. / n;
+        }
+      return rule;
+    }
+
+    template <int n>
+    SimplexRule<n>
+    degree_5_rule()
+    {
+      const std::conditional_t<n == 2, dealii::QGauss<1>, dealii::QWitherdenVincentSimplex<n - 1>>
+                   source(3);
+      const double total =
+        std::accumulate(source.get_weights().begin(), source.get_weights().end(), 0.);
+      SimplexRule<n> rule(source.size());
+      for (unsigned int q = 0; q < source.size(); ++q)
+        {
+          auto &[coordinates, weight] = rule[q];
+          coordinates[n - 1]          = 1;
+          for (unsigned int i = 0; i < n - 1; ++i)
+            coordinates[n - 1] -= coordinates[i] = source.point(q)[i];
+          weight = source.weight(q) / total;
+        }
+      return rule;
+    }
+
+    /// A Gauss point of the reference cube, with the multilinear shape functions in VTK's order.
+    template <int dim>
+    struct CubePoint
+    {
+      static constexpr unsigned int         n_corners = 1U << unsigned(dim);
+      double                                weight;
+      std::array<double, n_corners>         values;
+      std::array<Tensor<1, dim>, n_corners> gradients;
+    };
+
+    template <int dim>
+    std::vector<CubePoint<dim>>
+    cube_rule(const unsigned int n_per_axis)
+    {
+      using Cube = dealii::GeometryInfo<dim>;
+      const dealii::QGauss<dim>   gauss(n_per_axis);
+      std::vector<CubePoint<dim>> rule(gauss.size());
+      for (unsigned int q = 0; q < gauss.size(); ++q)
+        for (unsigned int v = 0; v < Cube::vertices_per_cell; ++v)
+          {
+            const unsigned int corner = info(Shape::hexahedron).deal_ii_vertex[v];
+            rule[q].weight            = gauss.weight(q);
+            rule[q].values[v]         = Cube::d_linear_shape_function(gauss.point(q), corner);
+            rule[q].gradients[v] = Cube::d_linear_shape_function_gradient(gauss.point(q), corner);
+          }
+      return rule;
+    }
+
+    /// Maps Gauss points into a quadrilateral or hexahedron. The fast rule skips the Jacobians and
+    /// recenters instead.
+    template <int dim>
+    void
+    add_cube(const Mesh<dim>                   &mesh,
+             const Index                        cell,
+             const bool                         is_fast,
+             std::vector<QuadraturePoint<dim>> &points)
+    {
+      static const auto    fast_rule = cube_rule<dim>(2), accurate_rule = cube_rule<dim>(3);
+      const auto           vertices = mesh.cell_vertices(cell);
+      const Point<dim>    &centroid = mesh.centroid(cell);
+      const Tensor<1, dim> shift =
+        is_fast ? vertex_mean(mesh.vertices(), vertices, centroid) : Tensor<1, dim>();
+      std::array<Tensor<1, dim>, CubePoint<dim>::n_corners> corners;
+      for (unsigned int v = 0; v < corners.size(); ++v)
+        corners[v] = mesh.vertices()[vertices[v]] - centroid - shift;
+
+      for (const CubePoint<dim> &gauss : is_fast ? fast_rule : accurate_rule)
+        {
+          Tensor<1, dim> offset;
+          for (unsigned int v = 0; v < corners.size(); ++v)
+            offset += gauss.values[v] * corners[v];
+          double volume = mesh.measure(cell);
+          if (!is_fast)
+            {
+              Tensor<2, dim> jacobian;
+              for (unsigned int v = 0; v < corners.size(); ++v)
+                jacobian += dealii::outer_product(corners[v], gauss.gradients[v]);
+              volume = dealii::determinant(jacobian);
+            }
+          points.push_back({centroid + offset, gauss.weight * volume});
+        }
+    }
+  } // namespace
+
+  template <int n>
+  const SimplexRule<n> &
+  internal::simplex_rule(const Accuracy accuracy)
+  {
+    static const SimplexRule<n> fast = degree_2_rule<n>(), accurate = degree_5_rule<n>();
+    return accuracy == Accuracy::fast ? fast : accurate;
+  }
+
+  template <int dim>
+  const std::vector<QuadraturePoint<dim>> &
+  CellQuadrature<dim>::reinit(const CellAccessor<dim> &cell)
+  {
+    points.clear();
+    for_each_fine_cell(cell.mesh(), cell.index(), [&](const Index part) {
+      add_fine_cell(cell.mesh().finest(), part);
+    });
+    return points;
+  }
+
+  template <int dim>
+  void
+  CellQuadrature<dim>::add_fine_cell(const Mesh<dim> &mesh, const Index cell)
+  {
+    const auto add_simplex = [&](const Point<dim> &apex, const auto &corners, const double volume) {
+      for (const auto &[coordinates, weight] : simplex_rule<dim + 1>(accuracy))
+        points.push_back({apex + combine<dim>(corners, coordinates), weight * volume});
+    };
+
+    const unsigned int n_corners = info(mesh.shape(cell)).n_vertices;
+    if (n_corners == CubePoint<dim>::n_corners && accuracy != Accuracy::exact)
+      add_cube(mesh, cell, accuracy == Accuracy::fast, points);
+    else if (n_corners == dim + 1)
+      {
+        const CellAccessor<dim>         simplex(mesh, cell);
+        std::array<Tensor<1, dim>, dim> edges;
+        for (unsigned int i = 0; i < dim; ++i)
+          edges[i] = simplex.vertex(i) - simplex.vertex(dim);
+        add_simplex(simplex.vertex(dim), edges, simplex.measure());
+      }
+    else
+      for_each_cone(mesh, cell, [&](const Facet<dim> &facet, Index) {
+        add_simplex(mesh.centroid(cell), facet.corners, facet.cone_volume());
+      });
+  }
+
+  template <int dim>
+  const std::vector<QuadraturePoint<dim>> &
+  FaceQuadrature<dim>::reinit(const Mesh<dim> &mesh, const Index face)
+  {
+    const auto        vertices = mesh.face_vertices(face);
+    const Point<dim> &origin   = mesh.vertices()[vertices[0]];
+    n_vertices                 = vertices.size();
+    points.clear();
+    normals.clear();
+    shape_values.clear();
+    std::optional<LinearFit<dim>> fit;
+    if (mesh.is_agglomerated())
+      fit.emplace(mesh.vertices(), vertices);
+
+    for_each_facet(mesh, face, origin, [&](const Facet<dim> &facet, const double area) {
+      if (area == 0)
+        return;
+      for (const auto &[coordinates, weight] : simplex_rule<dim>(accuracy))
+        {
+          const Point<dim> point = origin + combine<dim>(facet.corners, coordinates);
+          points.push_back({point, weight * area});
+          normals.push_back(facet.area_vector / area);
+          for (const Index v : vertices)
+            {
+              double value =
+                fit ? 1. / n_vertices + fit->gradient(mesh.vertices()[v]) * fit->offset(point) : 0;
+              for (unsigned int i = 0; i < dim && !fit; ++i)
+                value += facet.vertices[i] == v             ? coordinates[i] :
+                         facet.vertices[i] == invalid_index ? coordinates[i] / n_vertices :
+                                                              0;
+              shape_values.push_back(value);
+            }
+        }
+    });
+    return points;
+  }
+
+  template const SimplexRule<2> &internal::simplex_rule<2>(Accuracy);
+  template const SimplexRule<3> &internal::simplex_rule<3>(Accuracy);
+  template const SimplexRule<4> &internal::simplex_rule<4>(Accuracy);
+  template class CellQuadrature<2>;
+  template class CellQuadrature<3>;
+  template class FaceQuadrature<2>;
+  template class FaceQuadrature<3>;
+} // namespace MFD

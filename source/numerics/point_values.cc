@@ -1,0 +1,75 @@
+#include <mfdeal/base/exceptions.h>
+#include <mfdeal/grid/traversal.h>
+#include <mfdeal/numerics/solution.h>
+
+#include "../grid/box_tree.h"
+
+namespace MFD
+{
+  using namespace internal;
+
+  namespace
+  {
+    /// Whether @p point lies in the closed @p cell. Cones count with their signs, so the cell may
+    /// be non-convex.
+    template <int dim>
+    bool
+    holds(const Mesh<dim> &mesh, const Index cell, const Point<dim> &point)
+    {
+      int winding = 0;
+      for_each_cone(mesh, cell, [&](const Facet<dim> &facet, Index) {
+        if (std::abs(facet.cone_volume()) < 1e-14 * mesh.measure(cell))
+          return;
+        Tensor<2, dim> corners;
+        for (unsigned int i = 0; i < dim; ++i)
+          corners[i] = facet.corners[i];
+        const Tensor<1, dim> coordinates = (point - mesh.centroid(cell)) * dealii::invert(corners);
+        double               sum = 0, least = 1;
+        for (unsigned int i = 0; i < dim; ++i)
+          {
+            sum += coordinates[i];
+            least = std::min(least, coordinates[i]);
+          }
+        const double margin = std::copysign(1e-8, facet.cone_volume());
+        if (std::min(least, 1 - sum) >= -margin)
+          winding += margin > 0 ? 1 : -1;
+      });
+      return winding > 0;
+    }
+  } // namespace
+
+  template <int dim>
+  std::vector<double>
+  point_values(const Mesh<dim>               &mesh,
+               const Solution<dim>           &solution,
+               const std::vector<Point<dim>> &points)
+  {
+    const Mesh<dim> &fine = mesh.finest();
+    BoxTree<dim>     tree;
+    for (Index c = 0; c < fine.n_cells(); ++c)
+      tree.add(fine.vertices(), fine.cell_vertices(c), 1e-8 * std::pow(fine.measure(c), 1. / dim));
+
+    // A point on a face, edge or vertex gets the mean of the cells there.
+    std::vector<double> values(points.size()), counts(points.size());
+    for (Index p = 0; p < points.size(); ++p)
+      for (const Index c : tree.boxes_at(points[p]))
+        if (holds(fine, c, points[p]))
+          {
+            values[p] += solution.value({mesh, mesh.parent(c)}, points[p]);
+            ++counts[p];
+          }
+    all_reduce(values, MPI_SUM, mesh.communicator());
+    all_reduce(counts, MPI_SUM, mesh.communicator());
+    for (Index p = 0; p < points.size(); ++p)
+      {
+        AssertThrow(counts[p] > 0, ExcInput("The point (", points[p], ") lies outside the mesh."));
+        values[p] /= counts[p];
+      }
+    return values;
+  }
+
+  template std::vector<double>
+  point_values(const Mesh<2> &, const Solution<2> &, const std::vector<Point<2>> &);
+  template std::vector<double>
+  point_values(const Mesh<3> &, const Solution<3> &, const std::vector<Point<3>> &);
+} // namespace MFD

@@ -1,0 +1,158 @@
+#pragma once
+
+#include <mfdeal/base/threads.h>
+#include <mfdeal/solvers/problem.h>
+
+namespace MFD::internal
+{
+  /// Throws unless the datum called @p name is finite in @p cell.
+  template <int dim>
+  void
+  check_finite(const double value, const char *name, const CellAccessor<dim> &cell)
+  {
+    AssertThrow(std::isfinite(value),
+                ExcInput("The ",
+                         name,
+                         " is not finite in cell ",
+                         cell.mesh().global_index(cell.index()),
+                         " at (",
+                         cell.centroid(),
+                         ")."));
+  }
+
+  /// Throws unless the datum called @p name is finite and not negative in @p cell.
+  template <int dim>
+  void
+  check_not_negative(const double value, const char *name, const CellAccessor<dim> &cell)
+  {
+    check_finite(value, name, cell);
+    AssertThrow(value >= 0,
+                ExcInput("The ",
+                         name,
+                         " is negative in cell ",
+                         cell.mesh().global_index(cell.index()),
+                         " at (",
+                         cell.centroid(),
+                         ")."));
+  }
+
+  /// The checked means of a coefficient on the owned cells. A uniform one is stored once.
+  template <typename T>
+  class CellMeans
+  {
+  public:
+    /// Collective. check(mean, fine_cell) throws at a bad value.
+    template <int dim, typename Check>
+    CellMeans(const Mesh<dim> &mesh, const Coefficient<dim, T> &coefficient, const Check &check)
+      : stride(coefficient.is_uniform() ? 0 : 1)
+      , means(stride == 0 ? std::min(mesh.n_cells(), 1U) : mesh.n_cells())
+    {
+      collectively(mesh.communicator(), [&] {
+        for_each_range(means.size(), [&](const Index begin, const Index end) {
+          CellQuadrature<dim> quadrature;
+          for (Index c = begin; c < end; ++c)
+            means[c] = coefficient.average({mesh, c}, quadrature, check);
+        });
+      });
+    }
+
+    const T &
+    operator[](const Index cell) const
+    {
+      return means[stride * cell];
+    }
+
+  private:
+    std::size_t    stride;
+    std::vector<T> means;
+  };
+
+  /// The piecewise constant data that the mimetic methods work with.
+  template <int dim>
+  struct CellData
+  {
+    CellData(const Mesh<dim> &mesh, const Problem<dim> &problem)
+      : diffusion(mesh, problem.diffusion, check_diffusion<dim>)
+      , source(mesh,
+               problem.source,
+               [](const double g, const auto &cell) { check_finite(g, "source", cell); })
+      , reaction(mesh,
+                 problem.reaction,
+                 [](const double c, const auto &cell) { check_not_negative(c, "reaction", cell); })
+      , advection(mesh, problem.advection, [](const auto &beta, const auto &cell) {
+        check_finite(beta.norm_square(), "advection", cell);
+      })
+    {
+    }
+
+    CellMeans<SymmetricTensor<2, dim>> diffusion;
+    CellMeans<double>                  source, reaction;
+    CellMeans<Tensor<1, dim>>          advection;
+  };
+
+  /// A Neumann or Robin condition at one point: the outward flux density is given + transfer u.
+  struct Outflow
+  {
+    template <int dim>
+    Outflow(const BoundaryCondition<dim> &condition,
+            const CellAccessor<dim>      &fine_cell,
+            const Point<dim>             &point)
+      : transfer(condition.transfer.value(fine_cell, point))
+      , given(condition.flux.value(fine_cell, point) -
+              transfer * condition.value.value(fine_cell, point))
+    {
+      check_not_negative(transfer, "Robin coefficient", fine_cell);
+      check_finite(given, "boundary flux", fine_cell);
+    }
+
+    double transfer, given;
+  };
+
+  /// A cell of the finest mesh at the boundary @p face.
+  template <int dim>
+  CellAccessor<dim>
+  fine_cell_at(const Mesh<dim> &mesh, const Index face)
+  {
+    return {mesh.finest(),
+            mesh.finest().face_cells(mesh.is_agglomerated() ? mesh.fine_faces(face)[0] : face)[0]};
+  }
+
+  /// The checked value of a Dirichlet @p condition.
+  template <int dim>
+  double
+  dirichlet_value(const BoundaryCondition<dim> &condition,
+                  const CellAccessor<dim>      &fine_cell,
+                  const Point<dim>             &point)
+  {
+    const double value = condition.value.value(fine_cell, point);
+    check_finite(value, "Dirichlet value", fine_cell);
+    return value;
+  }
+
+  /// Calls visit(face, condition) for the faces of @p cell with a Robin or a nonzero Neumann
+  /// condition.
+  template <int dim, typename Visitor>
+  void
+  for_each_flux_face(const Mesh<dim>    &mesh,
+                     const Problem<dim> &problem,
+                     const Index         cell,
+                     const Visitor      &visit)
+  {
+    for (const Index f : mesh.cell_faces(cell))
+      if (mesh.at_boundary(f))
+        if (const auto &condition = problem.condition(mesh.boundary_id(f));
+            !condition.is_dirichlet && !condition.is_no_flow() && !is_degenerate(mesh, f))
+          visit(f, condition);
+  }
+
+  /// Calls visit(face, condition) for the faces with a Dirichlet condition.
+  template <int dim, typename Visitor>
+  void
+  for_each_dirichlet_face(const Mesh<dim> &mesh, const Problem<dim> &problem, const Visitor &visit)
+  {
+    for_each_boundary_face(mesh, [&](const Index f) {
+      if (const auto &condition = problem.condition(mesh.boundary_id(f)); condition.is_dirichlet)
+        visit(f, condition);
+    });
+  }
+} // namespace MFD::internal

@@ -1,0 +1,156 @@
+#include "floating_pieces.h"
+
+#include <mfdeal/grid/distribution.h>
+
+#include "cell_data.h"
+
+namespace MFD::internal
+{
+  namespace
+  {
+    /// The sources of a cell less its given outflow, by one quadrature.
+    template <int dim>
+    class Inflow
+    {
+    public:
+      explicit Inflow(const Accuracy accuracy)
+        : in_cell(accuracy)
+        , on_face(accuracy)
+      {
+      }
+
+      /// The net inflow, and the sum of the absolute values of its parts.
+      std::pair<double, double>
+      operator()(const Problem<dim> &problem, const CellAccessor<dim> &cell)
+      {
+        double net = cell.measure() * problem.source.average(cell, in_cell), gross = std::abs(net);
+        check_finite(net, "source", cell);
+        for_each_flux_face(
+          cell.mesh(), problem, cell.index(), [&](const Index f, const auto &condition) {
+            for (const auto &[point, weight] : on_face.reinit(cell.mesh(), f))
+              {
+                const double outflow =
+                  weight * Outflow(condition, fine_cell_at(cell.mesh(), f), point).given;
+                net -= outflow;
+                gross += std::abs(outflow);
+              }
+          });
+        return {net, gross};
+      }
+
+    private:
+      CellQuadrature<dim> in_cell;
+      FaceQuadrature<dim> on_face;
+    };
+  } // namespace
+
+  template <int dim>
+  FloatingPieces<dim>::FloatingPieces(const Mesh<dim>    &mesh,
+                                      const Problem<dim> &problem,
+                                      const bool          through_vertices)
+    : mesh(mesh)
+  {
+    bool all_are_fixed = problem.condition(dealii::numbers::invalid_boundary_id).is_dirichlet;
+    for (const auto &[id, condition] : problem.boundary_conditions)
+      all_are_fixed = all_are_fixed && condition.is_dirichlet;
+    if (all_are_fixed)
+      return;
+
+    pieces = find_pieces(mesh, through_vertices);
+    find_floating(problem);
+    if (volumes.empty())
+      return;
+    AssertThrow(problem.advection.is_zero(),
+                ExcInput("With advection, each piece of the mesh needs a Dirichlet or Robin "
+                         "condition or a reaction; that of cell ",
+                         volumes.begin()->first,
+                         " has none."));
+    balance(problem);
+  }
+
+  template <int dim>
+  void
+  FloatingPieces<dim>::find_floating(const Problem<dim> &problem)
+  {
+    std::map<GlobalIndex, double> ties;
+    collectively(mesh.communicator(), [&] {
+      CellQuadrature<dim> in_cell;
+      FaceQuadrature<dim> on_face;
+      for_each_dirichlet_face(mesh, problem, [&](const Index f, const auto &) {
+        ties[pieces[mesh.face_cells(f)[0]]] = 1;
+      });
+      for (Index c = 0; c < mesh.n_cells(); ++c)
+        if (double &tie = ties[pieces[c]]; tie == 0)
+          {
+            volumes[pieces[c]] += mesh.measure(c);
+            tie = std::abs(problem.reaction.average({mesh, c}, in_cell));
+            for_each_flux_face(mesh, problem, c, [&](const Index f, const auto &condition) {
+              for (const auto &[point, weight] : on_face.reinit(mesh, f))
+                tie += Outflow(condition, fine_cell_at(mesh, f), point).transfer;
+            });
+          }
+    });
+    sum_by_key(ties, mesh.communicator());
+    sum_by_key(volumes, mesh.communicator());
+    for (const auto &[piece, tie] : ties)
+      if (tie != 0)
+        volumes.erase(piece);
+  }
+
+  template <int dim>
+  void
+  FloatingPieces<dim>::balance(const Problem<dim> &problem)
+  {
+    // Two quadratures tell how much of an imbalance may be the quadrature's own.
+    std::map<GlobalIndex, double> imbalances, allowances;
+    collectively(mesh.communicator(), [&] {
+      Inflow<dim> fast(Accuracy::fast), accurate(Accuracy::accurate);
+      for (const auto &cell : mesh.active_cell_iterators())
+        if (const GlobalIndex piece = pieces[cell.index()]; volumes.count(piece) > 0)
+          {
+            const double rough      = fast(problem, cell).first;
+            const auto [net, gross] = accurate(problem, cell);
+            shifts[piece] -= rough / volumes[piece];
+            imbalances[piece] += net;
+            allowances[piece] += std::abs(net - rough) + 1e-6 * gross;
+          }
+    });
+    for (auto *sums : {&shifts, &imbalances, &allowances})
+      sum_by_key(*sums, mesh.communicator());
+    for (const auto &[piece, imbalance] : imbalances)
+      AssertThrow(std::abs(imbalance) <= allowances[piece],
+                  ExcInput("The pure Neumann problem on the piece with cell ",
+                           piece,
+                           " has no solution: the sources less the outflow leave an imbalance of ",
+                           imbalance,
+                           "."));
+  }
+
+  template <int dim>
+  void
+  FloatingPieces<dim>::remove_means(Solution<dim> &solution) const
+  {
+    if (volumes.empty())
+      return;
+    std::map<GlobalIndex, double> means;
+    for (Index c = 0; c < mesh.n_cells(); ++c)
+      if (const auto volume = volumes.find(pieces[c]); volume != volumes.end())
+        means[pieces[c]] += solution.values[c] * mesh.measure(c) / volume->second;
+    sum_by_key(means, mesh.communicator());
+
+    const std::vector<double> unshifted = solution.vertex_values;
+    for (Index c = 0; c < mesh.n_cells(); ++c)
+      if (const auto mean = means.find(pieces[c]); mean != means.end())
+        {
+          solution.values[c] -= mean->second;
+          if (!unshifted.empty())
+            for_each_fine_cell(mesh, c, [&](const Index part) {
+              for (const Index v : mesh.finest().cell_vertices(part))
+                solution.vertex_values[v] = unshifted[v] - mean->second;
+            });
+        }
+  }
+
+  template class FloatingPieces<2>;
+  template class FloatingPieces<3>;
+} // namespace MFD::internal

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <mfdeal/solvers/problem.h>
+
+namespace MFD::internal
+{
+  /**
+   * The connected pieces on which no boundary condition or reaction fixes the level of u.
+   * A method ties one unknown of each anchor cell to zero; as the data balance, nothing flows
+   * there.
+   */
+  template <int dim>
+  class FloatingPieces
+  {
+  public:
+    /// Finds the pieces, and throws if the data of one do not balance. Collective.
+    FloatingPieces(const Mesh<dim> &mesh, const Problem<dim> &problem, bool through_vertices);
+
+    /// Whether @p cell is the one cell that holds its piece in place.
+    bool
+    is_anchor(const Index cell) const
+    {
+      return !shifts.empty() && pieces[cell] == mesh.global_index(cell) &&
+             shifts.count(pieces[cell]) > 0;
+    }
+
+    /// What to add to the source in @p cell, to cancel the imbalance that quadrature leaves.
+    double
+    source_shift(const Index cell) const
+    {
+      const auto found = shifts.empty() ? shifts.end() : shifts.find(pieces[cell]);
+      return found == shifts.end() ? 0 : found->second;
+    }
+
+    /// Shifts @p solution to zero mean on each floating piece. Collective.
+    void
+    remove_means(Solution<dim> &solution) const;
+
+  private:
+    void
+    find_floating(const Problem<dim> &problem);
+    void
+    balance(const Problem<dim> &problem);
+
+    const Mesh<dim>         &mesh;
+    std::vector<GlobalIndex> pieces;
+
+    /// By floating piece.
+    std::map<GlobalIndex, double> shifts, volumes;
+  };
+} // namespace MFD::internal

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <mfdeal/numerics/solution.h>
+#include <mfdeal/solvers/linear_solver_settings.h>
+
+class Epetra_CrsMatrix;
+class Epetra_MultiVector;
+class Epetra_Operator;
+
+namespace MFD::internal
+{
+  /// Builds the preconditioner of a symmetric positive definite matrix.
+  using MultigridFactory = std::function<std::shared_ptr<const Epetra_Operator>()>;
+
+  /// What decides the Krylov method and its preconditioner.
+  enum class Character
+  {
+    symmetric,
+    mildly_advective,
+    advective
+  };
+
+  /// Solves for the owned rows, and fills in the sizes, iterations and times of @p statistics.
+  /// Collective.
+  std::vector<double>
+  solve_linear_system(const Epetra_CrsMatrix        &matrix,
+                      const ArrayView<const double> &rhs,
+                      Character                      character,
+                      const MultigridFactory        &multigrid,
+                      const LinearSolverSettings    &settings,
+                      Statistics                    &statistics);
+
+  /// Adds |A| |x| to @p sums on the owned rows. Collective.
+  void
+  add_absolute_product(const Epetra_CrsMatrix   &matrix,
+                       const Epetra_MultiVector &x,
+                       ArrayView<double>         sums);
+} // namespace MFD::internal

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <mfdeal/solvers/solve.h>
+
+#include "floating_pieces.h"
+
+namespace MFD::internal
+{
+  /// What each method is given.
+  template <int dim>
+  struct Task
+  {
+    const Mesh<dim>           &mesh;
+    const Problem<dim>        &problem;
+    const Settings<dim>       &settings;
+    const FloatingPieces<dim> &floating;
+  };
+
+  template <int dim>
+  Solution<dim>
+  solve_nodal(const Task<dim> &task);
+  template <int dim>
+  Solution<dim>
+  solve_mixed(const Task<dim> &task);
+  template <int dim>
+  Solution<dim>
+  solve_finite_elements(const Task<dim> &task);
+  template <int dim>
+  Solution<dim>
+  solve_raviart_thomas(const Task<dim> &task);
+
+  /// A solution with room for each cell.
+  template <int dim>
+  Solution<dim>
+  empty_solution(const Mesh<dim> &mesh)
+  {
+    Solution<dim> solution;
+    solution.values.resize(mesh.n_cells());
+    solution.gradients.resize(mesh.n_cells());
+    solution.fluxes.resize(mesh.n_cells());
+    solution.net_sources.resize(mesh.n_cells());
+    return solution;
+  }
+} // namespace MFD::internal

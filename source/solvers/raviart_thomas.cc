@@ -1,0 +1,346 @@
+#include <mfdeal/base/stopwatch.h>
+
+#include <deal.II/lac/block_sparsity_pattern.h>
+#include <deal.II/lac/solver_minres.h>
+#include <deal.II/lac/sparsity_tools.h>
+#include <deal.II/lac/trilinos_block_sparse_matrix.h>
+#include <deal.II/lac/trilinos_parallel_block_vector.h>
+
+#include "cell_data.h"
+#include "krylov.h"
+#include "linear_solver.h"
+#include "methods.h"
+#include "raviart_thomas_space.h"
+
+namespace MFD::internal
+{
+  namespace
+  {
+    namespace Trilinos = dealii::TrilinosWrappers;
+    using BlockVector  = Trilinos::MPI::BlockVector;
+
+    /// The integrals of the given outflow and of the transfer coefficient over a Neumann or Robin
+    /// face.
+    template <int dim>
+    std::pair<double, double>
+    integrate_outflow(const Mesh<dim>              &mesh,
+                      const Index                   f,
+                      const BoundaryCondition<dim> &condition,
+                      FaceQuadrature<dim>          &quadrature)
+    {
+      double given = 0, transfer = 0;
+      for (const auto &[point, weight] : quadrature.reinit(mesh, f))
+        {
+          const Outflow outflow(condition, fine_cell_at(mesh, f), point);
+          given += weight * outflow.given;
+          transfer += weight * outflow.transfer;
+        }
+      return {given, transfer};
+    }
+
+    /// Computes [M, -B^T; -B, -C] and its right-hand side on one cell.
+    template <int dim>
+    struct Integrator
+    {
+      void
+      assemble(const Index c, CopyData &copy)
+      {
+        const CellAccessor<dim> cell(task.mesh, c);
+        values.reinit(c);
+        space.get_dof_indices(c, copy.dofs);
+        const unsigned int n = values.outflows.size();
+        copy.matrix.reinit(n + 1, n + 1);
+        copy.rhs.reinit(n + 1);
+        Tensor<2, dim> resistance;
+        for (unsigned int q = 0; q < values.points.size(); ++q)
+          {
+            const auto &[x, weight] = values.points[q];
+            AssertThrow(weight > 0,
+                        ExcNotApplicable("The element's mapping folds over in cell ",
+                                         task.mesh.global_index(c),
+                                         "."));
+            if (q == 0 || task.problem.diffusion.is_function())
+              {
+                const SymmetricTensor<2, dim> K = task.problem.diffusion.value(cell, x);
+                check_diffusion(K, cell);
+                resistance = dealii::invert(K);
+              }
+            for (unsigned int i = 0; i < n; ++i)
+              {
+                const Tensor<1, dim> test = weight * (resistance * values.shape(i, q));
+                for (unsigned int j = 0; j < n; ++j)
+                  copy.matrix(i, j) += test * values.shape(j, q);
+              }
+            copy.matrix(n, n) -= weight * task.problem.reaction.value(cell, x);
+            copy.rhs(n) -=
+              weight * (task.problem.source.value(cell, x) + task.floating.source_shift(c));
+          }
+        check_not_negative(-copy.matrix(n, n), "reaction", cell);
+        check_finite(copy.rhs(n), "source", cell);
+        if (task.floating.is_anchor(c))
+          copy.matrix(n, n) -= std::pow(values.outflows[0], 2) / copy.matrix(0, 0);
+        for (unsigned int i = 0; i < n; ++i)
+          copy.matrix(i, n) = copy.matrix(n, i) = -values.outflows[i];
+
+        const auto faces = task.mesh.cell_faces(c);
+        if (std::any_of(
+              faces.begin(), faces.end(), [&](const Index f) { return task.mesh.at_boundary(f); }))
+          for (unsigned int i = 0; i < n; ++i)
+            if (const Index f = space.face(c, i); f != invalid_index && task.mesh.at_boundary(f))
+              add_face(cell, i, f, copy);
+      }
+
+      void
+      add_face(const CellAccessor<dim> &cell, const unsigned int i, const Index f, CopyData &copy)
+      {
+        const auto &condition = task.problem.condition(task.mesh.boundary_id(f));
+        if (condition.is_dirichlet)
+          copy.rhs(i) -= values.boundary_integral(
+            i, [&](const Point<dim> &x) { return dirichlet_value(condition, cell, x); });
+        else if (const auto [given, transfer] =
+                   integrate_outflow(task.mesh, f, condition, quadrature);
+                 transfer > 0)
+          {
+            copy.matrix(i, i) += std::pow(values.outflows[i], 2) / transfer;
+            copy.rhs(i) += values.outflows[i] * given / transfer;
+          }
+      }
+
+      const Task<dim>               &task;
+      const RaviartThomasSpace<dim> &space;
+      RaviartThomasValues<dim>       values{space, Accuracy::fast};
+      FaceQuadrature<dim>            quadrature{};
+    };
+
+    /// The inverse of diag(M) for the fluxes, and multigrid on B diag(M)^-1 B^T + C for the values.
+    class BlockPreconditioner
+    {
+    public:
+      BlockPreconditioner(const Trilinos::BlockSparseMatrix &matrix, const BlockVector &layout)
+        : inverse_diagonal(layout.block(0))
+      {
+        auto *entry = inverse_diagonal.begin();
+        for (const DoFIndex row : inverse_diagonal.locally_owned_elements())
+          *entry++ = 1 / matrix.block(0, 0).diag_element(row);
+        matrix.block(1, 0).mmult(schur, matrix.block(0, 1), inverse_diagonal);
+        for (const DoFIndex row : layout.block(1).locally_owned_elements())
+          schur.add(row, row, -matrix.block(1, 1).diag_element(row));
+        schur.compress(dealii::VectorOperation::add);
+        multigrid = default_multigrid(schur);
+      }
+
+      void
+      vmult(BlockVector &result, const BlockVector &argument) const
+      {
+        result.block(0) = argument.block(0);
+        result.block(0).scale(inverse_diagonal);
+        multigrid->vmult(result.block(1), argument.block(1));
+      }
+
+    private:
+      Trilinos::MPI::Vector                      inverse_diagonal;
+      Trilinos::SparseMatrix                     schur;
+      std::shared_ptr<Trilinos::PreconditionAMG> multigrid;
+    };
+
+    template <int dim>
+    class RaviartThomasSolver
+    {
+    public:
+      explicit RaviartThomasSolver(const Task<dim> &task)
+        : task(task)
+        , mesh(task.mesh)
+        , space(mesh)
+      {
+      }
+
+      Solution<dim>
+      run()
+      {
+        Statistics statistics;
+        set_up();
+        statistics.setup_seconds = stopwatch.lap();
+        assemble_cells(mesh, Integrator<dim>{task, space}, [&](const CopyData &copy) {
+          constraints.distribute_local_to_global(copy.matrix, copy.rhs, copy.dofs, matrix, rhs);
+        });
+        matrix.compress(dealii::VectorOperation::add);
+        rhs.compress(dealii::VectorOperation::add);
+        statistics.assembly_seconds = stopwatch.lap();
+        const BlockVector x         = solve(statistics);
+        statistics.solve_seconds    = stopwatch.lap() + statistics.preconditioner_seconds;
+
+        Solution<dim> solution = postprocess(x);
+        solution.statistics    = statistics;
+        return solution;
+      }
+
+    private:
+      static dealii::IndexSet
+      concatenated(const std::vector<dealii::IndexSet> &blocks)
+      {
+        dealii::IndexSet all(blocks[0].size() + blocks[1].size());
+        all.add_indices(blocks[0]);
+        all.add_indices(blocks[1], blocks[0].size());
+        return all;
+      }
+
+      void
+      set_up()
+      {
+        const dealii::IndexSet relevant = concatenated(space.relevant);
+        constraints.reinit(relevant);
+        if (space.on_cubes)
+          dealii::DoFTools::make_hanging_node_constraints(space.element_fluxes, constraints);
+        collectively(mesh.communicator(), [&] { constrain_neumann_faces(); });
+        constraints.close();
+
+        dealii::BlockDynamicSparsityPattern sparsity(space.relevant);
+        std::vector<DoFIndex>               dofs;
+        for (Index c = 0; c < mesh.n_cells(); ++c)
+          {
+            space.get_dof_indices(c, dofs);
+            constraints.add_entries_local_to_global(dofs, sparsity, false);
+          }
+        dealii::SparsityTools::distribute_sparsity_pattern(
+          sparsity, concatenated(space.owned), mesh.communicator(), relevant);
+        matrix.reinit(space.owned, sparsity, mesh.communicator());
+        rhs.reinit(space.owned, mesh.communicator());
+      }
+
+      void
+      constrain_neumann_faces()
+      {
+        RaviartThomasValues<dim> values(space, Accuracy::fast);
+        FaceQuadrature<dim>      quadrature;
+        std::vector<DoFIndex>    dofs;
+        for_each_boundary_face(mesh, [&](const Index f) {
+          const auto &condition = task.problem.condition(mesh.boundary_id(f));
+          if (condition.is_dirichlet)
+            return;
+          const auto [given, transfer] = integrate_outflow(mesh, f, condition, quadrature);
+          const Index c                = mesh.face_cells(f)[0];
+          values.reinit(c);
+          space.get_dof_indices(c, dofs);
+          for (unsigned int i = 0; i < values.outflows.size(); ++i)
+            if (transfer == 0 && space.face(c, i) == f)
+              {
+                constraints.add_line(dofs[i]);
+                constraints.set_inhomogeneity(dofs[i], given / values.outflows[i]);
+              }
+        });
+      }
+
+      BlockVector
+      solve(Statistics &statistics)
+      {
+        const BlockPreconditioner preconditioner(matrix, rhs);
+        statistics.preconditioner_seconds = stopwatch.lap();
+        const auto iterate =
+          [&](dealii::SolverControl &control, BlockVector &correction, const BlockVector &defect) {
+            dealii::SolverMinRes<BlockVector>(control).solve(
+              matrix, correction, defect, preconditioner);
+          };
+        const auto magnitude = [&](const BlockVector &vector) {
+          BlockVector sums(space.owned, mesh.communicator());
+          for (unsigned int i = 0; i < 2; ++i)
+            for (unsigned int j = 0; j < 2; ++j)
+              add_absolute_product(matrix.block(i, j).trilinos_matrix(),
+                                   vector.block(j).trilinos_vector(),
+                                   {sums.block(i).begin(), space.owned[i].n_elements()});
+          return sums.l2_norm();
+        };
+        BlockVector x(rhs), ghosted(space.owned, space.relevant, mesh.communicator());
+        converge(matrix, x, rhs, task.settings.solver, iterate, magnitude, statistics);
+        constraints.distribute(x);
+        ghosted = x;
+
+        statistics.unknowns       = matrix.m();
+        statistics.matrix_entries = matrix.n_nonzero_elements();
+        discount_constrained_rows(
+          constraints, concatenated(space.owned), mesh.communicator(), statistics);
+        return ghosted;
+      }
+
+      Solution<dim>
+      postprocess(const BlockVector &x) const
+      {
+        const Problem<dim>  &problem  = task.problem;
+        Solution<dim>        solution = empty_solution(mesh);
+        std::vector<double> &totals   = solution.face_fluxes, counts(mesh.n_faces());
+        totals.resize(mesh.n_faces());
+        RaviartThomasValues<dim> values(space, Accuracy::accurate),
+          as_assembled(space, Accuracy::fast);
+        ErrorSums<dim>        errors;
+        std::vector<DoFIndex> dofs;
+        std::vector<double>   local;
+        for (const auto &cell : mesh.active_cell_iterators())
+          {
+            const Index c = cell.index();
+            values.reinit(c);
+            space.get_dof_indices(c, dofs);
+            local.resize(dofs.size());
+            x.extract_subvector_to(dofs, local);
+            const double u = solution.values[c] = local.back();
+            for (unsigned int q = 0; q < values.points.size(); ++q)
+              {
+                const auto &[point, weight] = values.points[q];
+                Tensor<1, dim> flux;
+                for (unsigned int i = 0; i < values.outflows.size(); ++i)
+                  flux += local[i] * values.shape(i, q);
+                const SymmetricTensor<2, dim> K        = problem.diffusion.value(cell, point);
+                const Tensor<1, dim>          gradient = -(dealii::invert(K) * flux);
+                solution.fluxes[c] += weight / cell.measure() * flux;
+                solution.gradients[c] += weight / cell.measure() * gradient;
+                if (problem.exact)
+                  errors.add(weight,
+                             u,
+                             gradient,
+                             problem.exact->value(point),
+                             problem.exact->gradient_in(cell, point),
+                             K);
+              }
+            as_assembled.reinit(c);
+            for (const auto &[point, weight] : as_assembled.points)
+              solution.net_sources[c] +=
+                weight * (problem.source.value(cell, point) + task.floating.source_shift(c) -
+                          problem.reaction.value(cell, point) * u);
+            for (unsigned int i = 0; i < values.outflows.size(); ++i)
+              if (const Index f = space.face(c, i); f != invalid_index)
+                {
+                  totals[f] += mesh.face_sign(c, f) * values.outflows[i] * local[i];
+                  ++counts[f];
+                }
+          }
+        mesh.shared_faces().reduce(totals, std::plus<>());
+        mesh.shared_faces().reduce(counts, std::plus<>());
+        std::transform(
+          totals.begin(), totals.end(), counts.begin(), totals.begin(), std::divides<>());
+        if (problem.exact)
+          solution.element_errors = errors.relative_errors(mesh.communicator());
+        return solution;
+      }
+
+      Stopwatch                         stopwatch;
+      const Task<dim>                  &task;
+      const Mesh<dim>                  &mesh;
+      RaviartThomasSpace<dim>           space;
+      dealii::AffineConstraints<double> constraints;
+      Trilinos::BlockSparseMatrix       matrix;
+      BlockVector                       rhs;
+    };
+  } // namespace
+
+  template <int dim>
+  Solution<dim>
+  solve_raviart_thomas(const Task<dim> &task)
+  {
+    AssertThrow(!task.settings.solver.direct,
+                ExcNotApplicable("The rt method has no direct solver."));
+    return RaviartThomasSolver<dim>(task).run();
+  }
+
+  template Solution<2>
+  solve_raviart_thomas(const Task<2> &);
+  template Solution<3>
+  solve_raviart_thomas(const Task<3> &);
+} // namespace MFD::internal

@@ -1,0 +1,136 @@
+#include <mfdeal/grid/distribution.h>
+#include <mfdeal/grid/generators.h>
+#include <mfdeal/solvers/error_estimate.h>
+#include <mfdeal/solvers/upscaling.h>
+
+namespace MFD
+{
+  using namespace internal;
+
+  namespace
+  {
+    /// Appends @p part to @p cells as a separate piece, with @p center moved to the origin.
+    template <int dim>
+    void
+    append_centered(CellList<dim> &cells, CellList<dim> part, const Point<dim> &center)
+    {
+      for (Index c = 0; c < part.n_cells(); ++c)
+        {
+          part.for_each_vertex(c, [&](Index &v) { v += cells.vertices.size(); });
+          cells.add_cell(part.shapes[c],
+                         {part.connectivity[c].begin(), part.connectivity[c].end()});
+        }
+      for (const Point<dim> &vertex : part.vertices)
+        cells.vertices.emplace_back(vertex - center);
+    }
+
+    /// Solves the local problems of all owned agglomerates at once, as the pieces of one serial
+    /// mesh.
+    template <int dim>
+    std::vector<SymmetricTensor<2, dim>>
+    solve_local_problems(const Mesh<dim>              &mesh,
+                         const TensorCoefficient<dim> &K,
+                         const Settings<dim>          &settings)
+    {
+      CellList<dim>                        cells;
+      std::vector<SymmetricTensor<2, dim>> diffusion;
+      std::vector<double>                  scales;
+      CellQuadrature<dim>                  quadrature;
+      for (const auto &cell : mesh.active_cell_iterators())
+        {
+          // With K scaled to 1 on each piece, one tolerance serves them all.
+          append_centered(
+            cells, extract_cells(mesh.finest(), mesh.fine_cells(cell.index())), cell.centroid());
+          scales.push_back(dealii::trace(mean_diffusion(K, cell, quadrature)));
+          for (const Index part : mesh.fine_cells(cell.index()))
+            diffusion.push_back(K.average({mesh.finest(), part}, quadrature) / scales.back());
+        }
+      const Mesh<dim> pieces(std::move(cells));
+
+      Problem<dim> problem;
+      problem.diffusion = TensorCoefficient<dim>::by_cell(diffusion);
+      std::vector<Tensor<2, dim>> tensors(mesh.n_cells());
+      for (unsigned int d = 0; d < dim; ++d)
+        {
+          problem.default_condition =
+            BoundaryCondition<dim>::dirichlet([d](const Point<dim> &p) { return -p[d]; });
+          const Solution<dim> solution = solve(pieces, problem, Method::mixed, settings);
+          for (Index c = 0, piece_cell = 0; c < mesh.n_cells(); ++c)
+            for (Index i = 0; i < mesh.fine_cells(c).size(); ++i, ++piece_cell)
+              tensors[c][d] += scales[c] * pieces.measure(piece_cell) / mesh.measure(c) *
+                               solution.fluxes[piece_cell];
+        }
+      std::vector<SymmetricTensor<2, dim>> result(tensors.size());
+      std::transform(tensors.begin(), tensors.end(), result.begin(), [](const auto &tensor) {
+        return dealii::symmetrize(tensor);
+      });
+      return result;
+    }
+  } // namespace
+
+  template <int dim>
+  EffectiveDiffusion<dim>
+  upscale(const Mesh<dim> &mesh, const TensorCoefficient<dim> &K, const Settings<dim> &settings)
+  {
+    Mesh<dim> box = mesh.finest();
+    Generators::set_box_boundary_ids(box);
+    const auto [low, high] = box.bounding_box();
+    AssertThrow(
+      is_box(box),
+      ExcInput(
+        "Upscaling needs a box along the axes, but the mesh does not fill its bounding box."));
+    const double box_volume = box.volume();
+
+    Settings<dim> nodal_settings;
+    nodal_settings.solver = settings.solver;
+    EffectiveDiffusion<dim> result;
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        Problem<dim> problem;
+        problem.diffusion            = K;
+        problem.boundary_conditions  = {{2 * d, BoundaryCondition<dim>::dirichlet(1.)},
+                                        {2 * d + 1, BoundaryCondition<dim>::dirichlet(0.)}};
+        const Solution<dim> mixed    = solve(box, problem, Method::mixed, settings),
+                            nodal    = solve(box, problem, Method::nodal, nodal_settings);
+        const ErrorEstimate estimate = estimate_error(box, problem, nodal, mixed);
+
+        // Dirichlet's principle bounds the conductance from above, and Thomson's from below.
+        const double per_conductance = std::pow(high[d] - low[d], 2) / box_volume;
+        const double outflow =
+          0.5 * (estimate.potential_energy + estimate.flux_energy - std::pow(estimate.bound, 2));
+        result.upper[d] = per_conductance * estimate.potential_energy;
+        result.lower[d] =
+          std::min(per_conductance * outflow * (outflow / estimate.flux_energy), result.upper[d]);
+        result.effective[d] = std::sqrt(result.lower[d]) * std::sqrt(result.upper[d]);
+        result.mixed[d]     = per_conductance * mixed.boundary_fluxes.at(2 * d + 1);
+        result.nodal[d]     = per_conductance * nodal.boundary_fluxes.at(2 * d + 1);
+        result.caveats.insert(
+          result.caveats.end(), estimate.caveats.begin(), estimate.caveats.end());
+      }
+    sort_unique(result.caveats);
+    return result;
+  }
+
+  template <int dim>
+  std::vector<SymmetricTensor<2, dim>>
+  upscale_agglomerates(const Mesh<dim>              &mesh,
+                       const TensorCoefficient<dim> &K,
+                       const Settings<dim>          &settings)
+  {
+    AssertThrow(mesh.is_agglomerated(), ExcInput("The mesh has no agglomerates to upscale."));
+    std::vector<SymmetricTensor<2, dim>> tensors;
+    collectively(mesh.communicator(), [&] {
+      if (mesh.n_cells() > 0)
+        tensors = solve_local_problems(mesh, K, settings);
+    });
+    return tensors;
+  }
+
+#define INSTANTIATE(dim)                                                       \
+  template EffectiveDiffusion<dim> upscale(                                    \
+    const Mesh<dim> &, const TensorCoefficient<dim> &, const Settings<dim> &); \
+  template std::vector<SymmetricTensor<2, (dim)>> upscale_agglomerates(        \
+    const Mesh<dim> &, const TensorCoefficient<dim> &, const Settings<dim> &);
+  INSTANTIATE(2)
+  INSTANTIATE(3)
+} // namespace MFD

@@ -1,0 +1,117 @@
+#include "vertex_methods.h"
+
+#include "cell_data.h"
+
+namespace MFD::internal
+{
+  template <int dim>
+  FixedVertices<dim>::FixedVertices(const Mesh<dim> &mesh, const Problem<dim> &problem)
+    : is_fixed(mesh.n_vertices(), 0)
+    , values(mesh.n_vertices(), 0.)
+  {
+    // The pair is compared as a whole, so that all ranks settle on the same one.
+    using Claim               = std::pair<BoundaryId, double>;
+    constexpr BoundaryId none = dealii::numbers::invalid_boundary_id;
+    std::vector<Claim>   claims(mesh.n_vertices(), {none, 0.});
+    const Mesh<dim>     &fine = mesh.finest();
+    collectively(mesh.communicator(), [&] {
+      for_each_dirichlet_face(mesh, problem, [&](const Index f, const auto &condition) {
+        for_each_fine_face(mesh, f, [&](const Index part, double) {
+          for (const Index v : fine.face_vertices(part))
+            if (mesh.boundary_id(f) < claims[v].first)
+              claims[v] = {
+                mesh.boundary_id(f),
+                dirichlet_value(condition, fine_cell_at(fine, part), mesh.vertices()[v])};
+        });
+      });
+    });
+    mesh.shared_vertices().minimize(claims);
+    for (Index v = 0; v < claims.size(); ++v)
+      {
+        is_fixed[v] = claims[v].first != none;
+        values[v]   = claims[v].second;
+      }
+  }
+
+  template <int dim>
+  void
+  add_boundary_fluxes(const Mesh<dim>    &mesh,
+                      const Problem<dim> &problem,
+                      std::vector<double> outflows,
+                      Solution<dim>      &solution)
+  {
+    std::vector<double> areas(mesh.n_vertices());
+    FaceQuadrature<dim> quadrature;
+    for_each_dirichlet_face(mesh, problem, [&](const Index f, const auto &) {
+      const auto  vertices = mesh.face_vertices(f);
+      const auto &points   = quadrature.reinit(mesh, f);
+      for (Index q = 0; q < points.size(); ++q)
+        {
+          const double flux =
+            points[q].weight * (solution.fluxes[mesh.face_cells(f)[0]] * quadrature.normal(q));
+          solution.boundary_fluxes[mesh.boundary_id(f)] += flux;
+          for (Index v = 0; v < vertices.size(); ++v)
+            {
+              outflows[vertices[v]] -= flux * quadrature.shape_value(v, q);
+              areas[vertices[v]] += points[q].weight / vertices.size();
+            }
+        }
+    });
+    mesh.shared_vertices().reduce(outflows, std::plus<>());
+    mesh.shared_vertices().reduce(areas, std::plus<>());
+
+    for_each_boundary_face(mesh, [&](const Index f) {
+      double     &total     = solution.boundary_fluxes[mesh.boundary_id(f)];
+      const auto &condition = problem.condition(mesh.boundary_id(f));
+      const auto  vertices  = mesh.face_vertices(f);
+      if (condition.is_dirichlet)
+        {
+          const double share = mesh.face_measure(f) / vertices.size();
+          for (const Index v : vertices)
+            total += outflows[v] * share / areas[v];
+        }
+      else if (!condition.is_no_flow())
+        {
+          const auto &points = quadrature.reinit(mesh, f);
+          for (Index q = 0; q < points.size(); ++q)
+            {
+              double u = 0;
+              for (Index v = 0; v < vertices.size(); ++v)
+                u += quadrature.shape_value(v, q) * solution.vertex_values[vertices[v]];
+              const Outflow outflow(condition, fine_cell_at(mesh, f), points[q].point);
+              total += points[q].weight * (outflow.given + outflow.transfer * u);
+            }
+        }
+    });
+  }
+
+  template <int dim>
+  Character
+  character(const Mesh<dim> &mesh, const Problem<dim> &problem)
+  {
+    if (problem.advection.is_zero())
+      return Character::symmetric;
+    bool dominates = false;
+    for (const auto &cell : mesh.finest().active_cell_iterators())
+      {
+        const Tensor<1, dim> beta = problem.advection.value(cell, cell.centroid());
+        const double         size = std::pow(mesh.measure(mesh.parent(cell.index())), 1. / dim);
+        dominates                 = dominates || std::pow(beta.norm(), 3) * size >
+                                   beta * (problem.diffusion.value(cell, cell.centroid()) * beta);
+      }
+    return on_any_rank(dominates, mesh.communicator()) ? Character::advective :
+                                                         Character::mildly_advective;
+  }
+
+  template Character
+  character(const Mesh<2> &, const Problem<2> &);
+  template Character
+  character(const Mesh<3> &, const Problem<3> &);
+
+  template struct FixedVertices<2>;
+  template struct FixedVertices<3>;
+  template void
+  add_boundary_fluxes(const Mesh<2> &, const Problem<2> &, std::vector<double>, Solution<2> &);
+  template void
+  add_boundary_fluxes(const Mesh<3> &, const Problem<3> &, std::vector<double>, Solution<3> &);
+} // namespace MFD::internal

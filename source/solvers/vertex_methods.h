@@ -1,0 +1,39 @@
+#pragma once
+
+#include <mfdeal/solvers/problem.h>
+
+#include "linear_solver.h"
+
+// What the methods with vertex values have in common.
+namespace MFD::internal
+{
+  /// The vertices with Dirichlet data. Where two parts of the boundary meet, the lower id decides.
+  template <int dim>
+  struct FixedVertices
+  {
+    /// Collective.
+    FixedVertices(const Mesh<dim> &mesh, const Problem<dim> &problem);
+
+    std::vector<char>   is_fixed;
+    std::vector<double> values;
+  };
+
+  /**
+   * Adds this rank's faces to the boundary fluxes of @p solution, which has vertex values.
+   *
+   * @p outflows holds, for each fixed vertex, this rank's part of the residual of its equation, so
+   * the total is conservative. Each face takes its cell's flux, and a share of what that leaves
+   * over.
+   */
+  template <int dim>
+  void
+  add_boundary_fluxes(const Mesh<dim>    &mesh,
+                      const Problem<dim> &problem,
+                      std::vector<double> outflows,
+                      Solution<dim>      &solution);
+
+  /// Whether advection is absent, or else whether it dominates diffusion in any cell. Collective.
+  template <int dim>
+  Character
+  character(const Mesh<dim> &mesh, const Problem<dim> &problem);
+} // namespace MFD::internal
