@@ -65,7 +65,7 @@ namespace MFD::CLI
     add_orders(Json &run, const Json &previous)
     {
       if (!run.contains("errors") || !previous.contains("errors") ||
-          run["series"] != previous["series"])
+          run["series"] != previous["series"] || run["dimension"] != previous["dimension"])
         return;
       const double refinement = std::log(previous["h"].get<double>() / run["h"].get<double>());
       for (const auto &[norm, error] : previous["errors"].items())
@@ -104,13 +104,17 @@ namespace MFD::CLI
       if (options.has(option))
         report["problem"][option] = join(options.list(option), "; ");
 
-    // A list of meshes is one series; with refinements, each mesh starts its own.
+    // A list of files, or of meshes of one family, is one series; with refinements, each starts its
+    // own.
+    std::string                 family;
     const unsigned int          n_refinements = options.count("refinements");
     std::map<std::string, Json> previous;
     unsigned int                series = 0;
     for (MeshSource &source : list_sources(options, n_refinements))
       {
-        series += n_refinements > 0 && source.level == 0 ? 1 : 0;
+        if (std::exchange(family, source.family) != source.family ||
+            (n_refinements > 0 && source.level == 0))
+          ++series;
         source.load(options, true);
         print("solving on", source.name());
         const auto run_all = source.file.dimension == 2 ? run_methods<2> : run_methods<3>;

@@ -86,7 +86,13 @@ namespace MFD::CLI
       else
         for (const auto &cell : mesh.triangulation()->active_cell_iterators())
           if (cell->is_locally_owned())
-            cells.push_back(cell->id().get_coarse_cell_id());
+            {
+              // Not the coarse cell's id, which p4est permutes.
+              typename dealii::Triangulation<dim>::cell_iterator ancestor = cell;
+              while (ancestor->level() > 0)
+                ancestor = ancestor->parent();
+              cells.push_back(ancestor->index());
+            }
       return cells;
     }
 

@@ -108,22 +108,40 @@ namespace MFD::internal
       double         size, tolerance = 0;
     };
 
-    /// For each wall, the walls of other cells that face it and have their center on it.
+    /// Whether @p part has only corners of @p whole, as a triangle has of the quadrilateral beside
+    /// it.
+    template <int dim>
+    bool
+    is_cut_from(const Wall<dim> &part, const Wall<dim> &whole)
+    {
+      return std::all_of(
+        part.loop.begin(), part.loop.end(), [&](const Index v) { return contains(whole.loop, v); });
+    }
+
+    /// For each wall, the walls of other cells that face it and have their center on it, or a point
+    /// near a corner.
     template <int dim>
     std::vector<Loop>
-    find_contacts(const std::vector<Point<dim>> &vertices, const std::vector<Wall<dim>> &walls)
+    find_contacts(const std::vector<Point<dim>> &vertices,
+                  const std::vector<Wall<dim>>  &walls,
+                  const bool                     near_corners)
     {
       BoxTree<dim> tree;
       for (const Wall<dim> &wall : walls)
         tree.add(vertices, wall.loop, wall.tolerance);
       std::vector<Loop> contacts(walls.size());
       for (Index w = 0; w < walls.size(); ++w)
-        for (const Index host : tree.boxes_at(walls[w].center))
+        for (Index corner = 0; corner < (near_corners ? walls[w].loop.size() : 1); ++corner)
           {
-            const Wall<dim> &a = walls[host], &b = walls[w];
-            if (a.cell != b.cell && a.area * b.area < -0.9 * a.area.norm() * b.area.norm() &&
-                a.holds(vertices, b.center, std::min(a.tolerance, 0.4 * b.size)))
-              contacts[host].push_back(w);
+            const Wall<dim> &b = walls[w];
+            const Point<dim> probe =
+              b.center + (near_corners ? 0.9 : 0) * (vertices[b.loop[corner]] - b.center);
+            for (const Index host : tree.boxes_at(probe))
+              if (const Wall<dim> &a = walls[host];
+                  a.cell != b.cell && a.area * b.area < -0.5 * a.area.norm() * b.area.norm() &&
+                  (is_cut_from(b, a) ||
+                   a.holds(vertices, probe, std::min(a.tolerance, 0.4 * b.size))))
+                contacts[host].push_back(w);
           }
       return contacts;
     }
@@ -194,14 +212,15 @@ namespace MFD::internal
 
   template <int dim>
   Index
-  join_hanging_faces(CellList<dim> &cells, const Topology &topology)
+  join_hanging_faces(CellList<dim> &cells, const Topology &topology, CellPairs &unmatched)
   {
     const auto            &vertices = cells.vertices;
     std::vector<Wall<dim>> walls;
     for (const Index f : unmatched_faces(topology))
       if (!is_degenerate(vertices, topology.face_vertices[f]))
         walls.emplace_back(cells, topology, f);
-    const std::vector<Loop> contacts = find_contacts(vertices, walls);
+    const std::vector<Loop> contacts = find_contacts(vertices, walls, false),
+                            overlaps = find_contacts(vertices, walls, true);
 
     std::map<Index, std::vector<Loop>> parts_of_face;
     std::vector<bool>                  is_settled(walls.size());
@@ -219,7 +238,7 @@ namespace MFD::internal
             points.insert(points.end(), parts.back().begin(), parts.back().end());
           }
         const auto lies_on_wall = [&](const Index v) {
-          return wall.holds(vertices, vertices[v], wall.tolerance);
+          return contains(wall.loop, v) || wall.holds(vertices, vertices[v], wall.tolerance);
         };
         if (is_settled[w] || gap.norm() > 1e-3 * wall.area.norm() ||
             !std::all_of(points.begin(), points.end(), lies_on_wall))
@@ -244,16 +263,10 @@ namespace MFD::internal
       }
 
     for (Index w = 0; w < walls.size(); ++w)
-      for (const Index other : contacts[w])
-        AssertThrow(is_settled[w] && is_settled[other],
-                    ExcInput("Cells ",
-                             walls[w].cell,
-                             " and ",
-                             walls[other].cell,
-                             " touch near (",
-                             walls[other].center,
-                             ") with faces that do not match. Mend the mesh, or keep such contacts "
-                             "apart as walls (--contacts keep-apart)."));
+      for (const Loop *touching : {&contacts[w], &overlaps[w]})
+        for (const Index other : *touching)
+          if (!is_settled[w] || !is_settled[other])
+            unmatched.emplace(std::minmax(walls[w].cell, walls[other].cell));
 
     Replacements replacements;
     for (const auto &[face, parts] : parts_of_face)
@@ -279,7 +292,7 @@ namespace MFD::internal
   template MergeCounts
   merge_duplicate_points(CellList<3> &, const Topology &, bool);
   template Index
-  join_hanging_faces(CellList<2> &, const Topology &);
+  join_hanging_faces(CellList<2> &, const Topology &, CellPairs &);
   template Index
-  join_hanging_faces(CellList<3> &, const Topology &);
+  join_hanging_faces(CellList<3> &, const Topology &, CellPairs &);
 } // namespace MFD::internal

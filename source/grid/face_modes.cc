@@ -16,28 +16,40 @@ namespace MFD
     struct FaceIntegrals
     {
       FaceIntegrals(const Mesh<dim> &mesh, const Index face)
+        : area_vector(mesh.face_area_vector(face))
+        , mirror(area_vector)
       {
+        mirror[0] += std::copysign(area_vector.norm(), mirror[0]);
+        mirror *= std::sqrt(2 / mirror.norm_square());
         const Point<dim>    &origin = mesh.centroid(mesh.face_cells(face)[0]);
         const Tensor<1, dim> anchor = mesh.vertices()[mesh.face_vertices(face)[0]] - origin;
         for_each_facet(mesh, face, origin, [&](const Facet<dim> &facet, const double area) {
           if (area == 0)
             return;
-          const Tensor<1, dim> &a = facet.area_vector, center = facet.center(),
-                               n = a / std::abs(area);
-          area_vector += a;
+          const Tensor<1, dim> &a = facet.area_vector, center = facet.center(), turned = turn(a),
+                               n = turned / std::abs(area);
           gross_area += std::abs(area);
           for (unsigned int i = 0; i < dim; ++i)
             {
-              normals[i] += n[i] * a;
+              normals[i] += n[i] * turned;
               moments[i] += center[i] * a;
             }
           extent_square = std::max(extent_square, (center - anchor).norm_square());
         });
       }
 
+      /// Reflects the face's normal onto the first axis and back. There, even tiny tilts keep their
+      /// digits.
+      Tensor<1, dim>
+      turn(const Tensor<1, dim> &vector) const
+      {
+        return vector - (mirror * vector) * mirror;
+      }
+
       Tensor<1, dim> area_vector; ///< of n
-      Tensor<2, dim> normals;     ///< of n n^T
-      Tensor<2, dim> moments;     ///< of (x - x_P) n^T
+      Tensor<1, dim> mirror;
+      Tensor<2, dim> normals; ///< of n n^T, turned
+      Tensor<2, dim> moments; ///< of (x - x_P) n^T
       double         gross_area = 0, extent_square = 0;
     };
 
@@ -63,21 +75,22 @@ namespace MFD
       const double volume =
         std::min(mesh.measure(inner), mesh.measure(outer == invalid_index ? inner : outer));
       const double angle     = flatness * volume / integrals.gross_area;
-      const double threshold = std::clamp(angle * angle / integrals.extent_square, 1e-14, 0.1);
+      const double threshold = std::clamp(angle * angle / integrals.extent_square, 1e-24, 0.1);
 
       const Tensor<2, dim> mean = integrals.normals / integrals.gross_area;
-      if (1 - area * mean * area / area.norm_square() <= threshold)
+      if (mean[1][1] + (dim == 3 ? mean[dim - 1][dim - 1] : 0) <= threshold)
         return append(area / area.norm_square(), area);
 
       // With the eigenpairs (mu, e), the functions n . e / sqrt(mu) are orthonormal on the face.
       std::array<Tensor<1, dim>, dim> duals, normals;
       Tensor<1, dim>                  one;
       unsigned int                    n = 0;
-      for (const auto &[mu, e] : dealii::eigenvectors(dealii::symmetrize(mean)))
+      for (const auto &[mu, e] : dealii::eigenvectors(
+             dealii::symmetrize(mean), dealii::SymmetricTensorEigenvectorMethod::jacobi))
         if (mu > threshold)
           {
-            duals[n]   = e / std::sqrt(mu);
-            normals[n] = e * std::sqrt(mu);
+            duals[n]   = integrals.turn(e) / std::sqrt(mu);
+            normals[n] = mu * duals[n];
             one[n]     = duals[n] * area;
             ++n;
           }

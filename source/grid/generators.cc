@@ -128,7 +128,7 @@ namespace MFD::Generators
   {
     for (const auto &cell : triangulation.active_cell_iterators())
       {
-        auto         rest = cell->id().get_coarse_cell_id();
+        Index        rest = cell->index();
         unsigned int sum  = 0;
         for (const unsigned int n : counts)
           sum += std::exchange(rest, rest / n) % n;

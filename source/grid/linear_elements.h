@@ -36,16 +36,28 @@ namespace MFD::internal
     dof_handler.distribute_dofs(elements);
   }
 
-  /// The degree of freedom at each vertex of an owned or ghost cell, and invalid_dof elsewhere.
+  /// Calls visit(vertex, dof) for the vertices of the owned and ghost cells.
+  template <int dim, typename Visitor>
+  void
+  for_each_vertex_dof(const dealii::DoFHandler<dim> &dof_handler, const Visitor &visit)
+  {
+    for (const auto &cell : dof_handler.active_cell_iterators())
+      if (!cell->is_artificial())
+        for (const unsigned int v : cell->vertex_indices())
+          visit(cell->vertex_index(v), cell->vertex_dof_index(v, 0, cell->active_fe_index()));
+  }
+
+  /**
+   * The degree of freedom at each vertex of an owned or ghost cell, and invalid_dof elsewhere.
+   * Where wedges or pyramids meet other cells deal.II 9.4 makes several, and this is the lowest.
+   */
   template <int dim>
   std::vector<DoFIndex>
   vertex_dofs(const dealii::DoFHandler<dim> &dof_handler)
   {
     std::vector<DoFIndex> dofs(dof_handler.get_triangulation().n_vertices(), invalid_dof);
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      if (!cell->is_artificial())
-        for (const unsigned int v : cell->vertex_indices())
-          dofs[cell->vertex_index(v)] = cell->vertex_dof_index(v, 0, cell->active_fe_index());
+    for_each_vertex_dof(
+      dof_handler, [&](const Index v, const DoFIndex dof) { dofs[v] = std::min(dofs[v], dof); });
     return dofs;
   }
 } // namespace MFD::internal

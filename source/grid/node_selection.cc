@@ -7,7 +7,7 @@ namespace MFD::internal
   namespace
   {
     /// A face gets more nodes until none of its fine vertices has a larger leverage than this.
-    const double max_leverage = getenv("LEV") ? atof(getenv("LEV")) : 4;
+    constexpr double max_leverage = 1.5;
 
     /// The fine vertices of each merged face, by global index.
     template <int dim>
@@ -104,9 +104,9 @@ namespace MFD::internal
   {
     const Lists<>     candidates = fine_vertices(mesh);
     std::vector<char> is_node(mesh.n_vertices(), 0);
-    if (!getenv("NOCORNER"))
-      for (Index c = 0; c < mesh.n_cells(); ++c)
-        mark_corners(mesh, c, candidates, is_node);
+
+    for (Index c = 0; c < mesh.n_cells(); ++c)
+      mark_corners(mesh, c, candidates, is_node);
 
     // In each round every face may add one node, which the faces beside it then use as well.
     for (bool has_grown = true; has_grown;)

@@ -91,10 +91,20 @@ namespace MFD
             topology = match_faces(cells);
           }
         retag(cells, topology, [](Index, const Index v) { return v; });
-        if (note(join_hanging_faces(cells, topology),
+        CellPairs unmatched;
+        if (note(join_hanging_faces(cells, topology, unmatched),
                  "Joined",
                  "faces with hanging nodes to their smaller neighbors."))
           topology = match_faces(cells);
+        if (!unmatched.empty())
+          notes.push_back(
+            concatenate("Warning: ",
+                        unmatched.size(),
+                        " pairs of cells touch with faces that do not match, the first being ",
+                        unmatched.begin()->first,
+                        " and ",
+                        unmatched.begin()->second,
+                        ". These faces count as boundary."));
       }
 
     note(separate_pieces(cells, topology),

@@ -4,6 +4,7 @@
 #include <mfdeal/grid/topology.h>
 
 #include <map>
+#include <set>
 
 // The steps of repair(). Each returns how many changes it made.
 namespace MFD::internal
@@ -56,10 +57,13 @@ namespace MFD::internal
   MergeCounts
   merge_duplicate_points(CellList<dim> &cells, const Topology &topology, bool everywhere);
 
-  /// Replaces each unmatched face by the smaller ones that cover it. Throws at other contacts.
+  using CellPairs = std::set<std::pair<Index, Index>>;
+
+  /// Replaces each unmatched face by the smaller ones that cover it. Cells that touch otherwise are
+  /// added to @p unmatched.
   template <int dim>
   Index
-  join_hanging_faces(CellList<dim> &cells, const Topology &topology);
+  join_hanging_faces(CellList<dim> &cells, const Topology &topology, CellPairs &unmatched);
 
   /// The signed volume within the @p faces.
   template <int dim>

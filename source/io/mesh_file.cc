@@ -207,7 +207,9 @@ namespace MFD
         result = flatten(std::exchange(cells, {}));
       else
         result = std::exchange(cells, {});
-      for (const std::string &note : repair(result, contacts))
+      for (const std::string &note :
+           repair(result,
+                  lists_faces_only && contacts == Contacts::join ? Contacts::keep_apart : contacts))
         notes.push_back(note);
       if (lists_faces_only)
         recognize_shapes(result);

@@ -66,7 +66,7 @@ namespace MFD::internal
                                                          raw<std::int32_t>();
           return value == -1 && allows_none ? invalid_index : check_index(value, 0, end, what);
         };
-        const Index n = count();
+        const Index n = count(end == invalid_index ? 0 : end);
         if (peek() == '{') // all entries alike
           {
             expect("{");

@@ -101,12 +101,13 @@ namespace MFD::internal
       return check_index(number(), first, end, what);
     }
 
-    /// The length of a list, which cannot exceed the bytes that are left.
+    /// The length of a list, which cannot exceed the bytes that are left, unless it is at most @p
+    /// safe.
     Index
-    count()
+    count(const std::size_t safe = 0)
     {
       const double n = number();
-      if (n > double(text.size() - place))
+      if (n > double(std::max(text.size() - place, safe)))
         fail(
           concatenate("a list claims ", n, " entries, more than the rest of the file can hold."));
       return check_index(n, 0, invalid_index, "count");

@@ -140,10 +140,10 @@ namespace MFD
         points.push_back({apex + combine<dim>(corners, coordinates), weight * volume});
     };
 
-    const unsigned int n_corners = info(mesh.shape(cell)).n_vertices;
-    if (n_corners == CubePoint<dim>::n_corners && accuracy != Accuracy::exact)
+    if (info(mesh.shape(cell)).n_vertices == CubePoint<dim>::n_corners &&
+        accuracy != Accuracy::exact)
       add_cube(mesh, cell, accuracy == Accuracy::fast, points);
-    else if (n_corners == dim + 1)
+    else if (mesh.cell_vertices(cell).size() == dim + 1)
       {
         const CellAccessor<dim>         simplex(mesh, cell);
         std::array<Tensor<1, dim>, dim> edges;

@@ -80,8 +80,8 @@ namespace MFD::internal
             const Point<dim>             &x    = values.quadrature_point(q);
             const SymmetricTensor<2, dim> K    = problem.diffusion.value(cell, x);
             const Tensor<1, dim>          beta = problem.advection.value(cell, x);
-            const double g        = problem.source.value(cell, x) + task.floating.source_shift(c),
-                         reaction = problem.reaction.value(cell, x);
+            const double                  g    = problem.source.value(cell, x),
+                         reaction              = problem.reaction.value(cell, x);
             if (q == 0 || problem.diffusion.is_function())
               check_diffusion(K, cell);
             check_finite(g + beta.norm_square(), "source or advection", cell);
@@ -110,6 +110,8 @@ namespace MFD::internal
         for_each_flux_face(task.mesh, problem, c, [&](const Index f, const auto &condition) {
           add_face(c, f, condition, copy);
         });
+        if (task.floating.is_floating(c))
+          copy.rhs.add(task.floating.inflow(c) / n - copy.rhs.mean_value());
       }
 
       /// Fills in the means over cell @p c from the vertex values, and adds to the element's @p
@@ -255,6 +257,13 @@ namespace MFD::internal
         if (mesh.triangulation()->n_global_levels() > 1 &&
             mesh.triangulation()->has_hanging_nodes())
           dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging);
+        if (dof_handler.get_fe_collection().size() > 1)
+          for_each_vertex_dof(dof_handler, [&](const Index v, const DoFIndex dof) {
+            if (dof == dofs[v] || hanging.is_constrained(dof))
+              return;
+            hanging.add_line(dof);
+            hanging.add_entry(dof, dofs[v], 1);
+          });
         constraints.copy_from(hanging);
         hanging.close();
         const FixedVertices<dim> fixed(mesh, task.problem);
@@ -300,7 +309,7 @@ namespace MFD::internal
       {
         const auto multigrid = [&] {
           const auto wrapper = default_multigrid(matrix);
-          return std::shared_ptr<const Epetra_Operator>(wrapper, &wrapper->trilinos_operator());
+          return as_preconditioner({wrapper, &wrapper->trilinos_operator()});
         };
         const std::vector<double> rows = solve_linear_system(matrix.trilinos_matrix(),
                                                              {rhs.begin(), owned.n_elements()},

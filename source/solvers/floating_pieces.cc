@@ -103,13 +103,14 @@ namespace MFD::internal
   {
     // Two quadratures tell how much of an imbalance may be the quadrature's own.
     std::map<GlobalIndex, double> imbalances, allowances;
+    inflows.resize(mesh.n_cells());
     collectively(mesh.communicator(), [&] {
       Inflow<dim> fast(Accuracy::fast), accurate(Accuracy::accurate);
       for (const auto &cell : mesh.active_cell_iterators())
         if (const GlobalIndex piece = pieces[cell.index()]; volumes.count(piece) > 0)
           {
-            const double rough      = fast(problem, cell).first;
-            const auto [net, gross] = accurate(problem, cell);
+            const double rough = inflows[cell.index()] = fast(problem, cell).first;
+            const auto [net, gross]                    = accurate(problem, cell);
             shifts[piece] -= rough / volumes[piece];
             imbalances[piece] += net;
             allowances[piece] += std::abs(net - rough) + 1e-6 * gross;

@@ -16,20 +16,33 @@ namespace MFD::internal
     /// Finds the pieces, and throws if the data of one do not balance. Collective.
     FloatingPieces(const Mesh<dim> &mesh, const Problem<dim> &problem, bool through_vertices);
 
+    bool
+    is_floating(const Index cell) const
+    {
+      return !shifts.empty() && shifts.count(pieces[cell]) > 0;
+    }
+
     /// Whether @p cell is the one cell that holds its piece in place.
     bool
     is_anchor(const Index cell) const
     {
-      return !shifts.empty() && pieces[cell] == mesh.global_index(cell) &&
-             shifts.count(pieces[cell]) > 0;
+      return is_floating(cell) && pieces[cell] == mesh.global_index(cell);
     }
 
-    /// What to add to the source in @p cell, to cancel the imbalance that quadrature leaves.
+    /// What to add to the source in @p cell, to cancel the imbalance that the fast quadrature
+    /// leaves.
     double
     source_shift(const Index cell) const
     {
-      const auto found = shifts.empty() ? shifts.end() : shifts.find(pieces[cell]);
-      return found == shifts.end() ? 0 : found->second;
+      return is_floating(cell) ? shifts.at(pieces[cell]) : 0;
+    }
+
+    /// The shifted source of a floating @p cell less its given outflow. On each piece these sum to
+    /// zero.
+    double
+    inflow(const Index cell) const
+    {
+      return inflows[cell] + source_shift(cell) * mesh.measure(cell);
     }
 
     /// Shifts @p solution to zero mean on each floating piece. Collective.
@@ -44,6 +57,7 @@ namespace MFD::internal
 
     const Mesh<dim>         &mesh;
     std::vector<GlobalIndex> pieces;
+    std::vector<double>      inflows;
 
     /// By floating piece.
     std::map<GlobalIndex, double> shifts, volumes;

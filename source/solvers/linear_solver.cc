@@ -8,11 +8,10 @@
 
 #include <Epetra_CrsMatrix.h>
 #include <Epetra_Import.h>
-#include <Epetra_MpiComm.h>
 #include <Epetra_Vector.h>
 
+#include "csr_matrix.h"
 #include "krylov.h"
-#include "preconditioners.h"
 
 namespace MFD::internal
 {
@@ -26,22 +25,18 @@ namespace MFD::internal
       return {View, map, const_cast<double *>(vector.begin())};
     }
 
-    /// Lets deal.II's solvers apply an Epetra operator, or its inverse.
+    /// Lets deal.II's solvers apply a function of Epetra's vectors.
     struct Action
     {
       void
       vmult(Vector &result, const Vector &argument) const
       {
         Epetra_Vector y = view(map, result);
-        if (is_inverse)
-          target.ApplyInverse(view(map, argument), y);
-        else
-          target.Apply(view(map, argument), y);
+        apply(view(map, argument), y);
       }
 
-      const Epetra_Operator &target;
-      const Epetra_Map      &map;
-      bool                   is_inverse;
+      Preconditioner    apply;
+      const Epetra_Map &map;
     };
   } // namespace
 
@@ -70,7 +65,7 @@ namespace MFD::internal
                       const LinearSolverSettings    &settings,
                       Statistics                    &statistics)
   {
-    MPI_Comm communicator     = dynamic_cast<const Epetra_MpiComm &>(matrix.Comm()).Comm();
+    MPI_Comm communicator     = communicator_of(matrix);
     statistics.unknowns       = matrix.NumGlobalRows();
     statistics.matrix_entries = GlobalIndex(global_sum(matrix.NumMyNonzeros(), communicator));
     if (statistics.unknowns == 0)
@@ -83,19 +78,20 @@ namespace MFD::internal
       x = b;
     std::copy(rhs.begin(), rhs.end(), b.begin());
 
-    const Action action{matrix, map, false};
-    const auto   magnitude = [&](const Vector &vector) {
+    const Action action{
+      [&](const Epetra_Vector &argument, Epetra_Vector &result) { matrix.Apply(argument, result); },
+      map};
+    const auto magnitude = [&](const Vector &vector) {
       Vector sums;
       sums.reinit(vector);
       add_absolute_product(matrix, view(map, vector), {sums.begin(), rhs.size()});
       return sums.l2_norm();
     };
     const auto attempt = [&](const MultigridFactory &build, const unsigned int max_iterations) {
-      Stopwatch                              stopwatch;
-      const std::shared_ptr<const Epetra_Operator> preconditioner = build();
+      Stopwatch    stopwatch;
+      const Action inverse{build(), map};
       statistics.preconditioner_seconds += stopwatch.lap();
-      const Action inverse{*preconditioner, map, true};
-      const auto   iterate =
+      const auto iterate =
         [&](dealii::SolverControl &control, Vector &correction, const Vector &defect) {
           constexpr unsigned int restart = 60;
           if (character == Character::symmetric)
@@ -110,14 +106,15 @@ namespace MFD::internal
       converge(action, x, b, limited, iterate, magnitude, statistics);
     };
 
-    // No one preconditioner copes with all advection, so the cheaper ones get a limited try first.
-    constexpr unsigned int        trial_iterations = 180;
+    // No one preconditioner copes with everything, so the cheaper ones get a limited try first.
+    constexpr GlobalIndex         most_rows_to_factorize_unasked = 300'000;
+    const unsigned int            trial_iterations = character == Character::symmetric ? 300 : 180;
     std::vector<MultigridFactory> ladder;
     if (!settings.direct && character != Character::advective)
       ladder.push_back(multigrid);
     if (!settings.direct && character != Character::symmetric)
       ladder.emplace_back([&] { return incomplete_factorization(matrix); });
-    if (settings.direct || character != Character::symmetric)
+    if (settings.direct || statistics.unknowns <= most_rows_to_factorize_unasked)
       ladder.emplace_back([&] { return factorization(matrix); });
     for (const MultigridFactory &build : ladder)
       {

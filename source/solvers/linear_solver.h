@@ -3,14 +3,12 @@
 #include <mfdeal/numerics/solution.h>
 #include <mfdeal/solvers/linear_solver_settings.h>
 
-class Epetra_CrsMatrix;
-class Epetra_MultiVector;
-class Epetra_Operator;
+#include "preconditioners.h"
 
 namespace MFD::internal
 {
   /// Builds the preconditioner of a symmetric positive definite matrix.
-  using MultigridFactory = std::function<std::shared_ptr<const Epetra_Operator>()>;
+  using MultigridFactory = std::function<Preconditioner()>;
 
   /// What decides the Krylov method and its preconditioner.
   enum class Character

@@ -3,12 +3,9 @@
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/base/threads.h>
 
-#include <Epetra_CrsMatrix.h>
-#include <Epetra_IntSerialDenseVector.h>
-#include <Epetra_Map.h>
-#include <Epetra_MpiComm.h>
-
 #include <mutex>
+
+#include "csr_matrix.h"
 
 namespace MFD::internal
 {
@@ -96,20 +93,7 @@ namespace MFD::internal
   LinearSystem::build_matrix(const std::vector<int> &ghost_columns)
   {
     const Index      n_rows = numbering.n_owned;
-    std::vector<int> global_columns(n_rows);
-    std::iota(global_columns.begin(), global_columns.end(), numbering.offset);
-    global_columns.insert(global_columns.end(), ghost_columns.begin(), ghost_columns.end());
-
-    const Epetra_MpiComm communicator(sharing.communicator);
-    const Epetra_Map     rows(int(numbering.starts.back()), int(n_rows), 0, communicator);
-    const Epetra_Map     columns =
-      communicator.NumProc() == 1 ?
-            rows :
-            Epetra_Map(-1, int(global_columns.size()), global_columns.data(), 0, communicator);
-    trilinos_matrix = std::make_unique<Epetra_CrsMatrix>(Copy, rows, columns, 0);
-    Epetra_IntSerialDenseVector &offsets = trilinos_matrix->ExpertExtractIndexOffset(),
-                                &indices = trilinos_matrix->ExpertExtractIndices();
-    offsets.Size(int(n_rows) + 1);
+    std::vector<int> lengths(n_rows);
 
     // Each thread lists the columns of its rows in a block of its own.
     std::map<Index, std::vector<int>> blocks;
@@ -128,7 +112,7 @@ namespace MFD::internal
       });
       std::vector<int> block;
       block.reserve(bound);
-      std::vector<Index> last_row(global_columns.size(), invalid_index);
+      std::vector<Index> last_row(n_rows + ghost_columns.size(), invalid_index);
       for (Index row = begin; row < end; ++row)
         {
           const auto start = std::ptrdiff_t(block.size());
@@ -137,26 +121,18 @@ namespace MFD::internal
               if (column != invalid_index && std::exchange(last_row[column], row) != row)
                 block.push_back(int(column));
           std::sort(block.begin() + start, block.end());
-          offsets[int(row) + 1] = int(block.size() - start);
+          lengths[row] = int(block.size() - start);
         }
       const std::lock_guard lock(mutex);
       blocks[begin] = std::move(block);
     });
 
-    const double n_entries = std::accumulate(offsets.Values(), offsets.Values() + n_rows + 1, 0.);
-    AssertThrow(
-      !on_any_rank(n_entries > std::numeric_limits<int>::max(), sharing.communicator),
-      ExcInput("Trilinos can hold at most 2^31 matrix entries per rank: use more ranks."));
-    std::partial_sum(offsets.Values(), offsets.Values() + n_rows + 1, offsets.Values());
-    indices.Size(int(n_entries));
-    for (const auto &[begin, block] : blocks)
-      std::copy(block.begin(), block.end(), indices.Values() + offsets[int(begin)]);
-    blocks.clear();
-
-    double *&values = trilinos_matrix->ExpertExtractValues();
-    delete[] values;
-    values = new double[std::size_t(n_entries)]; // Epetra frees them
-    trilinos_matrix->ExpertStaticFillComplete(rows, rows);
+    trilinos_matrix = make_csr_matrix(
+      lengths, ghost_columns, sharing.communicator, [&](const int *offsets, int *columns) {
+        for (const auto &[begin, block] : blocks)
+          std::copy(block.begin(), block.end(), columns + offsets[begin]);
+        blocks.clear();
+      });
   }
 
   void
@@ -193,14 +169,14 @@ namespace MFD::internal
     });
     const Messages<double> incoming = deliver(outgoing, sharing.communicator);
 
-    const int *const offsets = trilinos_matrix->ExpertExtractIndexOffset().Values();
-    const int *const indices = trilinos_matrix->ExpertExtractIndices().Values();
-    double *const    entries = trilinos_matrix->ExpertExtractValues();
+    const CsrView    arrays(*trilinos_matrix);
+    const int *const offsets = arrays.offsets, *const indices = arrays.columns;
+    double *const entries = arrays.entries;
     right_hand_side.assign(numbering.n_owned, 0.);
 
     const auto fill_rows = [&](const Index begin, const Index end) {
       std::fill(entries + offsets[begin], entries + offsets[end], 0.);
-      std::vector<int> place(trilinos_matrix->NumMyCols());
+      std::vector<int> place(arrays.n_columns);
       const auto       add = [&](const Index cell, const double *rhs, const double *matrix) {
         const auto columns = cell_columns[cell];
         for (Index i = 0; i < columns.size(); ++i, matrix += columns.size())
@@ -252,10 +228,10 @@ namespace MFD::internal
                      });
   }
 
-  std::vector<double>
-  LinearSystem::restrict_to_rows(const std::vector<double> &values) const
+  std::vector<char>
+  LinearSystem::restrict_to_rows(const std::vector<char> &values) const
   {
-    std::vector<double> rows(numbering.n_owned);
+    std::vector<char> rows(numbering.n_owned);
     for (Index value = 0; value < values.size(); ++value)
       if (numbering.is_owned(numbering.first[value]))
         rows[numbering.first[value] - numbering.offset] = values[value];

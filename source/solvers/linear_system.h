@@ -44,8 +44,8 @@ namespace MFD::internal
     distribute(const std::vector<double> &solution, std::vector<double> &values) const;
 
     /// The owned rows' entries of @p values.
-    std::vector<double>
-    restrict_to_rows(const std::vector<double> &values) const;
+    std::vector<char>
+    restrict_to_rows(const std::vector<char> &values) const;
 
     const Epetra_CrsMatrix &
     matrix() const

@@ -1,7 +1,6 @@
 #include <mfdeal/base/stopwatch.h>
 #include <mfdeal/local/mixed_values.h>
 
-
 #include "cell_data.h"
 #include "linear_solver.h"
 #include "linear_system.h"
@@ -254,13 +253,11 @@ namespace MFD::internal
     statistics.assembly_seconds = stopwatch.lap();
 
     const auto build_multigrid = [&] {
-      std::vector<double> one(modes.size());
+      std::vector<char> one(modes.size());
       for (Index f = 0; f < mesh.n_faces(); ++f)
         if (modes.n_modes(f) > 0)
           one[modes.first(f)] = 1;
-      static std::vector<double> keep;
-      keep = system->restrict_to_rows(one);
-      return multigrid(system->matrix(), keep);
+      return multigrid(system->matrix(), system->restrict_to_rows(one));
     };
     system->distribute(solve_linear_system(system->matrix(),
                                            system->rhs(),

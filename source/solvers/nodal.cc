@@ -1,7 +1,6 @@
 #include <mfdeal/base/stopwatch.h>
 #include <mfdeal/local/nodal_values.h>
 
-
 #include "cell_data.h"
 #include "linear_solver.h"
 #include "linear_system.h"
@@ -191,7 +190,9 @@ namespace MFD::internal
     system->assemble(worker, fixed.values);
     statistics.assembly_seconds = stopwatch.lap();
 
-    const auto build_multigrid = [&] { return multigrid(system->matrix(), {}); };
+    const auto build_multigrid = [&] {
+      return multigrid(system->matrix(), std::vector<char>(system->rhs().size(), 1));
+    };
     system->distribute(solve_linear_system(system->matrix(),
                                            system->rhs(),
                                            character(mesh, task.problem),

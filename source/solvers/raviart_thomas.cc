@@ -72,9 +72,11 @@ namespace MFD::internal
                   copy.matrix(i, j) += test * values.shape(j, q);
               }
             copy.matrix(n, n) -= weight * task.problem.reaction.value(cell, x);
-            copy.rhs(n) -=
-              weight * (task.problem.source.value(cell, x) + task.floating.source_shift(c));
+            copy.rhs(n) -= weight * task.problem.source.value(cell, x);
           }
+        if (task.floating.is_floating(c))
+          copy.rhs(n) = -cell.measure() * (task.problem.source.average(cell, cell_quadrature) +
+                                           task.floating.source_shift(c));
         check_not_negative(-copy.matrix(n, n), "reaction", cell);
         check_finite(copy.rhs(n), "source", cell);
         if (task.floating.is_anchor(c))
@@ -110,6 +112,7 @@ namespace MFD::internal
       const RaviartThomasSpace<dim> &space;
       RaviartThomasValues<dim>       values{space, Accuracy::fast};
       FaceQuadrature<dim>            quadrature{};
+      CellQuadrature<dim>            cell_quadrature{Accuracy::fast};
     };
 
     /// The inverse of diag(M) for the fluxes, and multigrid on B diag(M)^-1 B^T + C for the values.
@@ -237,6 +240,10 @@ namespace MFD::internal
         statistics.preconditioner_seconds = stopwatch.lap();
         const auto iterate =
           [&](dealii::SolverControl &control, BlockVector &correction, const BlockVector &defect) {
+            // deal.II's MINRES divides by zero if the first residual has no flux part, so start a
+            // little off.
+            preconditioner.vmult(correction, defect);
+            correction *= 1e-6;
             dealii::SolverMinRes<BlockVector>(control).solve(
               matrix, correction, defect, preconditioner);
           };
@@ -268,11 +275,12 @@ namespace MFD::internal
         Solution<dim>        solution = empty_solution(mesh);
         std::vector<double> &totals   = solution.face_fluxes, counts(mesh.n_faces());
         totals.resize(mesh.n_faces());
-        RaviartThomasValues<dim> values(space, Accuracy::accurate),
-          as_assembled(space, Accuracy::fast);
-        ErrorSums<dim>        errors;
-        std::vector<DoFIndex> dofs;
-        std::vector<double>   local;
+        RaviartThomasValues<dim> values(space, Accuracy::accurate);
+        Integrator<dim>          integrator{task, space};
+        CopyData                 copy;
+        ErrorSums<dim>           errors;
+        std::vector<DoFIndex>    dofs;
+        std::vector<double>      local;
         for (const auto &cell : mesh.active_cell_iterators())
           {
             const Index c = cell.index();
@@ -299,11 +307,9 @@ namespace MFD::internal
                              problem.exact->gradient_in(cell, point),
                              K);
               }
-            as_assembled.reinit(c);
-            for (const auto &[point, weight] : as_assembled.points)
-              solution.net_sources[c] +=
-                weight * (problem.source.value(cell, point) + task.floating.source_shift(c) -
-                          problem.reaction.value(cell, point) * u);
+            integrator.assemble(c, copy);
+            const unsigned int last = local.size() - 1;
+            solution.net_sources[c] = copy.matrix(last, last) * u - copy.rhs(last);
             for (unsigned int i = 0; i < values.outflows.size(); ++i)
               if (const Index f = space.face(c, i); f != invalid_index)
                 {
