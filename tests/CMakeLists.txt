@@ -1,0 +1,44 @@
+find_package(Boost REQUIRED COMPONENTS unit_test_framework)
+find_package(nlohmann_json REQUIRED)
+find_package(ZLIB REQUIRED)
+find_program(MPIRUN mpirun REQUIRED)
+set(MFDEAL_DATA_DIR ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH
+  "Outside meshes and reference errors; their tests are skipped if the folder is absent")
+
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+add_executable(mfdeal_tests ${sources})
+target_link_libraries(mfdeal_tests PRIVATE Boost::unit_test_framework ZLIB::ZLIB)
+target_compile_definitions(mfdeal_tests PRIVATE BOOST_TEST_DYN_LINK MFDEAL_DATA_DIR="${MFDEAL_DATA_DIR}"
+  MFDEAL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+# The time is spent in the library, so the tests themselves need only compile fast.
+target_compile_options(mfdeal_tests PRIVATE -O0)
+add_executable(mfdeal_benchmark performance/benchmark.cc)
+foreach(target mfdeal_tests mfdeal_benchmark)
+  mfdeal_set_options(${target})
+  target_link_libraries(${target} PRIVATE mfdeal nlohmann_json::nlohmann_json)
+  target_compile_definitions(${target} PRIVATE MFDEAL_COMMAND="$<TARGET_FILE:mfdeal_command>")
+  add_dependencies(${target} mfdeal_command)
+  set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+endforeach()
+
+set(MFDEAL_TEST_ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_ess_singleton_isolated=1
+  CACHE INTERNAL "Lets Open MPI run in a container with few cores")
+
+# Each file is one suite. Boost.Test's own signal handlers would catch the readers' child processes.
+set(run $<TARGET_FILE:mfdeal_tests> --catch_system_errors=no --report_level=short)
+foreach(suite local operators diffusion elements agglomerates bounds repairs readers tables command outside_data)
+  add_test(NAME ${suite} COMMAND ${run} --run_test=${suite})
+endforeach()
+foreach(ranks 1 2 3 4)
+  add_test(NAME parallel_${ranks} COMMAND ${MPIRUN} -np ${ranks} ${run} --run_test=parallel)
+  set_tests_properties(parallel_${ranks} PROPERTIES PROCESSORS ${ranks})
+endforeach()
+if(is_top_level)
+  add_test(NAME installed_package COMMAND ${CMAKE_COMMAND} -DSOURCE_DIR=${PROJECT_SOURCE_DIR}
+    -DBUILD_DIR=${PROJECT_BINARY_DIR} -P ${CMAKE_CURRENT_SOURCE_DIR}/installed_package.cmake)
+endif()
+
+get_property(tests DIRECTORY PROPERTY TESTS)
+set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${MFDEAL_TEST_ENVIRONMENT}" TIMEOUT 3000)
+set_tests_properties(outside_data PROPERTIES SKIP_REGULAR_EXPRESSION "Skipped: no outside data")
