@@ -1,0 +1,19 @@
+# Each tutorial's own CMakeLists.txt builds it against an installed mfdeal. Here they use this build.
+find_program(MPIRUN mpirun REQUIRED)
+foreach(number RANGE 1 7)
+  set(step step-${number})
+  add_executable(${step} ${step}/${step}.cc)
+  mfdeal_set_options(${step})
+  target_link_libraries(${step} PRIVATE mfdeal::mfdeal)
+
+  set(command $<TARGET_FILE:${step}>)
+  if(number EQUAL 6)
+    set(command "${MPIRUN}|-np|2|${command}")
+  endif()
+  add_test(NAME ${step} COMMAND ${CMAKE_COMMAND} -DCOMMAND=${command}
+    -DPAGE=${CMAKE_CURRENT_SOURCE_DIR}/${step}/README.md -P ${CMAKE_CURRENT_SOURCE_DIR}/check.cmake)
+  set_tests_properties(${step} PROPERTIES ENVIRONMENT "${MFDEAL_TEST_ENVIRONMENT}")
+endforeach()
+if(NOT MFDEAL_WITH_VORO)
+  set_tests_properties(step-2 PROPERTIES DISABLED ON)
+endif()

@@ -143,6 +143,24 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(all_methods_are_exact_on_linears_with_hanging_node
     BOOST_TEST(worst(errors_of(mesh, make_case<dim>("linear"), method)) < 1e-9);
 }
 
+BOOST_AUTO_TEST_CASE(elements_work_however_a_file_numbers_its_hexahedra)
+{
+  CellList<3>                               cells         = make_cells<3>("box", 3);
+  const std::array<std::array<Index, 8>, 2> quarter_turns = {
+    {{1, 2, 3, 0, 5, 6, 7, 4}, {3, 2, 6, 7, 0, 1, 5, 4}}};
+  std::mt19937 generator(1);
+  for (Index c = 0; c < cells.n_cells(); ++c)
+    for (unsigned int turn = 0; turn < 5; ++turn)
+      {
+        const std::vector<Index> old(cells.connectivity[c].begin(), cells.connectivity[c].end());
+        const Index             *next = quarter_turns[generator() % 2].data();
+        cells.for_each_vertex(c, [&](Index &v) { v = old[*next++]; });
+      }
+  const Grid<3> grid(cells);
+  for (const Method method : all_methods)
+    BOOST_TEST(worst(errors_of(grid.mesh, make_case<3>("linear"), method)) < 1e-9);
+}
+
 BOOST_AUTO_TEST_CASE(p1_is_continuous_between_cells_of_different_shapes)
 {
   // The middle of three by three by three cubes becomes six pyramids, and the columns at x = 0

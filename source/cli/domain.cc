@@ -151,7 +151,7 @@ namespace MFD::CLI
       if (grid)
         refine(source, *grid);
     });
-    mesh_seconds = source.seconds + (is_generated_grid || grid ? stopwatch.lap() : 0);
+    mesh_seconds = source.seconds + (!source.family.empty() || grid ? stopwatch.lap() : 0);
 
     if (is_spread)
       update();

@@ -85,6 +85,8 @@ namespace MFD::CLI
                                      {"maximum", maximum},
                                      {"energy", energy(mesh, solution)},
                                      {"mass_imbalance", mass_imbalance(mesh, solution)}};
+    if (is_parallel())
+      report["ghost_cells"] = GlobalIndex(global_sum(mesh.n_ghost_cells(), MPI_COMM_WORLD));
     if (mesh.is_agglomerated())
       report["fine_cells"] = mesh.finest().n_global_cells();
     if (problem.exact)

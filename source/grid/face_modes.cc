@@ -5,6 +5,8 @@
 
 #include <mutex>
 
+#include "../base/huge_pages.h"
+
 namespace MFD
 {
   using namespace internal;
@@ -115,14 +117,15 @@ namespace MFD
 
   template <int dim>
   FaceModes<dim>::FaceModes(const Mesh<dim> &mesh, const double flatness)
-    : offsets(mesh.n_faces() + 1)
-    , modes(mesh.n_faces())
   {
+    reserve_large(offsets, mesh.n_faces() + 1).resize(mesh.n_faces() + 1);
+    reserve_large(modes, mesh.n_faces()).resize(mesh.n_faces());
     AssertThrow(flatness >= 0, ExcInput("The flatness tolerance must not be negative."));
     std::mutex mutex;
     for_each_range(mesh.n_faces(), [&](const Index begin, const Index end) {
       const auto block = std::make_shared<std::vector<Mode>>();
-      block->reserve(std::size_t(dim) * (end - begin)); // never moves; untouched pages cost nothing
+      reserve_large(*block,
+                    std::size_t(dim) * (end - begin)); // never moves; untouched pages cost nothing
       for (Index face = begin; face < end; ++face)
         {
           const std::size_t start = block->size();

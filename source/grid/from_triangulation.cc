@@ -7,6 +7,7 @@
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
+#include "../base/huge_pages.h"
 #include "vertex_numbers.h"
 
 namespace MFD
@@ -152,8 +153,8 @@ namespace MFD
       Shape                shape;
       bool                 is_hanging, at_boundary;
     };
-    const std::unique_ptr<Summary[]> summaries(new Summary[owned.size()]); // not zeroed
-    const bool                       is_refined = triangulation.n_levels() > 1;
+    const auto summaries  = allocate_large<Summary>(owned.size());
+    const bool is_refined = triangulation.n_levels() > 1;
     parallel_for(owned.size(), [&](const Index c) {
       const auto &cell    = owned[c];
       Summary    &summary = summaries[c];
@@ -167,7 +168,7 @@ namespace MFD
 
     CellList<dim> cells;
     cells.vertices = triangulation.get_vertices();
-    cells.connectivity.entries.reserve(owned.size() << unsigned(dim));
+    reserve_large(cells.connectivity.entries, owned.size() << unsigned(dim));
     Loop list;
     for (Index c = 0; c < owned.size(); ++c)
       {

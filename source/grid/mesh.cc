@@ -2,6 +2,8 @@
 #include <mfdeal/base/threads.h>
 #include <mfdeal/grid/traversal.h>
 
+#include "../base/huge_pages.h"
+
 namespace MFD
 {
   using namespace internal;
@@ -36,7 +38,8 @@ namespace MFD
   void
   Mesh<dim>::compute_cell_records(const CellList<dim> &cells)
   {
-    records.resize(cells.n_cells());
+    reserve_large(records, cells.n_cells() + cells.n_cells() / 8)
+      .resize(cells.n_cells()); // with room for ghosts
     parallel_for(cells.n_cells(), [&](const Index c) {
       const Point<dim> &origin = cells.vertices[*(cells.connectivity[c].end() - 1)];
       double            volume = 0, gross_volume = 0, largest_facet = 0;

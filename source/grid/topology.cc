@@ -3,6 +3,8 @@
 #include <mfdeal/base/threads.h>
 #include <mfdeal/grid/topology.h>
 
+#include "../base/huge_pages.h"
+
 namespace MFD::internal
 {
   namespace
@@ -42,7 +44,7 @@ namespace MFD::internal
       FaceTable(const std::size_t n_vertices, const std::size_t max_faces)
         : first(n_vertices, invalid_index)
       {
-        entries.reserve(max_faces);
+        reserve_large(entries, max_faces);
       }
 
       Index
@@ -94,16 +96,17 @@ namespace MFD::internal
     });
     cell_faces.allocate_from_lengths();
 
-    const std::size_t                    n_sides = cell_faces.entries.size();
-    const std::unique_ptr<Fingerprint[]> sides(new Fingerprint[n_sides]); // not zeroed
+    const std::size_t n_sides = cell_faces.entries.size();
+    const auto        sides   = allocate_large<Fingerprint>(n_sides);
     parallel_for(cells.n_cells(), [&](const Index c) {
       Index side = cell_faces.offsets[c];
       cells.for_each_face(c, [&](const auto &face) { sides[side++] = fingerprint(face); });
     });
 
     FaceTable table(cells.vertices.size(), n_sides);
-    face_cells.reserve(n_sides);
-    face_vertices.offsets.reserve(n_sides + 1);
+    reserve_large(face_cells, n_sides);
+    reserve_large(face_vertices.offsets, n_sides + 1);
+    reserve_large(face_vertices.entries, 4 * n_sides);
     for (Index c = 0; c < cells.n_cells(); ++c)
       for (Index side = cell_faces.offsets[c]; side < cell_faces.offsets[c + 1]; ++side)
         {

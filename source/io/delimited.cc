@@ -36,7 +36,10 @@ namespace MFD::internal
     bool
     is_comment(const Line &line)
     {
-      return std::string_view("#%!").find(trimmed(line.text)[0]) != std::string_view::npos;
+      static const std::regex spreadsheet_error("#(N/A|[A-Z/0]+[!?]).*");
+      const std::string_view  text = trimmed(line.text).substr(0, 16);
+      return std::string_view("#%!").find(text[0]) != std::string_view::npos &&
+             !std::regex_match(text.begin(), text.end(), spreadsheet_error);
     }
 
     /// Splits at @p delimiter outside quotes. A space stands for any run of blanks. Empty fields at

@@ -23,7 +23,7 @@ namespace MFD::internal
     public:
       explicit SafeCopy(const std::string &original)
       {
-        const std::string bytes = read_bytes(original);
+        const std::string bytes = read_content(original);
         const std::size_t start = std::min(bytes.find("$MeshFormat"), bytes.find("$NOD"));
         AssertThrow(start != std::string::npos, ExcInput("the file has no $MeshFormat section."));
         AssertThrow(bytes.find("$EndElements") != std::string::npos ||

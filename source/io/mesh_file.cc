@@ -35,7 +35,7 @@ namespace MFD
     std::string
     detect_format(const std::string &path)
     {
-      const std::string start = read_bytes(path, 4096).substr(0, 4096);
+      const std::string start = read_content(path, 4096).substr(0, 4096);
       AssertThrow(!trimmed(start).empty(), ExcInput(path, ": the file is empty."));
       const std::array<std::pair<const char *, const char *>, 11> signatures = {
         {{"vtk-xml", "<VTKFile"},

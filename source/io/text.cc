@@ -57,11 +57,10 @@ namespace MFD::internal
     return bytes;
   }
 
-  std::string
-  read_text(const std::string &path)
+  static std::string
+  decode(std::string text, const std::string &path)
   {
-    std::string text        = read_bytes(path);
-    const auto  starts_with = [&](const std::string_view mark) {
+    const auto starts_with = [&](const std::string_view mark) {
       return std::string_view(text).substr(0, mark.size()) == mark;
     };
     if (starts_with("\xfe\xff") || (text.size() > 1 && text[0] == 0))
@@ -88,6 +87,23 @@ namespace MFD::internal
         text[size++] = '\n';
     text.resize(size);
     return text;
+  }
+
+  std::string
+  read_text(const std::string &path)
+  {
+    return decode(read_bytes(path), path);
+  }
+
+  std::string
+  read_content(const std::string &path, const std::size_t limit)
+  {
+    std::string       bytes    = read_bytes(path, limit);
+    const std::string start    = bytes.substr(0, 2);
+    const bool        has_mark = start == "\xfe\xff" || start == "\xff\xfe" || start == "\xef\xbb";
+    const bool        has_only_returns =
+      bytes.find('\n') == std::string::npos && bytes.find('\0') == std::string::npos;
+    return has_mark || has_only_returns ? decode(std::move(bytes), path) : bytes;
   }
 
   std::optional<double>

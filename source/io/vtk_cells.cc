@@ -1,8 +1,8 @@
-#include <optional>
-
 #include "vtk_cells.h"
 
 #include <mfdeal/base/exceptions.h>
+
+#include <optional>
 
 namespace MFD::internal
 {

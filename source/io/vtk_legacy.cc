@@ -46,7 +46,7 @@ namespace MFD::internal
     RawMesh
     read(const std::string &path)
     {
-      const std::string bytes = read_bytes(path);
+      const std::string bytes = read_content(path);
       check_headers(bytes);
       AssertThrow(bytes.size() < std::size_t(std::numeric_limits<int>::max()),
                   ExcInput("legacy VTK files are limited to 2 GiB: use VTU."));

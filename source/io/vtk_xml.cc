@@ -75,7 +75,7 @@ namespace MFD::internal
     public:
       explicit XmlFile(const std::string &path)
       {
-        const std::string bytes = read_bytes(path);
+        const std::string bytes = read_content(path);
         size                    = bytes.size();
         stream.str(bytes);
         parser->SetStream(&stream);

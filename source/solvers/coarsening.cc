@@ -176,8 +176,9 @@ namespace MFD::internal
       const Strength         strength(A, constant);
       const std::vector<int> aggregates      = aggregate(A, strength, constant, n_aggregates);
       const bool             is_all_constant = !contains(constant, 0);
-      std::vector<Stencil>   stencils(A.n_rows);
-      Accumulator            row(n_aggregates);
+      std::vector<Stencil>   stencils;
+      reserve_large(stencils, A.n_columns).resize(A.n_rows);
+      Accumulator row(n_aggregates);
       for (int i = 0; i < A.n_rows; ++i)
         if (constant[i])
           {
@@ -251,8 +252,8 @@ namespace MFD::internal
     Accumulator         half(A.n_columns), whole(n_aggregates + int(ghosts.size()));
     std::vector<int>    lengths(n_aggregates), columns;
     std::vector<double> entries;
-    columns.reserve(A.offsets[A.n_rows]);
-    entries.reserve(A.offsets[A.n_rows]);
+    reserve_large(columns, A.offsets[A.n_rows]);
+    reserve_large(entries, A.offsets[A.n_rows]);
     for (int row = 0; row < n_aggregates; ++row)
       {
         for (const Index place : restriction[row])

@@ -11,6 +11,8 @@
 #include <memory>
 #include <numeric>
 
+#include "../base/huge_pages.h"
+
 // Direct access to the arrays of a square Trilinos matrix, whose columns are its rows and then the
 // ghosts.
 namespace MFD::internal
@@ -61,21 +63,30 @@ namespace MFD::internal
     std::vector<int>     all_columns(ranks.NumProc() == 1 ? 0 : lengths.size());
     std::iota(all_columns.begin(), all_columns.end(), rows.MinMyGID());
     all_columns.insert(all_columns.end(), ghosts.begin(), ghosts.end());
-    auto matrix = std::make_unique<Epetra_CrsMatrix>(
+    // Epetra would zero the columns on one thread, so it only views them.
+    struct Matrix : Epetra_CrsMatrix
+    {
+      using Epetra_CrsMatrix::Epetra_CrsMatrix;
+      std::unique_ptr<int[]> columns;
+    };
+    auto matrix = std::make_unique<Matrix>(
       Copy,
       rows,
       ranks.NumProc() == 1 ? rows :
                              Epetra_Map(-1, int(all_columns.size()), all_columns.data(), 0, ranks),
-      0);
+      0,
+      true);
 
-    Epetra_IntSerialDenseVector &offsets = matrix->ExpertExtractIndexOffset(),
-                                &columns = matrix->ExpertExtractIndices();
+    Epetra_IntSerialDenseVector &offsets = matrix->ExpertExtractIndexOffset();
     offsets.Size(int(lengths.size()) + 1);
     std::partial_sum(lengths.begin(), lengths.end(), offsets.Values() + 1);
-    columns.Size(int(n_entries));
-    fill(offsets.Values(), columns.Values());
-    delete[] std::exchange(matrix->ExpertExtractValues(),
-                           new double[std::size_t(n_entries)]); // Epetra frees them
+    matrix->columns = allocate_large<int>(std::size_t(n_entries));
+    fill(offsets.Values(), matrix->columns.get());
+    matrix->ExpertExtractIndices() =
+      Epetra_IntSerialDenseVector(View, matrix->columns.get(), int(n_entries));
+    delete[] std::exchange(
+      matrix->ExpertExtractValues(),
+      allocate_large<double>(std::size_t(n_entries)).release()); // Epetra frees them
     matrix->ExpertStaticFillComplete(rows, rows);
     return matrix;
   }

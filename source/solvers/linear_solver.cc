@@ -43,7 +43,7 @@ namespace MFD::internal
   void
   add_absolute_product(const Epetra_CrsMatrix   &matrix,
                        const Epetra_MultiVector &x,
-                       const ArrayView<double>   sums)
+                       const ArrayView<double>  &sums)
   {
     Epetra_Vector with_ghosts(matrix.ColMap());
     with_ghosts.Import(x, Epetra_Import(matrix.ColMap(), matrix.DomainMap()), Insert);

@@ -32,5 +32,5 @@ namespace MFD::internal
   void
   add_absolute_product(const Epetra_CrsMatrix   &matrix,
                        const Epetra_MultiVector &x,
-                       ArrayView<double>         sums);
+                       const ArrayView<double>  &sums);
 } // namespace MFD::internal

@@ -32,7 +32,8 @@ namespace MFD::internal
   {
     static_assert(std::is_same_v<DoFIndex, Index>, "Global and local columns share one array.");
     cell_columns.offsets = cell_values.offsets;
-    cell_columns.entries.resize(cell_values.entries.size());
+    reserve_large(cell_columns.entries, cell_values.entries.size() + cell_values.entries.size() / 8)
+      .resize(cell_values.entries.size());
     parallel_for(cell_values.entries.size(), [&](const Index i) {
       cell_columns.entries[i] = numbering.first[cell_values.entries[i]];
     });
@@ -111,7 +112,7 @@ namespace MFD::internal
               }
       });
       std::vector<int> block;
-      block.reserve(bound);
+      reserve_large(block, bound);
       std::vector<Index> last_row(n_rows + ghost_columns.size(), invalid_index);
       for (Index row = begin; row < end; ++row)
         {
@@ -129,9 +130,10 @@ namespace MFD::internal
 
     trilinos_matrix = make_csr_matrix(
       lengths, ghost_columns, sharing.communicator, [&](const int *offsets, int *columns) {
-        for (const auto &[begin, block] : blocks)
+        for_each_range(n_rows, [&](const Index begin, Index) {
+          const std::vector<int> block = std::move(blocks.at(begin));
           std::copy(block.begin(), block.end(), columns + offsets[begin]);
-        blocks.clear();
+        });
       });
   }
 

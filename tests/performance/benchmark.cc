@@ -77,7 +77,7 @@ namespace
           runs.push_back({method, n, is_distorted});
         runs.insert(runs.end(), {{method, 64, is_distorted, 2}, {method, 64, is_distorted, 1, 2}});
       }
-    runs.push_back({"mixed", 64, true});
+    runs.insert(runs.end(), {{"mixed", 16, true}, {"mixed", 64, true}});
     std::map<std::string, Figures> results;
     for (int repeat = 0; repeat < repeats; ++repeat)
       for (const Run &run : runs)

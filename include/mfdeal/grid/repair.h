@@ -9,7 +9,7 @@ namespace MFD
   /// What repair() does where cells touch without sharing their points.
   enum class Contacts
   {
-    /// Merge the coincident points of separate pieces and join hanging nodes; refuse other
+    /// Merge the coincident points of separate pieces and join hanging nodes; warn of other
     /// overlaps.
     join,
 

@@ -59,8 +59,8 @@ namespace MFD
     /// The cells as they were read, with three coordinates even in 2D.
     CellList<3> cells;
 
-    /// Whether the format lists every cell by its faces, so that standard shapes have yet to be
-    /// recognized.
+    /// Whether the format lists faces with their cells. Standard shapes are then recognized, and
+    /// contacts left apart.
     bool lists_faces_only = false;
 
     /// How many of the file's cells have a lower dimension, and so serve at most as boundary tags.

@@ -15,6 +15,11 @@ namespace MFD::internal
   std::string
   read_text(const std::string &path);
 
+  /// The bytes of a file that may be binary, but decoded as by read_text() if it is plainly text
+  /// that needs it.
+  std::string
+  read_content(const std::string &path, std::size_t limit = std::string::npos);
+
   /// The number that is all of @p text. It may have a plus sign, and Fortran's D for the exponent.
   std::optional<double>
   parse_number(std::string_view text);

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(step-1 C CXX)
+find_package(mfdeal REQUIRED)
+add_executable(step-1 step-1.cc)
+target_link_libraries(step-1 mfdeal::mfdeal)

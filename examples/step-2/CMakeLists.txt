@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(step-2 C CXX)
+find_package(mfdeal REQUIRED)
+add_executable(step-2 step-2.cc)
+target_link_libraries(step-2 mfdeal::mfdeal)

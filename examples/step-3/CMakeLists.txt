@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(step-3 C CXX)
+find_package(mfdeal REQUIRED)
+add_executable(step-3 step-3.cc)
+target_link_libraries(step-3 mfdeal::mfdeal)

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(step-4 C CXX)
+find_package(mfdeal REQUIRED)
+add_executable(step-4 step-4.cc)
+target_link_libraries(step-4 mfdeal::mfdeal)

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(step-5 C CXX)
+find_package(mfdeal REQUIRED)
+add_executable(step-5 step-5.cc)
+target_link_libraries(step-5 mfdeal::mfdeal)

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(step-6 C CXX)
+find_package(mfdeal REQUIRED)
+add_executable(step-6 step-6.cc)
+target_link_libraries(step-6 mfdeal::mfdeal)

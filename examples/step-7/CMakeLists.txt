@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(step-7 C CXX)
+find_package(mfdeal REQUIRED)
+add_executable(step-7 step-7.cc)
+target_link_libraries(step-7 mfdeal::mfdeal)

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <sys/mman.h>
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+// Filling a large new array costs less than the faults of its small pages, which threads do not
+// speed up.
+namespace MFD::internal
+{
+  /// Asks the system for huge pages for memory that has not been touched yet. It may decline.
+  inline void
+  prefer_huge_pages([[maybe_unused]] void *start, [[maybe_unused]] const std::size_t bytes)
+  {
+#ifdef MADV_HUGEPAGE
+    constexpr std::size_t huge_page = std::size_t(2) << 20U;
+    if (std::size_t space = bytes; std::align(huge_page, huge_page, start, space) != nullptr)
+      madvise(start, space / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
+  }
+
+  /// Makes room for @p n entries in a new @p vector, and returns it.
+  template <typename T>
+  std::vector<T> &
+  reserve_large(std::vector<T> &vector, const std::size_t n)
+  {
+    vector.reserve(n);
+    prefer_huge_pages(vector.data(), n * sizeof(T));
+    return vector;
+  }
+
+  /// An array that is not zeroed, so that the threads that fill it are the first to touch it.
+  template <typename T>
+  std::unique_ptr<T[]>
+  allocate_large(const std::size_t n)
+  {
+    std::unique_ptr<T[]> array(new T[n]);
+    prefer_huge_pages(array.get(), n * sizeof(T));
+    return array;
+  }
+} // namespace MFD::internal
