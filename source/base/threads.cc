@@ -14,11 +14,15 @@ namespace MFD::internal
     const Index n_ranges = std::clamp(n / shortest_range, 1U, dealii::MultithreadInfo::n_threads());
     const auto  start    = [&](const std::uint64_t range) { return Index(range * n / n_ranges); };
 
-    std::vector<std::future<void>> others;
-    for (Index range = 1; range < n_ranges; ++range)
-      others.push_back(std::async(std::launch::async, work, start(range), start(range + 1)));
-    work(0, start(1));
-    for (auto &other : others)
-      other.get();
+    if (n_ranges == 1)
+      return work(0, n);
+
+    // The caller only waits: its scratch memory would share cache lines with the data that all
+    // threads read.
+    std::vector<std::future<void>> workers;
+    for (Index range = 0; range < n_ranges; ++range)
+      workers.push_back(std::async(std::launch::async, work, start(range), start(range + 1)));
+    for (auto &worker : workers)
+      worker.get();
   }
 } // namespace MFD::internal

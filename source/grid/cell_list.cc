@@ -1,4 +1,5 @@
 #include <mfdeal/base/exceptions.h>
+#include <mfdeal/base/threads.h>
 #include <mfdeal/grid/cell_list.h>
 
 namespace MFD::internal
@@ -32,24 +33,22 @@ namespace MFD::internal
                              cells.vertices[v][d],
                              "."));
 
-    for (Index c = 0; c < n_cells; ++c)
-      {
-        const ShapeInfo &shape = info(cells.shapes[c]);
-        const auto       list  = cells.connectivity[c];
-        const bool       fits  = cells.shapes[c] == Shape::polyhedron ? is_face_stream(list) :
-                                 cells.shapes[c] == Shape::polygon    ? list.size() >= 3 :
-                                                                     list.size() == shape.n_vertices;
+    parallel_for(n_cells, [&](const Index c) {
+      const ShapeInfo &shape = info(cells.shapes[c]);
+      const auto       list  = cells.connectivity[c];
+      const bool       fits  = cells.shapes[c] == Shape::polyhedron ? is_face_stream(list) :
+                               cells.shapes[c] == Shape::polygon    ? list.size() >= 3 :
+                                                                      list.size() == shape.n_vertices;
+      AssertThrow(
+        fits && shape.dimension == dim,
+        ExcInput(
+          "The vertex list of cell ", c, " is not that of a ", shape.name, " in ", dim, "D."));
+      cells.for_each_vertex(c, [&](const Index v) {
         AssertThrow(
-          fits && shape.dimension == dim,
-          ExcInput(
-            "The vertex list of cell ", c, " is not that of a ", shape.name, " in ", dim, "D."));
-        cells.for_each_vertex(c, [&](const Index v) {
-          AssertThrow(
-            v < n_vertices,
-            ExcInput(
-              "Cell ", c, " uses point ", v, ", but there are only ", n_vertices, " points."));
-        });
-      }
+          v < n_vertices,
+          ExcInput("Cell ", c, " uses point ", v, ", but there are only ", n_vertices, " points."));
+      });
+    });
     for (const Index v : cells.tagged_faces.entries)
       AssertThrow(
         v < n_vertices,

@@ -111,7 +111,7 @@ namespace MFD
 
     template <int dim, typename Cell>
     void
-    tag_boundary_faces(const Cell &cell, CellList<dim> &cells)
+    tag_boundary_faces(const Cell &cell, const bool is_hanging, CellList<dim> &cells)
     {
       for (const unsigned int f : cell->face_indices())
         if (const auto face = cell->face(f);
@@ -120,7 +120,9 @@ namespace MFD
             if constexpr (dim == 2)
               cells.tag_face({face->vertex_index(0), face->vertex_index(1)}, face->boundary_id());
             else
-              cells.tag_face(outline(face), face->boundary_id());
+              cells.tag_face(is_hanging ? outline(face) :
+                                          corners(face, shape_with(2, face->n_vertices())),
+                             face->boundary_id());
           }
     }
 
@@ -180,7 +182,7 @@ namespace MFD
         else
           cells.add_cell(summary.shape, list, summary.material);
         if (summary.at_boundary)
-          tag_boundary_faces(owned[c], cells);
+          tag_boundary_faces(owned[c], summary.is_hanging, cells);
       }
 
     if (n_ranks(triangulation.get_communicator()) > 1)

@@ -150,9 +150,14 @@ namespace MFD::internal
   void
   for_each_dirichlet_face(const Mesh<dim> &mesh, const Problem<dim> &problem, const Visitor &visit)
   {
-    for_each_boundary_face(mesh, [&](const Index f) {
-      if (const auto &condition = problem.condition(mesh.boundary_id(f)); condition.is_dirichlet)
-        visit(f, condition);
+    std::vector<char> is_dirichlet(mesh.n_faces());
+    parallel_for(mesh.n_faces(), [&](const Index f) {
+      is_dirichlet[f] = mesh.at_boundary(f) &&
+                        problem.condition(mesh.boundary_id(f)).is_dirichlet &&
+                        !is_degenerate(mesh, f);
     });
+    for (Index f = 0; f < mesh.n_faces(); ++f)
+      if (is_dirichlet[f])
+        visit(f, problem.condition(mesh.boundary_id(f)));
   }
 } // namespace MFD::internal

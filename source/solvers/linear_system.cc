@@ -31,9 +31,10 @@ namespace MFD::internal
   LinearSystem::localize_columns()
   {
     static_assert(std::is_same_v<DoFIndex, Index>, "Global and local columns share one array.");
-    cell_columns.offsets = cell_values.offsets;
-    reserve_large(cell_columns.entries, cell_values.entries.size() + cell_values.entries.size() / 8)
-      .resize(cell_values.entries.size());
+    cell_columns.offsets       = cell_values.offsets;
+    const std::size_t n_places = cell_values.entries.size();
+    reserve_large(cell_columns.entries, n_places + n_places / 8)
+      .resize(n_places); // with room for received cells
     parallel_for(cell_values.entries.size(), [&](const Index i) {
       cell_columns.entries[i] = numbering.first[cell_values.entries[i]];
     });
@@ -100,10 +101,15 @@ namespace MFD::internal
     std::map<Index, std::vector<int>> blocks;
     std::mutex                        mutex;
     for_each_range(n_rows, [&](const Index begin, const Index end) {
-      std::size_t      bound        = 0;
+      std::size_t bound      = 0;
+      Index       first_cell = 0, end_cell = cell_columns.size();
+      while (first_cell < end_cell && !has_row_in(first_cell, begin, end))
+        ++first_cell;
+      while (first_cell < end_cell && !has_row_in(end_cell - 1, begin, end))
+        --end_cell;
       const Lists<>    cells_of_row = group(end - begin, [&](const auto &add) {
         bound = 0;
-        for (Index c = 0; c < cell_columns.size(); ++c)
+        for (Index c = first_cell; c < end_cell; ++c)
           for (const Index row : cell_columns[c])
             if (row >= begin && row < end)
               {

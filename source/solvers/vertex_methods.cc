@@ -14,15 +14,19 @@ namespace MFD::internal
     constexpr BoundaryId none = dealii::numbers::invalid_boundary_id;
     std::vector<Claim>   claims(mesh.n_vertices(), {none, 0.});
     const Mesh<dim>     &fine = mesh.finest();
+    std::vector<Index>   deciding_faces(mesh.n_vertices());
+    for_each_dirichlet_face(mesh, problem, [&](const Index f, const auto &) {
+      for_each_fine_face(mesh, f, [&](const Index part, double) {
+        for (const Index v : fine.face_vertices(part))
+          if (mesh.boundary_id(f) < claims[v].first)
+            std::tie(claims[v].first, deciding_faces[v]) = std::pair(mesh.boundary_id(f), part);
+      });
+    });
     collectively(mesh.communicator(), [&] {
-      for_each_dirichlet_face(mesh, problem, [&](const Index f, const auto &condition) {
-        for_each_fine_face(mesh, f, [&](const Index part, double) {
-          for (const Index v : fine.face_vertices(part))
-            if (mesh.boundary_id(f) < claims[v].first)
-              claims[v] = {
-                mesh.boundary_id(f),
-                dirichlet_value(condition, fine_cell_at(fine, part), mesh.vertices()[v])};
-        });
+      parallel_for(mesh.n_vertices(), [&](const Index v) {
+        if (auto &[id, value] = claims[v]; id != none)
+          value = dirichlet_value(
+            problem.condition(id), fine_cell_at(fine, deciding_faces[v]), mesh.vertices()[v]);
       });
     });
     mesh.shared_vertices().minimize(claims);
