@@ -1,7 +1,9 @@
+#include <mfdeal/local/mixed_values.h>
 #include <mfdeal/numerics/operators.h>
 #include <mfdeal/numerics/vector_tools.h>
 
 #include <deal.II/base/function_parser.h>
+#include <deal.II/base/tensor_function.h>
 #include <deal.II/lac/precondition.h>
 #include <deal.II/lac/solver_minres.h>
 #include <deal.II/lac/trilinos_parallel_block_vector.h>
@@ -170,6 +172,46 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(the_saddle_point_system_gives_the_hybridized_solut
     fluxes[f] = mesh.face_measure(f) * x.block(0)(spaces.faces.dof_index(f));
   BOOST_TEST(Testing::distance({x.block(1).begin(), x.block(1).end()}, hybrid.values) < 1e-9);
   BOOST_TEST(Testing::distance(fluxes, hybrid.face_fluxes) < 1e-9);
+}
+
+BOOST_AUTO_TEST_CASE(constant_fluxes_are_reconstructed_and_boundary_values_constrained)
+{
+  for (const Mesh<3> &mesh : random_meshes<3>(6))
+    {
+      const Complex<3> spaces(mesh);
+      const Vector     flux = interpolant(spaces.faces, "1; -2; 3"),
+                   u        = interpolant(spaces.nodes, "y + 2*z");
+      MixedValues<3>      values;
+      std::vector<double> local;
+      for (const auto &cell : spaces.faces.active_cell_iterators())
+        {
+          values.reinit(cell);
+          cell->get_dof_values(flux, local);
+          BOOST_TEST((values.reconstruct_flux(local) - Point<3>(1, -2, 3)).norm() < 1e-6);
+        }
+
+      dealii::AffineConstraints<double> constraints;
+      VectorTools::interpolate_boundary_values(
+        spaces.nodes, 1, dealii::FunctionParser<3>("x*y + 2*z"), constraints);
+      BOOST_TEST(constraints.n_constraints() >= 4U);
+      for (const auto &line : constraints.get_lines())
+        BOOST_TEST(std::abs(line.inhomogeneity - u(line.index)) < 1e-12);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(coefficients_take_the_functions_of_deal_ii)
+{
+  const Mesh<2>                              mesh(make_cells<2>("box", 1));
+  const dealii::FunctionParser<2>            scalar("x*x");
+  const dealii::ConstantTensorFunction<2, 2> full(Tensor<2, 2>({{2, 1}, {1, 3}})),
+    skew(Tensor<2, 2>({{2, 1}, {0, 3}}));
+  CellQuadrature<2> quadrature;
+  BOOST_CHECK_CLOSE_FRACTION(
+    TensorCoefficient<2>(scalar).average({mesh, 0}, quadrature)[1][1], 1. / 3, 1e-14);
+  BOOST_CHECK_CLOSE_FRACTION(
+    TensorCoefficient<2>(full).average({mesh, 0}, quadrature)[0][1], 1, 1e-14);
+  BOOST_CHECK_EXCEPTION(
+    TensorCoefficient<2>(skew).average({mesh, 0}, quadrature), ExcInput, says("not symmetric"));
 }
 
 BOOST_AUTO_TEST_CASE(a_box_has_the_counts_of_its_entities)

@@ -163,6 +163,27 @@ BOOST_AUTO_TEST_CASE(spaces_operators_and_bounds)
   BOOST_CHECK_CLOSE_FRACTION(*mine.true_error, *serial.true_error, 1e-8);
 }
 
+BOOST_AUTO_TEST_CASE(ghost_cells_are_the_neighbors_on_other_ranks)
+{
+  const Mesh<3> whole(make_cells<3>("box", 4, 0.2)), spread = spread_out(whole);
+  bool          has_ghosts = false;
+  for (const auto &cell : spread.active_cell_iterators())
+    for (unsigned int f = 0; f < cell->n_faces(); ++f)
+      if (!cell->at_boundary(f))
+        {
+          const CellAccessor<3> neighbor = cell->neighbor(f),
+                                expected =
+                                  CellAccessor<3>(whole, spread.global_index(cell->index()))
+                                    .neighbor(f);
+          BOOST_TEST(spread.global_index(neighbor.index()) == expected.index());
+          BOOST_TEST(neighbor.centroid() == expected.centroid());
+          BOOST_TEST(neighbor.is_ghost() ==
+                     (spread.owner(neighbor.index()) != internal::this_rank(MPI_COMM_WORLD)));
+          has_ghosts = has_ghosts || neighbor.is_ghost();
+        }
+  BOOST_TEST(has_ghosts == (internal::n_ranks(MPI_COMM_WORLD) > 1));
+}
+
 BOOST_AUTO_TEST_CASE(an_error_on_one_rank_reaches_all)
 {
   const Mesh<3> mesh = spread_out(Mesh<3>(make_cells<3>("box", 4)));

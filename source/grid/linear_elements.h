@@ -12,12 +12,61 @@
 
 namespace MFD::internal
 {
+  /// An element that shares no vertex with other kinds. deal.II 9.4 cannot match all of them, so
+  /// the caller ties them.
+  template <int dim, template <int, int> typename Element>
+  class Unmatched : public Element<dim, dim>
+  {
+  public:
+    using Base = dealii::FiniteElement<dim>;
+
+    Unmatched()
+      : Element<dim, dim>(1)
+    {
+    }
+
+    std::unique_ptr<Base>
+    clone() const override
+    {
+      return std::make_unique<Unmatched>();
+    }
+
+    std::vector<std::pair<unsigned int, unsigned int>>
+    hp_vertex_dof_identities(const Base &) const override
+    {
+      return {};
+    }
+
+    std::vector<std::pair<unsigned int, unsigned int>>
+    hp_line_dof_identities(const Base &) const override
+    {
+      return {};
+    }
+
+    std::vector<std::pair<unsigned int, unsigned int>>
+    hp_quad_dof_identities(const Base &, unsigned int) const override
+    {
+      return {};
+    }
+
+    dealii::FiniteElementDomination::Domination
+    compare_for_domination(const Base &, unsigned int) const override
+    {
+      return dealii::FiniteElementDomination::either_element_can_dominate;
+    }
+  };
+
   /// Puts the continuous element of degree 1 on each cell, whatever its shape.
   template <int dim>
   void
   distribute_linear_elements(dealii::DoFHandler<dim> &dof_handler)
   {
-    const auto                   &kinds = dof_handler.get_triangulation().get_reference_cells();
+    // Of two elements, deal.II asks the earlier how they match.
+    std::vector<dealii::ReferenceCell> kinds =
+      dof_handler.get_triangulation().get_reference_cells();
+    std::stable_partition(kinds.begin(), kinds.end(), [](const auto &kind) {
+      return !kind.is_hyper_cube() && !kind.is_simplex();
+    });
     dealii::hp::FECollection<dim> elements;
     for (const dealii::ReferenceCell &kind : kinds)
       if (kind.is_hyper_cube())
@@ -25,9 +74,9 @@ namespace MFD::internal
       else if (kind.is_simplex())
         elements.push_back(dealii::FE_SimplexP<dim>(1));
       else if (kind == dealii::ReferenceCells::Wedge)
-        elements.push_back(dealii::FE_WedgeP<dim>(1));
+        elements.push_back(Unmatched<dim, dealii::FE_WedgeP>());
       else
-        elements.push_back(dealii::FE_PyramidP<dim>(1));
+        elements.push_back(Unmatched<dim, dealii::FE_PyramidP>());
 
     if (kinds.size() > 1)
       for (const auto &cell : dof_handler.active_cell_iterators())
@@ -49,7 +98,7 @@ namespace MFD::internal
 
   /**
    * The degree of freedom at each vertex of an owned or ghost cell, and invalid_dof elsewhere.
-   * Where wedges or pyramids meet other cells deal.II 9.4 makes several, and this is the lowest.
+   * Where cells of different shapes meet there are several, and this is the lowest.
    */
   template <int dim>
   std::vector<DoFIndex>
