@@ -161,7 +161,21 @@ BOOST_AUTO_TEST_CASE(elements_work_however_a_file_numbers_its_hexahedra)
     BOOST_TEST(worst(errors_of(grid.mesh, make_case<3>("linear"), method)) < 1e-9);
 }
 
-BOOST_AUTO_TEST_CASE(p1_is_continuous_between_cells_of_different_shapes)
+BOOST_AUTO_TEST_CASE(elements_join_triangles_and_quadrilaterals)
+{
+  const CellList<2> box = make_cells<2>("box", 3, 0.2);
+  CellList<2>       cells;
+  cells.vertices = box.vertices;
+  for (Index c = 0; c < box.n_cells(); ++c)
+    if (const auto v = box.connectivity[c]; c % 2 == 0)
+      cells.add_cell(Shape::quadrilateral, {v.begin(), v.end()});
+    else
+      for (const Index i : {1, 2})
+        cells.add_cell(Shape::triangle, {v[0], v[i], v[i + 1]});
+  BOOST_TEST(worst(errors_of(Grid<2>(cells).mesh, make_case<2>("linear"), Method::fe)) < 1e-9);
+}
+
+BOOST_AUTO_TEST_CASE(only_the_mimetic_methods_join_wedges_pyramids_and_hexahedra)
 {
   // The middle of three by three by three cubes becomes six pyramids, and the columns at x = 0
   // wedges.
@@ -181,7 +195,9 @@ BOOST_AUTO_TEST_CASE(p1_is_continuous_between_cells_of_different_shapes)
     else
       cells.add_cell(Shape::hexahedron, {v.begin(), v.end()});
   const Grid<3> grid(cells);
-  for (const Method method : {Method::nodal, Method::mixed, Method::fe})
+  BOOST_CHECK_EXCEPTION(
+    solve(grid.mesh, Problem<3>(), Method::fe), ExcNotApplicable, says("different shapes"));
+  for (const Method method : mimetic_methods)
     BOOST_TEST(worst(errors_of(grid.mesh, make_case<3>("linear"), method)) < 1e-9);
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mfdeal/base/exceptions.h>
 #include <mfdeal/base/lists.h>
 
 #include <deal.II/dofs/dof_accessor.h>
@@ -12,61 +13,18 @@
 
 namespace MFD::internal
 {
-  /// An element that shares no vertex with other kinds. deal.II 9.4 cannot match all of them, so
-  /// the caller ties them.
-  template <int dim, template <int, int> typename Element>
-  class Unmatched : public Element<dim, dim>
-  {
-  public:
-    using Base = dealii::FiniteElement<dim>;
-
-    Unmatched()
-      : Element<dim, dim>(1)
-    {
-    }
-
-    std::unique_ptr<Base>
-    clone() const override
-    {
-      return std::make_unique<Unmatched>();
-    }
-
-    std::vector<std::pair<unsigned int, unsigned int>>
-    hp_vertex_dof_identities(const Base &) const override
-    {
-      return {};
-    }
-
-    std::vector<std::pair<unsigned int, unsigned int>>
-    hp_line_dof_identities(const Base &) const override
-    {
-      return {};
-    }
-
-    std::vector<std::pair<unsigned int, unsigned int>>
-    hp_quad_dof_identities(const Base &, unsigned int) const override
-    {
-      return {};
-    }
-
-    dealii::FiniteElementDomination::Domination
-    compare_for_domination(const Base &, unsigned int) const override
-    {
-      return dealii::FiniteElementDomination::either_element_can_dominate;
-    }
-  };
 
   /// Puts the continuous element of degree 1 on each cell, whatever its shape.
   template <int dim>
   void
   distribute_linear_elements(dealii::DoFHandler<dim> &dof_handler)
   {
-    // Of two elements, deal.II asks the earlier how they match.
-    std::vector<dealii::ReferenceCell> kinds =
-      dof_handler.get_triangulation().get_reference_cells();
-    std::stable_partition(kinds.begin(), kinds.end(), [](const auto &kind) {
-      return !kind.is_hyper_cube() && !kind.is_simplex();
-    });
+    // With wedges or pyramids, deal.II 9.4's hp numbering leaves vertices unmatched, and now and
+    // then crashes.
+    const auto &kinds = dof_handler.get_triangulation().get_reference_cells();
+    AssertThrow(
+      dim == 2 || kinds.size() == 1,
+      ExcNotApplicable("deal.II's elements cannot be joined across 3D cells of different shapes."));
     dealii::hp::FECollection<dim> elements;
     for (const dealii::ReferenceCell &kind : kinds)
       if (kind.is_hyper_cube())
@@ -74,9 +32,9 @@ namespace MFD::internal
       else if (kind.is_simplex())
         elements.push_back(dealii::FE_SimplexP<dim>(1));
       else if (kind == dealii::ReferenceCells::Wedge)
-        elements.push_back(Unmatched<dim, dealii::FE_WedgeP>());
+        elements.push_back(dealii::FE_WedgeP<dim>(1));
       else
-        elements.push_back(Unmatched<dim, dealii::FE_PyramidP>());
+        elements.push_back(dealii::FE_PyramidP<dim>(1));
 
     if (kinds.size() > 1)
       for (const auto &cell : dof_handler.active_cell_iterators())
@@ -85,28 +43,16 @@ namespace MFD::internal
     dof_handler.distribute_dofs(elements);
   }
 
-  /// Calls visit(vertex, dof) for the vertices of the owned and ghost cells.
-  template <int dim, typename Visitor>
-  void
-  for_each_vertex_dof(const dealii::DoFHandler<dim> &dof_handler, const Visitor &visit)
-  {
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      if (!cell->is_artificial())
-        for (const unsigned int v : cell->vertex_indices())
-          visit(cell->vertex_index(v), cell->vertex_dof_index(v, 0, cell->active_fe_index()));
-  }
-
-  /**
-   * The degree of freedom at each vertex of an owned or ghost cell, and invalid_dof elsewhere.
-   * Where cells of different shapes meet there are several, and this is the lowest.
-   */
+  /// The degree of freedom at each vertex of an owned or ghost cell, and invalid_dof elsewhere.
   template <int dim>
   std::vector<DoFIndex>
   vertex_dofs(const dealii::DoFHandler<dim> &dof_handler)
   {
     std::vector<DoFIndex> dofs(dof_handler.get_triangulation().n_vertices(), invalid_dof);
-    for_each_vertex_dof(
-      dof_handler, [&](const Index v, const DoFIndex dof) { dofs[v] = std::min(dofs[v], dof); });
+    for (const auto &cell : dof_handler.active_cell_iterators())
+      if (!cell->is_artificial())
+        for (const unsigned int v : cell->vertex_indices())
+          dofs[cell->vertex_index(v)] = cell->vertex_dof_index(v, 0, cell->active_fe_index());
     return dofs;
   }
 } // namespace MFD::internal

@@ -1,5 +1,7 @@
 #include "vertex_numbers.h"
 
+#include <deal.II/distributed/shared_tria.h>
+
 #include "linear_elements.h"
 
 namespace MFD::internal
@@ -8,6 +10,13 @@ namespace MFD::internal
   std::vector<GlobalIndex>
   number_vertices(const dealii::Triangulation<dim> &triangulation)
   {
+    if (dynamic_cast<const dealii::parallel::shared::Triangulation<dim> *>(&triangulation) !=
+        nullptr)
+      {
+        std::vector<GlobalIndex> numbers(triangulation.n_vertices());
+        std::iota(numbers.begin(), numbers.end(), 0);
+        return numbers;
+      }
     dealii::DoFHandler<dim> dof_handler(triangulation);
     distribute_linear_elements(dof_handler);
     const std::vector<DoFIndex> dofs = vertex_dofs(dof_handler);

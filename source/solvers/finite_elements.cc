@@ -257,13 +257,7 @@ namespace MFD::internal
         if (mesh.triangulation()->n_global_levels() > 1 &&
             mesh.triangulation()->has_hanging_nodes())
           dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging);
-        if (dof_handler.get_fe_collection().size() > 1)
-          for_each_vertex_dof(dof_handler, [&](const Index v, const DoFIndex dof) {
-            if (dof == dofs[v] || hanging.is_constrained(dof))
-              return;
-            hanging.add_line(dof);
-            hanging.add_entry(dof, dofs[v], 1);
-          });
+
         constraints.copy_from(hanging);
         hanging.close();
         const FixedVertices<dim> fixed(mesh, task.problem);
