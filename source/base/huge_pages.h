@@ -27,6 +27,7 @@ namespace MFD::internal
   reserve_large(std::vector<T> &vector, const std::size_t n)
   {
     vector.reserve(n);
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): T may be a pointer
     prefer_huge_pages(vector.data(), n * sizeof(T));
     return vector;
   }

@@ -2,8 +2,8 @@
 
 #include <mfdeal/grid/face_modes.h>
 #include <mfdeal/local/stabilization.h>
-#include <mfdeal/solvers/problem.h>
 #include <mfdeal/solvers/linear_solver_settings.h>
+#include <mfdeal/solvers/problem.h>
 
 namespace MFD
 {
