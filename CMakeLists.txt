@@ -16,6 +16,7 @@ endif()
 include(GNUInstallDirs)
 include(source/cmake/deal_ii.cmake)
 mfdeal_find_deal_ii("${CMAKE_BUILD_TYPE}")
+include(source/cmake/build_speed.cmake)
 
 # Gives one of this project's own targets its warnings and optimization.
 function(mfdeal_set_options target)

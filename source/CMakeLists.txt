@@ -3,6 +3,7 @@ file(GLOB sources CONFIGURE_DEPENDS base/*.cc grid/*.cc dofs/*.cc local/*.cc num
 add_library(mfdeal SHARED ${sources})
 add_library(mfdeal::mfdeal ALIAS mfdeal)
 mfdeal_set_options(mfdeal)
+mfdeal_precompile(mfdeal)
 target_compile_options(mfdeal PRIVATE -fno-semantic-interposition -fno-math-errno)
 target_include_directories(mfdeal PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
@@ -44,6 +45,7 @@ find_package(nlohmann_json 3.9 REQUIRED)
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cc)
 add_executable(mfdeal_command ${cli_sources})
 mfdeal_set_options(mfdeal_command)
+mfdeal_precompile(mfdeal_command <nlohmann/json.hpp>)
 target_compile_definitions(mfdeal_command PRIVATE MFDEAL_VERSION="${PROJECT_VERSION}")
 target_link_libraries(mfdeal_command PRIVATE mfdeal nlohmann_json::nlohmann_json)
 set_target_properties(mfdeal_command PROPERTIES OUTPUT_NAME mfdeal

@@ -12,6 +12,9 @@ target_compile_definitions(mfdeal_tests PRIVATE BOOST_TEST_DYN_LINK MFDEAL_DATA_
   MFDEAL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 # The time is spent in the library, so the tests themselves need only compile fast.
 target_compile_options(mfdeal_tests PRIVATE -O0)
+mfdeal_precompile(mfdeal_tests <boost/test/unit_test.hpp>)
+# The file that defines the module must be the first to include Boost.Test.
+set_source_files_properties(support.cc PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 add_executable(mfdeal_benchmark performance/benchmark.cc)
 foreach(target mfdeal_tests mfdeal_benchmark)
   mfdeal_set_options(${target})
