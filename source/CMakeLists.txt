@@ -7,6 +7,7 @@ mfdeal_precompile(mfdeal)
 target_compile_options(mfdeal PRIVATE -fno-semantic-interposition -fno-math-errno)
 target_include_directories(mfdeal PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_include_directories(mfdeal PRIVATE .)
 target_link_libraries(mfdeal PUBLIC mfdeal::deal_ii)
 set_target_properties(mfdeal PROPERTIES DEBUG_POSTFIX .g VERSION ${PROJECT_VERSION}
   SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
@@ -46,6 +47,7 @@ file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cc)
 add_executable(mfdeal_command ${cli_sources})
 mfdeal_set_options(mfdeal_command)
 mfdeal_precompile(mfdeal_command <nlohmann/json.hpp>)
+target_include_directories(mfdeal_command PRIVATE .)
 target_compile_definitions(mfdeal_command PRIVATE MFDEAL_VERSION="${PROJECT_VERSION}")
 target_link_libraries(mfdeal_command PRIVATE mfdeal nlohmann_json::nlohmann_json)
 set_target_properties(mfdeal_command PROPERTIES OUTPUT_NAME mfdeal

@@ -7,6 +7,7 @@ set(MFDEAL_DATA_DIR ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_executable(mfdeal_tests ${sources})
+target_include_directories(mfdeal_tests PRIVATE ${PROJECT_SOURCE_DIR}/source)
 target_link_libraries(mfdeal_tests PRIVATE Boost::unit_test_framework ZLIB::ZLIB)
 target_compile_definitions(mfdeal_tests PRIVATE BOOST_TEST_DYN_LINK MFDEAL_DATA_DIR="${MFDEAL_DATA_DIR}"
   MFDEAL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

@@ -1,8 +1,7 @@
-#include <mfdeal/io/text.h>
-
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
+#include "io/text.h"
 #include "samples.h"
 #include "support.h"
 

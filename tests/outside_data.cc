@@ -1,11 +1,11 @@
 #include <mfdeal/io/table.h>
-#include <mfdeal/io/text.h>
 #include <mfdeal/solvers/error_estimate.h>
 
 #include <boost/algorithm/string.hpp>
 
 #include <filesystem>
 
+#include "io/text.h"
 #include "support.h"
 
 // Tests on other people's meshes, which the folder MFDEAL_DATA_DIR holds if it exists.

@@ -8,6 +8,7 @@
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/tria_description.h>
 
+#include "base/communication.h"
 #include "support.h"
 
 // Each rank also solves the whole problem alone, and compares.

@@ -1,11 +1,11 @@
 #include <mfdeal/grid/triangulation.h>
-#include <mfdeal/io/text.h>
 #include <mfdeal/io/vtu.h>
 
 #include <boost/algorithm/string/replace.hpp>
 
 #include <filesystem>
 
+#include "io/text.h"
 #include "samples.h"
 #include "support.h"
 

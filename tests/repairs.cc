@@ -4,6 +4,7 @@
 
 #include <deal.II/grid/tria_accessor.h>
 
+#include "grid/traversal.h"
 #include "support.h"
 
 using namespace Testing;

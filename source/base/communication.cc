@@ -1,4 +1,5 @@
-#include <mfdeal/base/communication.h>
+#include "base/communication.h"
+
 #include <mfdeal/base/exceptions.h>
 
 #include <cstring>

@@ -1,4 +1,4 @@
-#include <mfdeal/base/sharing.h>
+#include "base/sharing.h"
 
 #include <algorithm>
 
@@ -41,7 +41,7 @@ namespace MFD::internal
               introductions[mine->rank].push_back({mine->key, other->rank, mine->entity});
       }
 
-    Sharing sharing{communicator, {}};
+    Sharing sharing(communicator);
     for (const Claim &claim : sorted_claims(introductions))
       sharing.entities[claim.rank].push_back(claim.entity);
     return sharing;

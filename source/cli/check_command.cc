@@ -4,6 +4,7 @@
 #include "cell_files.h"
 #include "commands.h"
 #include "console.h"
+#include "grid/traversal.h"
 #include "report.h"
 
 namespace MFD::CLI

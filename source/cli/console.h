@@ -1,10 +1,11 @@
 #pragma once
 
-#include <mfdeal/base/communication.h>
 #include <mfdeal/base/exceptions.h>
 
 #include <iomanip>
 #include <iostream>
+
+#include "base/communication.h"
 
 namespace MFD::CLI
 {

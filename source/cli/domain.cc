@@ -1,17 +1,17 @@
 #include "domain.h"
 
-#include <mfdeal/base/stopwatch.h>
 #include <mfdeal/grid/agglomeration.h>
 #include <mfdeal/grid/distribution.h>
 #include <mfdeal/grid/generators.h>
 #include <mfdeal/grid/triangulation.h>
-#include <mfdeal/io/text.h>
 
 #include <deal.II/distributed/shared_tria.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/grid/grid_tools.h>
 
+#include "base/stopwatch.h"
 #include "console.h"
+#include "io/text.h"
 
 namespace MFD::CLI
 {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <mfdeal/base/stopwatch.h>
 #include <mfdeal/grid/mesh.h>
 
+#include "base/stopwatch.h"
 #include "mesh_source.h"
 
 namespace MFD::CLI

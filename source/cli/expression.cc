@@ -1,13 +1,13 @@
 #include "expression.h"
 
 #include <mfdeal/base/exceptions.h>
-#include <mfdeal/io/text.h>
 
 #include <deal.II/base/function_parser.h>
 
 #include <iostream>
 #include <regex>
 
+#include "io/text.h"
 #include "options.h"
 
 namespace MFD::CLI

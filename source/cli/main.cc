@@ -1,5 +1,4 @@
 #include <mfdeal/io/mesh_file.h>
-#include <mfdeal/io/text.h>
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/multithread_info.h>
@@ -8,6 +7,7 @@
 
 #include "commands.h"
 #include "console.h"
+#include "io/text.h"
 
 namespace
 {

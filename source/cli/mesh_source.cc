@@ -1,8 +1,5 @@
 #include "mesh_source.h"
 
-#include <mfdeal/base/stopwatch.h>
-#include <mfdeal/io/text.h>
-
 #include <deal.II/base/utilities.h>
 
 #include <boost/serialization/map.hpp>
@@ -11,7 +8,9 @@
 
 #include <unistd.h>
 
+#include "base/stopwatch.h"
 #include "console.h"
+#include "io/text.h"
 
 namespace MFD::CLI
 {

@@ -2,7 +2,6 @@
 
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/base/lists.h>
-#include <mfdeal/io/text.h>
 
 #include <deal.II/base/parameter_handler.h>
 #include <deal.II/base/utilities.h>
@@ -12,6 +11,7 @@
 #include <regex>
 
 #include "declarations.h"
+#include "io/text.h"
 
 namespace MFD::CLI
 {

@@ -1,15 +1,15 @@
 #include "problem_setup.h"
 
-#include <mfdeal/base/stopwatch.h>
 #include <mfdeal/io/table.h>
-#include <mfdeal/io/text.h>
 
 #include <boost/container/static_vector.hpp>
 
 #include <regex>
 
+#include "base/stopwatch.h"
 #include "console.h"
 #include "expression.h"
+#include "io/text.h"
 
 namespace MFD::CLI
 {

@@ -1,9 +1,9 @@
-#include <mfdeal/io/text.h>
 #include <mfdeal/solvers/error_estimate.h>
 
 #include "cell_files.h"
 #include "commands.h"
 #include "console.h"
+#include "io/text.h"
 #include "problem_setup.h"
 #include "report.h"
 

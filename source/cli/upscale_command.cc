@@ -1,8 +1,8 @@
-#include <mfdeal/base/stopwatch.h>
 #include <mfdeal/solvers/upscaling.h>
 
 #include <filesystem>
 
+#include "base/stopwatch.h"
 #include "cell_files.h"
 #include "commands.h"
 #include "console.h"

@@ -1,6 +1,8 @@
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/dofs/dof_handler.h>
 
+#include "dofs/numbering.h"
+
 namespace MFD
 {
   using namespace internal;
@@ -12,7 +14,7 @@ namespace MFD
     kind = space;
     edge_list.reset();
     modes.reset();
-    Sharing sharing{grid->communicator(), {}};
+    Sharing sharing(grid->communicator());
     Index   n = 0;
     switch (space)
       {
@@ -38,8 +40,9 @@ namespace MFD
     std::vector<Index> order;
     for (Index c = 0; c < grid->n_cells(); ++c)
       order.insert(order.end(), cell_entities(c).begin(), cell_entities(c).end());
-    numbering = Numbering(
+    Numbering numbering(
       n, order, [&](const Index entity) { return modes ? modes->n_modes(entity) : 1; }, sharing);
+    first_dofs = std::move(numbering.first);
 
     // Of the two cells at a shared face, the ghost has the higher number.
     if (space == Space::cells)
@@ -48,10 +51,10 @@ namespace MFD
           return dof_index(std::min(grid->face_cells(f)[0], grid->face_cells(f)[1]));
         },
         [&](const Index f, const DoFIndex dof, int) {
-          numbering.first[std::max(grid->face_cells(f)[0], grid->face_cells(f)[1])] = dof;
+          first_dofs[std::max(grid->face_cells(f)[0], grid->face_cells(f)[1])] = dof;
         });
 
-    owned = dealii::IndexSet(n_dofs());
+    owned = dealii::IndexSet(numbering.starts.back());
     owned.add_range(numbering.offset, numbering.offset + numbering.n_owned);
     std::vector<DoFIndex> ghosts;
     for (Index entity = 0; entity < n; ++entity)

@@ -1,5 +1,6 @@
 #include <mfdeal/dofs/dof_tools.h>
-#include <mfdeal/grid/traversal.h>
+
+#include "grid/traversal.h"
 
 namespace MFD::DoFTools
 {

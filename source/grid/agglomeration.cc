@@ -1,11 +1,12 @@
-#include <mfdeal/base/disjoint_sets.h>
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/agglomeration.h>
-#include <mfdeal/grid/traversal.h>
 
 #include <deal.II/numerics/rtree.h>
 
 #include <metis.h>
+
+#include "base/disjoint_sets.h"
+#include "grid/traversal.h"
 
 namespace MFD::Agglomeration
 {

@@ -1,7 +1,7 @@
-#include <mfdeal/base/disjoint_sets.h>
 #include <mfdeal/base/exceptions.h>
-#include <mfdeal/grid/traversal.h>
 
+#include "base/disjoint_sets.h"
+#include "grid/traversal.h"
 #include "node_selection.h"
 
 namespace MFD
@@ -17,7 +17,8 @@ namespace MFD
         : mesh(mesh)
         , fine(*mesh.fine)
       {
-        mesh.face_sharing.communicator = fine.communicator();
+        mesh.ranks        = fine.communicator();
+        mesh.face_sharing = std::make_shared<Sharing>(mesh.ranks);
         collectively(fine.communicator(), [&] { form_cells(labels); });
         measure_cells();
         merge_faces(find_outer_cells());
@@ -190,7 +191,7 @@ namespace MFD
       {
         const Index inner = owned_cell(parts[0]), outer = fine.neighbor(inner, parts[0]);
         if (outer != invalid_index && outer >= fine.n_cells())
-          mesh.face_sharing.entities[fine.owner(outer)].push_back(mesh.n_faces());
+          mesh.face_sharing->entities[fine.owner(outer)].push_back(mesh.n_faces());
         mesh.topology.face_cells.push_back(
           {mesh.parents[inner], outer < fine.n_cells() ? mesh.parents[outer] : invalid_index});
         mesh.topology.boundary_ids.push_back(fine.boundary_id(parts[0]));
@@ -201,7 +202,7 @@ namespace MFD
       link_ghost_parents()
       {
         mesh.parents.resize(fine.n_cells() + fine.n_ghost_cells(), invalid_index);
-        for (const auto &[rank, shared] : mesh.face_sharing.entities)
+        for (const auto &[rank, shared] : mesh.face_sharing->entities)
           for (const Index f : shared)
             for (const Index part : mesh.fine_faces(f))
               mesh.parents[fine.neighbor(owned_cell(part), part)] =

@@ -1,6 +1,7 @@
 #include <mfdeal/base/exceptions.h>
-#include <mfdeal/base/threads.h>
 #include <mfdeal/grid/cell_list.h>
+
+#include "base/threads.h"
 
 namespace MFD::internal
 {

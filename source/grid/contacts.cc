@@ -1,8 +1,8 @@
-#include <mfdeal/base/disjoint_sets.h>
 #include <mfdeal/base/exceptions.h>
 
 #include <set>
 
+#include "base/disjoint_sets.h"
 #include "box_tree.h"
 #include "repair_steps.h"
 

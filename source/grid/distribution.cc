@@ -1,11 +1,12 @@
-#include <mfdeal/base/disjoint_sets.h>
 #include <mfdeal/grid/agglomeration.h>
 #include <mfdeal/grid/distribution.h>
-#include <mfdeal/grid/traversal.h>
 
 #include <deal.II/base/utilities.h>
 
 #include <unordered_map>
+
+#include "base/disjoint_sets.h"
+#include "grid/traversal.h"
 
 namespace MFD
 {

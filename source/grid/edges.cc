@@ -1,6 +1,8 @@
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/edges.h>
 
+#include "base/sharing.h"
+
 namespace MFD
 {
   using namespace internal;
@@ -50,7 +52,7 @@ namespace MFD
             ends.push_back(global_a < global_b ? std::array{a, b} : std::array{b, a});
           }
       }
-    sharing = Sharing::discover(candidates, mesh.communicator());
+    sharing = std::make_shared<Sharing>(Sharing::discover(candidates, mesh.communicator()));
 
     for (Index c = 0; c < mesh.n_cells(); ++c)
       {

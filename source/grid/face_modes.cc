@@ -1,11 +1,11 @@
 #include <mfdeal/base/exceptions.h>
-#include <mfdeal/base/threads.h>
 #include <mfdeal/grid/face_modes.h>
-#include <mfdeal/grid/traversal.h>
 
 #include <mutex>
 
-#include "../base/huge_pages.h"
+#include "base/huge_pages.h"
+#include "base/threads.h"
+#include "grid/traversal.h"
 
 namespace MFD
 {

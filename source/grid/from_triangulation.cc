@@ -1,13 +1,14 @@
 #include <mfdeal/base/exceptions.h>
-#include <mfdeal/base/threads.h>
-#include <mfdeal/grid/facet.h>
 #include <mfdeal/grid/mesh.h>
 #include <mfdeal/grid/triangulation.h>
 
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
-#include "../base/huge_pages.h"
+#include "base/communication.h"
+#include "base/huge_pages.h"
+#include "base/threads.h"
+#include "grid/facet.h"
 #include "vertex_numbers.h"
 
 namespace MFD

@@ -1,12 +1,13 @@
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/generators.h>
-#include <mfdeal/grid/traversal.h>
 
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
 
 #include <boost/random/mersenne_twister.hpp>
 #include <boost/random/uniform_on_sphere.hpp>
+
+#include "grid/traversal.h"
 
 namespace MFD::Generators
 {

@@ -1,8 +1,9 @@
 #include <mfdeal/base/exceptions.h>
-#include <mfdeal/base/threads.h>
-#include <mfdeal/grid/traversal.h>
 
-#include "../base/huge_pages.h"
+#include "base/huge_pages.h"
+#include "base/threads.h"
+#include "grid/topology.h"
+#include "grid/traversal.h"
 
 namespace MFD
 {
@@ -10,9 +11,11 @@ namespace MFD
 
   template <int dim>
   Mesh<dim>::Mesh(CellList<dim> cells, MPI_Comm communicator)
+    : ranks(communicator)
+    , vertex_sharing(std::make_shared<Sharing>(communicator))
+    , face_sharing(std::make_shared<Sharing>(communicator))
   {
-    face_sharing.communicator = vertex_sharing.communicator = communicator;
-    const bool is_distributed                               = n_ranks(communicator) > 1;
+    const bool is_distributed = n_ranks(communicator) > 1;
     collectively(communicator, [&] {
       AssertThrow(
         !is_distributed || (cells.global_vertex_indices.size() == cells.vertices.size() &&
@@ -102,11 +105,11 @@ namespace MFD
           faces.emplace_back(key, f);
         }
     sort_unique(nodes);
-    vertex_sharing = Sharing::discover(nodes, communicator());
-    face_sharing   = Sharing::discover(faces, communicator());
+    *vertex_sharing = Sharing::discover(nodes, communicator());
+    *face_sharing   = Sharing::discover(faces, communicator());
 
     // Both ranks list a common face alike, so that they compute the same bits from it.
-    for (const auto &[rank, shared] : face_sharing.entities)
+    for (const auto &[rank, shared] : face_sharing->entities)
       for (const Index f : shared)
         {
           Index *const begin = &topology.face_vertices.entries[topology.face_vertices.offsets[f]];
@@ -127,21 +130,28 @@ namespace MFD
   {
     std::map<GlobalIndex, Index> ghosts;
     const int                    my_rank = this_rank(communicator());
-    face_sharing.exchange([&](const Index f) { return records[face_cells(f)[0]]; },
-                          [&](const Index f, const CellRecord &record, const int rank) {
-                            const auto [ghost, is_new] =
-                              ghosts.emplace(record.global_index, records.size());
-                            if (is_new)
-                              {
-                                records.push_back(record);
-                                ghost_owners.push_back(rank);
-                              }
-                            // The normal leaves the cell of the lower rank.
-                            auto &cells = topology.face_cells[f];
-                            cells[1]    = ghost->second;
-                            if (rank < my_rank)
-                              std::swap(cells[0], cells[1]);
-                          });
+    face_sharing->exchange([&](const Index f) { return records[face_cells(f)[0]]; },
+                           [&](const Index f, const CellRecord &record, const int rank) {
+                             const auto [ghost, is_new] =
+                               ghosts.emplace(record.global_index, records.size());
+                             if (is_new)
+                               {
+                                 records.push_back(record);
+                                 ghost_owners.push_back(rank);
+                               }
+                             // The normal leaves the cell of the lower rank.
+                             auto &cells = topology.face_cells[f];
+                             cells[1]    = ghost->second;
+                             if (rank < my_rank)
+                               std::swap(cells[0], cells[1]);
+                           });
+  }
+
+  template <int dim>
+  int
+  Mesh<dim>::owner(const Index cell) const
+  {
+    return cell < n_cells() ? this_rank(communicator()) : ghost_owners[cell - n_cells()];
   }
 
   template <int dim>

@@ -1,6 +1,7 @@
 #include "node_selection.h"
 
-#include <mfdeal/grid/linear_fit.h>
+#include "base/sharing.h"
+#include "linear_fit.h"
 
 namespace MFD::internal
 {

@@ -1,5 +1,6 @@
 #include <mfdeal/grid/quality.h>
-#include <mfdeal/grid/traversal.h>
+
+#include "grid/traversal.h"
 
 namespace MFD
 {

@@ -1,7 +1,7 @@
-#include <mfdeal/base/disjoint_sets.h>
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/repair.h>
 
+#include "base/disjoint_sets.h"
 #include "repair_steps.h"
 
 namespace MFD

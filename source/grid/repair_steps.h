@@ -1,10 +1,10 @@
 #pragma once
 
-#include <mfdeal/grid/facet.h>
-#include <mfdeal/grid/topology.h>
-
 #include <map>
 #include <set>
+
+#include "grid/facet.h"
+#include "grid/topology.h"
 
 // The steps of repair(). Each returns how many changes it made.
 namespace MFD::internal

@@ -1,10 +1,11 @@
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/repair.h>
-#include <mfdeal/grid/topology.h>
 #include <mfdeal/grid/triangulation.h>
 
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/tria_description.h>
+
+#include "grid/topology.h"
 
 namespace MFD
 {

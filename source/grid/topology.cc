@@ -1,9 +1,10 @@
-#include <mfdeal/base/exceptions.h>
-#include <mfdeal/base/sharing.h>
-#include <mfdeal/base/threads.h>
-#include <mfdeal/grid/topology.h>
+#include "grid/topology.h"
 
-#include "../base/huge_pages.h"
+#include <mfdeal/base/exceptions.h>
+
+#include "base/huge_pages.h"
+#include "base/sharing.h"
+#include "base/threads.h"
 
 namespace MFD::internal
 {

@@ -1,11 +1,12 @@
 #include "delimited.h"
 
 #include <mfdeal/base/exceptions.h>
-#include <mfdeal/io/text.h>
 
 #include <algorithm>
 #include <cmath>
 #include <regex>
+
+#include "io/text.h"
 
 namespace MFD::internal
 {

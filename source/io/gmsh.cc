@@ -1,6 +1,6 @@
 #include <mfdeal/base/exceptions.h>
-#include <mfdeal/io/text.h>
 
+#include "io/text.h"
 #include "raw_mesh.h"
 
 #ifdef MFDEAL_WITH_GMSH

@@ -1,9 +1,9 @@
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/triangulation.h>
-#include <mfdeal/io/text.h>
 
 #include <deal.II/grid/grid_in.h>
 
+#include "io/text.h"
 #include "raw_mesh.h"
 
 namespace MFD::internal

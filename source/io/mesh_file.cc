@@ -1,11 +1,11 @@
 #include <mfdeal/base/exceptions.h>
-#include <mfdeal/io/text.h>
 
 #include <boost/algorithm/string/case_conv.hpp>
 
 #include <filesystem>
 #include <regex>
 
+#include "io/text.h"
 #include "raw_mesh.h"
 
 namespace MFD

@@ -1,4 +1,3 @@
-#include <mfdeal/base/communication.h>
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/io/output_files.h>
 
@@ -7,6 +6,8 @@
 #include <cstring>
 #include <filesystem>
 #include <fstream>
+
+#include "base/communication.h"
 
 namespace MFD
 {

@@ -2,9 +2,10 @@
 
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/base/types.h>
-#include <mfdeal/io/text.h>
 
 #include <cstring>
+
+#include "io/text.h"
 
 namespace MFD::internal
 {

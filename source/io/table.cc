@@ -1,7 +1,6 @@
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/base/lists.h>
 #include <mfdeal/io/table.h>
-#include <mfdeal/io/text.h>
 
 #include <boost/algorithm/string/case_conv.hpp>
 
@@ -9,6 +8,7 @@
 #include <regex>
 
 #include "delimited.h"
+#include "io/text.h"
 
 namespace MFD
 {

@@ -1,5 +1,6 @@
+#include "io/text.h"
+
 #include <mfdeal/base/exceptions.h>
-#include <mfdeal/io/text.h>
 
 #include <boost/locale/encoding_utf.hpp>
 

@@ -8,6 +8,8 @@
 
 #include <filesystem>
 
+#include "base/communication.h"
+
 namespace MFD
 {
   using namespace internal;

@@ -1,5 +1,6 @@
-#include <mfdeal/grid/traversal.h>
-#include <mfdeal/local/lifting.h>
+#include "local/lifting.h"
+
+#include "grid/traversal.h"
 
 namespace MFD::internal
 {

@@ -1,6 +1,7 @@
-#include <mfdeal/grid/linear_fit.h>
-#include <mfdeal/grid/traversal.h>
 #include <mfdeal/local/nodal_values.h>
+
+#include "grid/linear_fit.h"
+#include "grid/traversal.h"
 
 namespace MFD
 {

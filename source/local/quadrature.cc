@@ -1,11 +1,13 @@
-#include <mfdeal/grid/linear_fit.h>
-#include <mfdeal/grid/traversal.h>
 #include <mfdeal/local/quadrature.h>
 
 #include <deal.II/base/geometry_info.h>
 #include <deal.II/base/quadrature_lib.h>
 
 #include <optional>
+
+#include "grid/linear_fit.h"
+#include "grid/traversal.h"
+#include "local/simplex_rule.h"
 
 namespace MFD
 {

@@ -1,7 +1,8 @@
-#include <mfdeal/grid/traversal.h>
-#include <mfdeal/numerics/equilibration.h>
+#include "numerics/equilibration.h"
 
 #include <queue>
+
+#include "grid/traversal.h"
 
 namespace MFD::internal
 {

@@ -1,7 +1,10 @@
-#include <mfdeal/base/threads.h>
 #include <mfdeal/numerics/errors.h>
 
 #include <mutex>
+
+#include "base/threads.h"
+#include "grid/traversal.h"
+#include "numerics/error_sums.h"
 
 namespace MFD
 {

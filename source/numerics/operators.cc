@@ -6,6 +6,8 @@
 #include <deal.II/lac/trilinos_solver.h>
 #include <deal.II/lac/trilinos_sparsity_pattern.h>
 
+#include "base/communication.h"
+
 namespace MFD::Operators
 {
   using namespace internal;

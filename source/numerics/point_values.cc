@@ -1,8 +1,8 @@
 #include <mfdeal/base/exceptions.h>
-#include <mfdeal/grid/traversal.h>
 #include <mfdeal/numerics/solution.h>
 
-#include "../grid/box_tree.h"
+#include "grid/box_tree.h"
+#include "grid/traversal.h"
 
 namespace MFD
 {

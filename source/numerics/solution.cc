@@ -1,6 +1,7 @@
 #include <mfdeal/base/exceptions.h>
-#include <mfdeal/grid/traversal.h>
 #include <mfdeal/numerics/solution.h>
+
+#include "grid/traversal.h"
 
 namespace MFD
 {

@@ -1,5 +1,7 @@
 #include <mfdeal/numerics/vector_tools.h>
 
+#include "local/simplex_rule.h"
+
 namespace MFD::internal
 {
   namespace

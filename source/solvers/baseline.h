@@ -10,6 +10,8 @@
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
+#include "numerics/error_sums.h"
+
 // What the two solvers with deal.II's own elements share.
 namespace MFD::internal
 {

@@ -1,7 +1,9 @@
 #pragma once
 
-#include <mfdeal/base/threads.h>
 #include <mfdeal/solvers/problem.h>
+
+#include "base/threads.h"
+#include "grid/traversal.h"
 
 namespace MFD::internal
 {

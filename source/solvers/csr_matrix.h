@@ -1,6 +1,5 @@
 #pragma once
 
-#include <mfdeal/base/communication.h>
 #include <mfdeal/base/exceptions.h>
 
 #include <Epetra_CrsMatrix.h>
@@ -11,7 +10,8 @@
 #include <memory>
 #include <numeric>
 
-#include "../base/huge_pages.h"
+#include "base/communication.h"
+#include "base/huge_pages.h"
 
 // Direct access to the arrays of a square Trilinos matrix, whose columns are its rows and then the
 // ghosts.

@@ -1,8 +1,9 @@
-#include <mfdeal/local/lifting.h>
-#include <mfdeal/numerics/equilibration.h>
 #include <mfdeal/solvers/error_estimate.h>
 
 #include "cell_data.h"
+#include "local/lifting.h"
+#include "local/simplex_rule.h"
+#include "numerics/equilibration.h"
 
 // The derivation is in doc/error-bounds.md.
 namespace MFD

@@ -1,4 +1,3 @@
-#include <mfdeal/base/stopwatch.h>
 #include <mfdeal/local/nodal_values.h>
 
 #include <deal.II/dofs/dof_tools.h>
@@ -7,9 +6,10 @@
 #include <deal.II/lac/sparsity_tools.h>
 #include <deal.II/lac/trilinos_vector.h>
 
-#include "../grid/linear_elements.h"
+#include "base/stopwatch.h"
 #include "baseline.h"
 #include "cell_data.h"
+#include "grid/linear_elements.h"
 #include "methods.h"
 #include "vertex_methods.h"
 

@@ -1,7 +1,5 @@
 #include "linear_solver.h"
 
-#include <mfdeal/base/stopwatch.h>
-
 #include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/lac/solver_cg.h>
 #include <deal.II/lac/solver_gmres.h>
@@ -10,6 +8,7 @@
 #include <Epetra_Import.h>
 #include <Epetra_Vector.h>
 
+#include "base/stopwatch.h"
 #include "csr_matrix.h"
 #include "krylov.h"
 

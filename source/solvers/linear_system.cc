@@ -1,10 +1,10 @@
 #include "linear_system.h"
 
 #include <mfdeal/base/exceptions.h>
-#include <mfdeal/base/threads.h>
 
 #include <mutex>
 
+#include "base/threads.h"
 #include "csr_matrix.h"
 
 namespace MFD::internal

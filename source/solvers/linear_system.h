@@ -1,10 +1,11 @@
 #pragma once
 
 #include <mfdeal/base/lists.h>
-#include <mfdeal/dofs/numbering.h>
 #include <mfdeal/local/dense.h>
 
 #include <memory>
+
+#include "dofs/numbering.h"
 
 class Epetra_CrsMatrix;
 

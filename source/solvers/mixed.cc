@@ -1,6 +1,6 @@
-#include <mfdeal/base/stopwatch.h>
 #include <mfdeal/local/mixed_values.h>
 
+#include "base/stopwatch.h"
 #include "cell_data.h"
 #include "linear_solver.h"
 #include "linear_system.h"
@@ -159,7 +159,7 @@ namespace MFD::internal
     Sharing
     shared_modes(const Mesh<dim> &mesh, const FaceModes<dim> &modes)
     {
-      Sharing sharing{mesh.communicator(), {}};
+      Sharing sharing(mesh.communicator());
       for (const auto &[rank, faces] : mesh.shared_faces().entities)
         for (const Index f : faces)
           for (Index k = 0; k < modes.n_modes(f); ++k)

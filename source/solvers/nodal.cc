@@ -1,6 +1,6 @@
-#include <mfdeal/base/stopwatch.h>
 #include <mfdeal/local/nodal_values.h>
 
+#include "base/stopwatch.h"
 #include "cell_data.h"
 #include "linear_solver.h"
 #include "linear_system.h"

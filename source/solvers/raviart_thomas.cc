@@ -1,11 +1,10 @@
-#include <mfdeal/base/stopwatch.h>
-
 #include <deal.II/lac/block_sparsity_pattern.h>
 #include <deal.II/lac/solver_minres.h>
 #include <deal.II/lac/sparsity_tools.h>
 #include <deal.II/lac/trilinos_block_sparse_matrix.h>
 #include <deal.II/lac/trilinos_parallel_block_vector.h>
 
+#include "base/stopwatch.h"
 #include "cell_data.h"
 #include "krylov.h"
 #include "linear_solver.h"

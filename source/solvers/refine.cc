@@ -5,6 +5,8 @@
 #include <deal.II/grid/grid_refinement.h>
 #include <deal.II/lac/vector.h>
 
+#include "base/communication.h"
+
 namespace MFD
 {
   template <int dim>

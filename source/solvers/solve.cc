@@ -1,5 +1,5 @@
-#include <mfdeal/base/stopwatch.h>
-
+#include "base/stopwatch.h"
+#include "grid/traversal.h"
 #include "methods.h"
 
 namespace MFD

@@ -3,6 +3,8 @@
 #include <mfdeal/solvers/error_estimate.h>
 #include <mfdeal/solvers/upscaling.h>
 
+#include "base/communication.h"
+
 namespace MFD
 {
   using namespace internal;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <mfdeal/dofs/numbering.h>
 #include <mfdeal/grid/edges.h>
 #include <mfdeal/grid/face_modes.h>
 
@@ -71,7 +70,7 @@ namespace MFD
     DoFIndex
     n_dofs() const
     {
-      return numbering.starts.back();
+      return owned.size();
     }
 
     /// This rank's degrees of freedom, a contiguous range.
@@ -92,21 +91,21 @@ namespace MFD
     Index
     n_entities() const
     {
-      return numbering.first.size();
+      return first_dofs.size();
     }
 
     /// The number of degrees of freedom on an @p entity.
     unsigned int
     n_dofs_on(const Index entity) const
     {
-      return modes ? modes->n_modes(entity) : numbering.first[entity] == invalid_dof ? 0 : 1;
+      return modes ? modes->n_modes(entity) : first_dofs[entity] == invalid_dof ? 0 : 1;
     }
 
     /// Degree of freedom number @p k of an @p entity.
     DoFIndex
     dof_index(const Index entity, const unsigned int k = 0) const
     {
-      return numbering.first[entity] + k;
+      return first_dofs[entity] + k;
     }
 
     /// The entities of an owned @p cell, in the order of its degrees of freedom.
@@ -127,7 +126,7 @@ namespace MFD
     std::optional<Edges<dim>>     edge_list;
     std::optional<FaceModes<dim>> modes;
     std::vector<Index>            cell_numbers;
-    internal::Numbering           numbering;
+    std::vector<DoFIndex>         first_dofs;
     dealii::IndexSet              owned, relevant;
   };
 

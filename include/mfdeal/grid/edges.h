@@ -41,15 +41,15 @@ namespace MFD
     const internal::Sharing &
     shared() const
     {
-      return sharing;
+      return *sharing;
     }
     /// @endcond
 
   private:
     /// For each vertex, its neighbors with higher numbers. An edge's number is its place in here.
-    Lists<>                           higher_neighbors;
-    std::vector<std::array<Index, 2>> ends;
-    Lists<>                           edges_of_cells;
-    internal::Sharing                 sharing;
+    Lists<>                                  higher_neighbors;
+    std::vector<std::array<Index, 2>>        ends;
+    Lists<>                                  edges_of_cells;
+    std::shared_ptr<const internal::Sharing> sharing;
   };
 } // namespace MFD

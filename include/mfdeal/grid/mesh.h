@@ -1,9 +1,11 @@
 #pragma once
 
-#include <mfdeal/base/sharing.h>
-#include <mfdeal/grid/accessor_range.h>
-#include <mfdeal/grid/topology.h>
+#include <mfdeal/grid/cell_list.h>
 
+#include <mpi.h>
+
+#include <functional>
+#include <map>
 #include <memory>
 #include <set>
 
@@ -22,7 +24,63 @@ namespace MFD
   {
     template <int dim>
     class Agglomerator;
-  }
+
+    struct Sharing;
+
+    /// The faces of a list of cells, each once, numbered as the cells first meet them.
+    struct Topology
+    {
+      Lists<> cell_faces;
+      Lists<> face_vertices;
+
+      /// The cell that a face's normal leaves, and the one that it enters or invalid_index.
+      std::vector<std::array<Index, 2>> face_cells;
+
+      /// Meaningful on faces with one cell only.
+      std::vector<BoundaryId> boundary_ids;
+    };
+
+    /// The accessors Accessor(container, i) for i below n, as a range-based loop needs them.
+    template <typename Accessor, typename Container>
+    struct AccessorRange
+    {
+      struct Iterator
+      {
+        Accessor
+        operator*() const
+        {
+          return Accessor(*container, index);
+        }
+        void
+        operator++()
+        {
+          ++index;
+        }
+        bool
+        operator!=(const Iterator &other) const
+        {
+          return index != other.index;
+        }
+
+        const Container *container;
+        Index            index;
+      };
+
+      Iterator
+      begin() const
+      {
+        return {container, 0};
+      }
+      Iterator
+      end() const
+      {
+        return {container, n};
+      }
+
+      const Container *container;
+      Index            n;
+    };
+  } // namespace internal
 
   /**
    * A mesh of polygons or polyhedra, in flat arrays.
@@ -184,11 +242,7 @@ namespace MFD
 
     /// The rank that owns @p cell.
     int
-    owner(const Index cell) const
-    {
-      return cell < n_cells() ? internal::this_rank(communicator()) :
-                                ghost_owners[cell - n_cells()];
-    }
+    owner(Index cell) const;
 
     /// The vertices of @p face: counterclockwise about its normal, or sorted if it is merged.
     ArrayView<const Index>
@@ -301,7 +355,7 @@ namespace MFD
     MPI_Comm
     communicator() const
     {
-      return face_sharing.communicator;
+      return ranks;
     }
 
     /// The bytes that this rank's arrays take.
@@ -317,12 +371,12 @@ namespace MFD
     const internal::Sharing &
     shared_vertices() const
     {
-      return finest().vertex_sharing;
+      return *finest().vertex_sharing;
     }
     const internal::Sharing &
     shared_faces() const
     {
-      return face_sharing;
+      return *face_sharing;
     }
     /// @endcond
 
@@ -355,7 +409,9 @@ namespace MFD
     internal::Topology       topology;
     std::vector<CellRecord>  records;
     std::vector<int>         ghost_owners;
-    internal::Sharing        vertex_sharing, face_sharing;
+
+    MPI_Comm                           ranks = MPI_COMM_SELF;
+    std::shared_ptr<internal::Sharing> vertex_sharing, face_sharing;
 
     const dealii::Triangulation<dim, dim> *source = nullptr;
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <mfdeal/grid/facet.h>
 #include <mfdeal/grid/mesh.h>
 
 namespace MFD
@@ -31,30 +30,6 @@ namespace MFD
     /// Its share of the volume or area.
     double weight;
   };
-
-  namespace internal
-  {
-    /// A rule on a simplex with @p n corners: barycentric coordinates, and weights that sum to 1.
-    template <int n>
-    using SimplexRule = std::vector<std::pair<std::array<double, n>, double>>;
-
-    template <int n>
-    const SimplexRule<n> &
-    simplex_rule(Accuracy accuracy);
-
-    /// The point with the barycentric @p coordinates; one beyond those of the @p corners belongs to
-    /// the origin.
-    template <int dim, typename Coordinates>
-    Tensor<1, dim>
-    combine(const std::array<Tensor<1, dim>, std::size_t(dim)> &corners,
-            const Coordinates                                  &coordinates)
-    {
-      Tensor<1, dim> sum;
-      for (unsigned int i = 0; i < dim; ++i)
-        sum += coordinates[i] * corners[i];
-      return sum;
-    }
-  } // namespace internal
 
   /// A quadrature on one cell at a time. It reuses its memory.
   template <int dim>

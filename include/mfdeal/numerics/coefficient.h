@@ -1,7 +1,6 @@
 #pragma once
 
 #include <mfdeal/base/exceptions.h>
-#include <mfdeal/grid/traversal.h>
 #include <mfdeal/local/quadrature.h>
 
 namespace MFD
@@ -149,19 +148,22 @@ namespace MFD
             CellQuadrature<dim>     &quadrature,
             const Inspector         &inspect) const
     {
-      T sum = T();
-      internal::for_each_fine_cell(cell.mesh(), cell.index(), [&](const Index index) {
-        const CellAccessor<dim> part(cell.mesh().finest(), index);
-        T                       mean = function ? T() : value(part, part.centroid());
-        if (function)
-          {
-            for (const auto &[point, weight] : quadrature.reinit(part))
-              mean += weight * function(point);
-            mean /= part.measure();
-          }
-        inspect(mean, part);
-        sum += (part.measure() / cell.measure()) * mean;
-      });
+      T           sum   = T();
+      const Index whole = cell.index();
+      for (const Index index : cell.mesh().is_agglomerated() ? cell.mesh().fine_cells(whole) :
+                                                               ArrayView<const Index>(&whole, 1))
+        {
+          const CellAccessor<dim> part(cell.mesh().finest(), index);
+          T                       mean = function ? T() : value(part, part.centroid());
+          if (function)
+            {
+              for (const auto &[point, weight] : quadrature.reinit(part))
+                mean += weight * function(point);
+              mean /= part.measure();
+            }
+          inspect(mean, part);
+          sum += (part.measure() / cell.measure()) * mean;
+        }
       return sum;
     }
 

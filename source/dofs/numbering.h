@@ -1,6 +1,6 @@
 #pragma once
 
-#include <mfdeal/base/sharing.h>
+#include "base/sharing.h"
 
 namespace MFD::internal
 {

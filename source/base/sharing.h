@@ -1,8 +1,8 @@
 #pragma once
 
-#include <mfdeal/base/communication.h>
-
 #include <array>
+
+#include "base/communication.h"
 
 namespace MFD::internal
 {
@@ -11,6 +11,12 @@ namespace MFD::internal
   {
     /// Identifies an entity on all ranks.
     using Key = std::array<GlobalIndex, 2>;
+
+    /// Nothing is shared yet.
+    explicit Sharing(MPI_Comm communicator)
+      : communicator(communicator)
+    {
+    }
 
     /// Finds the ranks that name the same keys among their @p candidates. Collective.
     static Sharing
@@ -53,7 +59,7 @@ namespace MFD::internal
     std::vector<bool>
     ownership(Index n) const;
 
-    MPI_Comm communicator = MPI_COMM_SELF;
+    MPI_Comm communicator;
 
     /// For each other rank, the entities in common, in the same order on both sides.
     Messages<Index> entities;

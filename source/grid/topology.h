@@ -1,22 +1,9 @@
 #pragma once
 
-#include <mfdeal/grid/cell_list.h>
+#include <mfdeal/grid/mesh.h>
 
 namespace MFD::internal
 {
-  /// The faces of a list of cells, each once, numbered as the cells first meet them.
-  struct Topology
-  {
-    Lists<> cell_faces;
-    Lists<> face_vertices;
-
-    /// The cell that a face's normal leaves, and the one that it enters or invalid_index.
-    std::vector<std::array<Index, 2>> face_cells;
-
-    /// Meaningful on faces with one cell only.
-    std::vector<BoundaryId> boundary_ids;
-  };
-
   /// Pairs the faces with equal vertices. Throws if one has three cells, or two on one side.
   template <int dim>
   Topology

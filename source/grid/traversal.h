@@ -1,7 +1,9 @@
 #pragma once
 
-#include <mfdeal/grid/facet.h>
 #include <mfdeal/grid/mesh.h>
+
+#include "base/sharing.h"
+#include "grid/facet.h"
 
 // Loops over the fine cells, fine faces and facets that make up a cell or face, agglomerated or
 // not.

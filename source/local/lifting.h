@@ -3,6 +3,8 @@
 #include <mfdeal/local/nodal_values.h>
 #include <mfdeal/local/quadrature.h>
 
+#include "grid/traversal.h"
+
 namespace MFD::internal
 {
   /**
