@@ -1,5 +1,5 @@
-file(GLOB sources CONFIGURE_DEPENDS base/*.cc grid/*.cc dofs/*.cc local/*.cc numerics/*.cc
-  solvers/*.cc io/*.cc)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+list(FILTER sources EXCLUDE REGEX "/cli/[^/]*$")
 add_library(mfdeal SHARED ${sources})
 add_library(mfdeal::mfdeal ALIAS mfdeal)
 mfdeal_set_options(mfdeal)

@@ -1,5 +1,5 @@
-#include <mfdeal/solvers/error_estimate.h>
-#include <mfdeal/solvers/upscaling.h>
+#include <mfdeal/estimates/error_estimate.h>
+#include <mfdeal/estimates/upscaling.h>
 
 #include <deal.II/grid/tria.h>
 

@@ -1,5 +1,5 @@
+#include <mfdeal/estimates/error_estimate.h>
 #include <mfdeal/io/table.h>
-#include <mfdeal/solvers/error_estimate.h>
 
 #include <boost/algorithm/string.hpp>
 

@@ -1,6 +1,6 @@
+#include <mfdeal/estimates/error_estimate.h>
 #include <mfdeal/grid/distribution.h>
 #include <mfdeal/numerics/operators.h>
-#include <mfdeal/solvers/error_estimate.h>
 
 #include <deal.II/distributed/fully_distributed_tria.h>
 #include <deal.II/distributed/shared_tria.h>

@@ -3,7 +3,7 @@
 #include <mfdeal/grid/agglomeration.h>
 #include <mfdeal/grid/generators.h>
 #include <mfdeal/io/mesh_file.h>
-#include <mfdeal/solvers/solve.h>
+#include <mfdeal/solve.h>
 
 #include <boost/test/unit_test.hpp>
 

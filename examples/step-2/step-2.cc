@@ -1,7 +1,7 @@
 // Darcy flow past a tight lens, by the mixed method on Voronoi cells.
 #include <mfdeal/grid/generators.h>
 #include <mfdeal/io/vtu.h>
-#include <mfdeal/solvers/solve.h>
+#include <mfdeal/solve.h>
 
 #include <deal.II/base/mpi.h>
 

@@ -1,7 +1,7 @@
 // A plate with many holes: a fine mesh describes it, and a few agglomerates carry the unknowns.
 #include <mfdeal/grid/agglomeration.h>
 #include <mfdeal/io/vtu.h>
-#include <mfdeal/solvers/solve.h>
+#include <mfdeal/solve.h>
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/grid/grid_generator.h>

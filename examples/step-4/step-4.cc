@@ -1,7 +1,7 @@
 // The mimetic methods beside P1, Q1 and Raviart-Thomas: where they coincide, and where they differ.
 #include <mfdeal/grid/generators.h>
 #include <mfdeal/io/vtu.h>
-#include <mfdeal/solvers/solve.h>
+#include <mfdeal/solve.h>
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/grid/grid_tools.h>

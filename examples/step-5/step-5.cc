@@ -2,7 +2,7 @@
 // diffusion.
 #include <mfdeal/grid/generators.h>
 #include <mfdeal/io/vtu.h>
-#include <mfdeal/solvers/solve.h>
+#include <mfdeal/solve.h>
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/grid/grid_tools.h>

@@ -1,7 +1,7 @@
 // A guaranteed error bound drives adaptive refinement on the L shape, on any number of ranks.
+#include <mfdeal/estimates/error_estimate.h>
 #include <mfdeal/grid/generators.h>
 #include <mfdeal/io/vtu.h>
-#include <mfdeal/solvers/error_estimate.h>
 
 #include <deal.II/distributed/tria.h>
 

@@ -1,4 +1,4 @@
-#include "base/communication.h"
+#include "communication.h"
 
 #include <mfdeal/base/exceptions.h>
 

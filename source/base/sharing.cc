@@ -1,4 +1,4 @@
-#include "base/sharing.h"
+#include "sharing.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "base/threads.h"
+#include "threads.h"
 
 #include <deal.II/base/multithread_info.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <mfdeal/io/output_files.h>
-#include <mfdeal/solvers/solve.h>
+#include <mfdeal/solve.h>
 
 #include <nlohmann/json.hpp>
 

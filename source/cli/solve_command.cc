@@ -1,4 +1,4 @@
-#include <mfdeal/solvers/error_estimate.h>
+#include <mfdeal/estimates/error_estimate.h>
 
 #include "cell_files.h"
 #include "commands.h"

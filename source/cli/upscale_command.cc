@@ -1,4 +1,4 @@
-#include <mfdeal/solvers/upscaling.h>
+#include <mfdeal/estimates/upscaling.h>
 
 #include <filesystem>
 

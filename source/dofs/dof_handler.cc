@@ -1,7 +1,7 @@
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/dofs/dof_handler.h>
 
-#include "dofs/numbering.h"
+#include "numbering.h"
 
 namespace MFD
 {

@@ -6,7 +6,7 @@
 #include <metis.h>
 
 #include "base/disjoint_sets.h"
-#include "grid/traversal.h"
+#include "traversal.h"
 
 namespace MFD::Agglomeration
 {

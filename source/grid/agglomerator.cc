@@ -1,8 +1,8 @@
 #include <mfdeal/base/exceptions.h>
 
 #include "base/disjoint_sets.h"
-#include "grid/traversal.h"
 #include "node_selection.h"
+#include "traversal.h"
 
 namespace MFD
 {

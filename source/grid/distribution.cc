@@ -6,7 +6,7 @@
 #include <unordered_map>
 
 #include "base/disjoint_sets.h"
-#include "grid/traversal.h"
+#include "traversal.h"
 
 namespace MFD
 {

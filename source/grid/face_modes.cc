@@ -5,7 +5,7 @@
 
 #include "base/huge_pages.h"
 #include "base/threads.h"
-#include "grid/traversal.h"
+#include "traversal.h"
 
 namespace MFD
 {

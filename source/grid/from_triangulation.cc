@@ -8,7 +8,7 @@
 #include "base/communication.h"
 #include "base/huge_pages.h"
 #include "base/threads.h"
-#include "grid/facet.h"
+#include "facet.h"
 #include "vertex_numbers.h"
 
 namespace MFD

@@ -7,7 +7,7 @@
 #include <boost/random/mersenne_twister.hpp>
 #include <boost/random/uniform_on_sphere.hpp>
 
-#include "grid/traversal.h"
+#include "traversal.h"
 
 namespace MFD::Generators
 {

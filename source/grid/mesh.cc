@@ -2,8 +2,8 @@
 
 #include "base/huge_pages.h"
 #include "base/threads.h"
-#include "grid/topology.h"
-#include "grid/traversal.h"
+#include "topology.h"
+#include "traversal.h"
 
 namespace MFD
 {

@@ -1,6 +1,5 @@
 #include "node_selection.h"
 
-#include "base/sharing.h"
 #include "linear_fit.h"
 
 namespace MFD::internal

@@ -1,6 +1,6 @@
 #include <mfdeal/grid/quality.h>
 
-#include "grid/traversal.h"
+#include "traversal.h"
 
 namespace MFD
 {

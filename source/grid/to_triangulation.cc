@@ -5,7 +5,7 @@
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/tria_description.h>
 
-#include "grid/topology.h"
+#include "topology.h"
 
 namespace MFD
 {

@@ -1,4 +1,4 @@
-#include "grid/topology.h"
+#include "topology.h"
 
 #include <mfdeal/base/exceptions.h>
 

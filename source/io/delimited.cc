@@ -6,7 +6,7 @@
 #include <cmath>
 #include <regex>
 
-#include "io/text.h"
+#include "text.h"
 
 namespace MFD::internal
 {

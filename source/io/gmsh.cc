@@ -1,7 +1,7 @@
 #include <mfdeal/base/exceptions.h>
 
-#include "io/text.h"
 #include "raw_mesh.h"
+#include "text.h"
 
 #ifdef MFDEAL_WITH_GMSH
 #  include <gmsh.h>

@@ -5,8 +5,8 @@
 #include <filesystem>
 #include <regex>
 
-#include "io/text.h"
 #include "raw_mesh.h"
+#include "text.h"
 
 namespace MFD
 {

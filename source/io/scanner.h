@@ -5,7 +5,7 @@
 
 #include <cstring>
 
-#include "io/text.h"
+#include "text.h"
 
 namespace MFD::internal
 {

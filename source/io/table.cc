@@ -8,7 +8,7 @@
 #include <regex>
 
 #include "delimited.h"
-#include "io/text.h"
+#include "text.h"
 
 namespace MFD
 {

@@ -1,6 +1,6 @@
 #include <mfdeal/base/exceptions.h>
 
-#include "io/text.h"
+#include "text.h"
 #include "vtk_cells.h"
 
 #ifdef MFDEAL_WITH_VTK

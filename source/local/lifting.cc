@@ -1,4 +1,4 @@
-#include "local/lifting.h"
+#include "lifting.h"
 
 #include "grid/traversal.h"
 

@@ -7,7 +7,7 @@
 
 #include "grid/linear_fit.h"
 #include "grid/traversal.h"
-#include "local/simplex_rule.h"
+#include "simplex_rule.h"
 
 namespace MFD
 {

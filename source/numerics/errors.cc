@@ -3,8 +3,8 @@
 #include <mutex>
 
 #include "base/threads.h"
+#include "error_sums.h"
 #include "grid/traversal.h"
-#include "numerics/error_sums.h"
 
 namespace MFD
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <mfdeal/solvers/solve.h>
+#include <mfdeal/solve.h>
 
 #include "floating_pieces.h"
 

@@ -2,10 +2,10 @@
 
 #include "base/stopwatch.h"
 #include "cell_data.h"
-#include "linear_solver.h"
-#include "linear_system.h"
+#include "lac/linear_solver.h"
+#include "lac/linear_system.h"
+#include "lac/preconditioners.h"
 #include "methods.h"
-#include "preconditioners.h"
 
 namespace MFD::internal
 {

@@ -2,7 +2,7 @@
 
 #include <mfdeal/solvers/problem.h>
 
-#include "linear_solver.h"
+#include "lac/linear_solver.h"
 
 // What the methods with vertex values have in common.
 namespace MFD::internal

@@ -5,11 +5,11 @@
 #include <deal.II/lac/trilinos_parallel_block_vector.h>
 
 #include "base/stopwatch.h"
-#include "cell_data.h"
-#include "krylov.h"
-#include "linear_solver.h"
-#include "methods.h"
+#include "lac/krylov.h"
+#include "lac/linear_solver.h"
 #include "raviart_thomas_space.h"
+#include "solvers/cell_data.h"
+#include "solvers/methods.h"
 
 namespace MFD::internal
 {

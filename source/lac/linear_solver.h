@@ -1,7 +1,7 @@
 #pragma once
 
+#include <mfdeal/lac/linear_solver_settings.h>
 #include <mfdeal/numerics/solution.h>
-#include <mfdeal/solvers/linear_solver_settings.h>
 
 #include "preconditioners.h"
 

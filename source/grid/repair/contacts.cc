@@ -3,7 +3,7 @@
 #include <set>
 
 #include "base/disjoint_sets.h"
-#include "box_tree.h"
+#include "grid/box_tree.h"
 #include "repair_steps.h"
 
 // Finds where cells touch without sharing points or faces. Only unmatched faces can.

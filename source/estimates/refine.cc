@@ -1,4 +1,4 @@
-#include <mfdeal/solvers/error_estimate.h>
+#include <mfdeal/estimates/error_estimate.h>
 
 #include <deal.II/distributed/grid_refinement.h>
 #include <deal.II/distributed/tria.h>

@@ -1,6 +1,6 @@
 #include "base/stopwatch.h"
 #include "grid/traversal.h"
-#include "methods.h"
+#include "solvers/methods.h"
 
 namespace MFD
 {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <mfdeal/base/exceptions.h>
+#include <mfdeal/lac/linear_solver_settings.h>
 #include <mfdeal/numerics/solution.h>
-#include <mfdeal/solvers/linear_solver_settings.h>
 
 #include <deal.II/lac/solver_control.h>
 

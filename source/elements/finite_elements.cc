@@ -8,10 +8,10 @@
 
 #include "base/stopwatch.h"
 #include "baseline.h"
-#include "cell_data.h"
 #include "grid/linear_elements.h"
-#include "methods.h"
-#include "vertex_methods.h"
+#include "solvers/cell_data.h"
+#include "solvers/methods.h"
+#include "solvers/vertex_methods.h"
 
 namespace MFD::internal
 {

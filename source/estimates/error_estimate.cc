@@ -1,9 +1,9 @@
-#include <mfdeal/solvers/error_estimate.h>
+#include <mfdeal/estimates/error_estimate.h>
 
-#include "cell_data.h"
+#include "equilibration.h"
 #include "local/lifting.h"
 #include "local/simplex_rule.h"
-#include "numerics/equilibration.h"
+#include "solvers/cell_data.h"
 
 // The derivation is in doc/error-bounds.md.
 namespace MFD

@@ -1,7 +1,7 @@
+#include <mfdeal/estimates/error_estimate.h>
+#include <mfdeal/estimates/upscaling.h>
 #include <mfdeal/grid/distribution.h>
 #include <mfdeal/grid/generators.h>
-#include <mfdeal/solvers/error_estimate.h>
-#include <mfdeal/solvers/upscaling.h>
 
 #include "base/communication.h"
 

@@ -1,4 +1,4 @@
-#include "numerics/equilibration.h"
+#include "equilibration.h"
 
 #include <queue>
 
