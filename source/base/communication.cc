@@ -2,6 +2,8 @@
 
 #include <mfdeal/base/exceptions.h>
 
+#include <deal.II/base/mpi.h>
+
 #include <cstring>
 
 namespace MFD::internal
@@ -15,7 +17,25 @@ namespace MFD::internal
       MPI_Initialized(&initialized);
       return initialized != 0;
     }
+
+    /// Calls visit(start, n) for the pieces of @p all, which are short enough for MPI's counts.
+    template <typename T, typename Visitor>
+    void
+    for_each_piece(const ArrayView<T> &all, const Visitor &visit)
+    {
+      constexpr std::size_t longest = (std::size_t(1) << 30U) / sizeof(T);
+      for (std::size_t done = 0; done < all.size(); done += longest)
+        visit(all.data() + done, int(std::min(longest, all.size() - done)));
+    }
   } // namespace
+
+  void
+  require_mpi()
+  {
+    AssertThrow(mpi_is_running(),
+                ExcInput("Trilinos needs MPI even on one rank: begin main() with a "
+                         "dealii::Utilities::MPI::MPI_InitFinalize object."));
+  }
 
   int
   n_ranks(MPI_Comm communicator)
@@ -39,8 +59,9 @@ namespace MFD::internal
   all_reduce(const ArrayView<double> values, MPI_Op operation, MPI_Comm communicator)
   {
     if (n_ranks(communicator) > 1)
-      MPI_Allreduce(
-        MPI_IN_PLACE, values.data(), int(values.size()), MPI_DOUBLE, operation, communicator);
+      for_each_piece(values, [&](double *start, const int n) {
+        MPI_Allreduce(MPI_IN_PLACE, start, n, MPI_DOUBLE, operation, communicator);
+      });
   }
 
   double
@@ -100,40 +121,64 @@ namespace MFD::internal
   }
 
   void
-  exchange_bytes(const std::map<int, std::pair<const void *, std::size_t>> &outgoing,
-                 const std::size_t                                          item_size,
-                 const std::function<void *(int, std::size_t)>             &allocate,
-                 MPI_Comm                                                   communicator)
+  exchange_bytes(const std::map<int, ArrayView<const char>> &outgoing,
+                 const std::map<int, ArrayView<char>>       &incoming,
+                 MPI_Comm                                    communicator)
   {
-    const int size = n_ranks(communicator);
-    if (size == 1)
-      {
-        for (const auto &[rank, buffer] : outgoing)
-          if (buffer.second > 0)
-            std::memcpy(allocate(rank, buffer.second), buffer.first, buffer.second * item_size);
-        return;
-      }
-
-    std::vector<int> n_sent(size), n_received(size);
-    for (const auto &[rank, buffer] : outgoing)
-      n_sent[rank] = int(buffer.second);
-    MPI_Alltoall(n_sent.data(), 1, MPI_INT, n_received.data(), 1, MPI_INT, communicator);
-
-    MPI_Datatype item = MPI_DATATYPE_NULL;
-    MPI_Type_contiguous(int(item_size), MPI_BYTE, &item);
-    MPI_Type_commit(&item);
-    constexpr int            tag = 7151;
+    constexpr int            tag  = 7151;
+    const int                self = this_rank(communicator);
     std::vector<MPI_Request> requests;
-    for (int rank = 0; rank < size; ++rank)
+    for (const auto &message : incoming)
+      if (message.first != self)
+        for_each_piece(message.second, [&](char *start, const int n) {
+          MPI_Irecv(start, n, MPI_BYTE, message.first, tag, communicator, &requests.emplace_back());
+        });
+      else if (message.second.size() > 0)
+        std::memcpy(message.second.data(), outgoing.at(self).data(), message.second.size());
+    for (const auto &message : outgoing)
+      if (message.first != self)
+        for_each_piece(message.second, [&](const char *start, const int n) {
+          MPI_Isend(start, n, MPI_BYTE, message.first, tag, communicator, &requests.emplace_back());
+        });
+    if (!requests.empty())
+      MPI_Waitall(int(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+  }
+
+  std::map<int, std::size_t>
+  announce(const std::map<int, std::size_t> &sizes, MPI_Comm communicator)
+  {
+    if (n_ranks(communicator) == 1)
+      return sizes;
+    const int                 self = this_rank(communicator);
+    std::vector<unsigned int> receivers;
+    Messages<std::size_t>     outgoing, incoming;
+    for (const auto &[rank, size] : sizes)
       {
-        if (const int n = n_received[rank]; n > 0)
-          MPI_Irecv(allocate(rank, n), n, item, rank, tag, communicator, &requests.emplace_back());
-        if (const int n = n_sent[rank]; n > 0)
-          MPI_Isend(
-            outgoing.at(rank).first, n, item, rank, tag, communicator, &requests.emplace_back());
+        outgoing[rank] = {size};
+        if (rank == self)
+          incoming[rank].resize(1);
+        else
+          receivers.push_back(rank);
       }
-    MPI_Waitall(int(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
-    MPI_Type_free(&item);
+    for (const unsigned int sender :
+         dealii::Utilities::MPI::compute_point_to_point_communication_pattern(communicator,
+                                                                              receivers))
+      incoming[int(sender)].resize(1);
+    exchange_messages(outgoing, incoming, communicator);
+
+    std::map<int, std::size_t> arrived;
+    for (const auto &[rank, size] : incoming)
+      arrived[rank] = size[0];
+    return arrived;
+  }
+
+  std::vector<std::uint64_t>
+  gather_sizes(const std::uint64_t size, MPI_Comm communicator)
+  {
+    std::vector<std::uint64_t> sizes(n_ranks(communicator), size);
+    if (sizes.size() > 1)
+      MPI_Allgather(&size, 1, MPI_UINT64_T, sizes.data(), 1, MPI_UINT64_T, communicator);
+    return sizes;
   }
 
   std::vector<double>

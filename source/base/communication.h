@@ -6,11 +6,16 @@
 
 #include <functional>
 #include <map>
+#include <numeric>
 #include <type_traits>
 #include <vector>
 
 namespace MFD::internal
 {
+  /// Throws unless MPI is running, as Trilinos needs even on one rank.
+  void
+  require_mpi();
+
   /// The size of @p communicator, or 1 if MPI is not running.
   int
   n_ranks(MPI_Comm communicator);
@@ -43,42 +48,70 @@ namespace MFD::internal
   template <typename T>
   using Messages = std::map<int, std::vector<T>>;
 
-  /// Sends arrays of items of @p item_size bytes; allocate(sender, n) says where to receive.
+  /// Sends and receives ranges of bytes, by rank. Only the ranks that are named take part.
   void
-  exchange_bytes(const std::map<int, std::pair<const void *, std::size_t>> &outgoing,
-                 std::size_t                                                item_size,
-                 const std::function<void *(int, std::size_t)>             &allocate,
-                 MPI_Comm                                                   communicator);
+  exchange_bytes(const std::map<int, ArrayView<const char>> &outgoing,
+                 const std::map<int, ArrayView<char>>       &incoming,
+                 MPI_Comm                                    communicator);
 
-  /// Delivers each message to its rank, and returns those that are not empty by sender.
+  /// Tells each rank the size that is meant for it, and returns those that arrive. Collective.
+  std::map<int, std::size_t>
+  announce(const std::map<int, std::size_t> &sizes, MPI_Comm communicator);
+
+  /// Fills the @p incoming messages, which have their sizes already. Only neighbors communicate.
+  template <typename T>
+  void
+  exchange_messages(const Messages<T> &outgoing, Messages<T> &incoming, MPI_Comm communicator)
+  {
+    static_assert(std::is_trivially_destructible_v<T>, "Items travel as plain bytes.");
+    std::map<int, ArrayView<const char>> sources;
+    std::map<int, ArrayView<char>>       targets;
+    for (const auto &[rank, items] : outgoing)
+      sources.try_emplace(
+        rank, reinterpret_cast<const char *>(items.data()), items.size() * sizeof(T));
+    for (auto &[rank, items] : incoming)
+      targets.try_emplace(rank, reinterpret_cast<char *>(items.data()), items.size() * sizeof(T));
+    exchange_bytes(sources, targets, communicator);
+  }
+
+  /// Delivers each message to its rank, and returns those that are not empty by sender. Collective.
   template <typename T>
   Messages<T>
   deliver(const Messages<T> &outgoing, MPI_Comm communicator)
   {
-    static_assert(std::is_trivially_destructible_v<T>, "Items travel as plain bytes.");
-    std::map<int, std::pair<const void *, std::size_t>> buffers;
+    std::map<int, std::size_t> sizes;
     for (const auto &[rank, items] : outgoing)
-      buffers[rank] = {items.data(), items.size()};
+      if (!items.empty())
+        sizes[rank] = items.size();
     Messages<T> incoming;
-    const auto  allocate = [&](const int rank, const std::size_t n) {
-      incoming[rank].resize(n);
-      return incoming[rank].data();
-    };
-    exchange_bytes(buffers, sizeof(T), allocate, communicator);
+    for (const auto &[rank, size] : announce(sizes, communicator))
+      incoming[rank].resize(size);
+    exchange_messages(outgoing, incoming, communicator);
     return incoming;
   }
 
-  /// The @p items of all ranks, in the order of the ranks.
+  /// The @p size of each rank. Collective.
+  std::vector<std::uint64_t>
+  gather_sizes(std::uint64_t size, MPI_Comm communicator);
+
+  /// The @p items of all ranks, in the order of the ranks. Collective.
   template <typename T>
   std::vector<T>
   all_gather(const std::vector<T> &items, MPI_Comm communicator)
   {
-    Messages<T> outgoing;
-    for (int rank = 0; rank < n_ranks(communicator); ++rank)
-      outgoing[rank] = items;
-    std::vector<T> all;
-    for (const auto &[rank, received] : deliver(outgoing, communicator))
-      all.insert(all.end(), received.begin(), received.end());
+    static_assert(std::is_trivially_destructible_v<T>, "Items travel as plain bytes.");
+    const std::vector<std::uint64_t> sizes = gather_sizes(items.size(), communicator);
+    std::vector<T> all(std::accumulate(sizes.begin(), sizes.end(), std::size_t(0)));
+    std::map<int, ArrayView<const char>> sources;
+    std::map<int, ArrayView<char>>       targets;
+    T                                   *next = all.data();
+    for (int rank = 0; rank < int(sizes.size()); next += sizes[rank++])
+      {
+        sources.try_emplace(
+          rank, reinterpret_cast<const char *>(items.data()), items.size() * sizeof(T));
+        targets.try_emplace(rank, reinterpret_cast<char *>(next), sizes[rank] * sizeof(T));
+      }
+    exchange_bytes(sources, targets, communicator);
     return all;
   }
 

@@ -27,11 +27,15 @@ namespace MFD::internal
     void
     exchange(const Send &send, const Receive &receive) const
     {
-      Messages<std::decay_t<decltype(send(Index()))>> outgoing;
+      Messages<std::decay_t<decltype(send(Index()))>> outgoing, incoming;
       for (const auto &[rank, shared] : entities)
-        for (const Index entity : shared)
-          outgoing[rank].push_back(send(entity));
-      for (const auto &[rank, values] : internal::deliver(outgoing, communicator))
+        {
+          for (const Index entity : shared)
+            outgoing[rank].push_back(send(entity));
+          incoming[rank].resize(shared.size());
+        }
+      exchange_messages(outgoing, incoming, communicator);
+      for (const auto &[rank, values] : incoming)
         for (Index i = 0; i < values.size(); ++i)
           receive(entities.at(rank)[i], values[i], rank);
     }
