@@ -10,38 +10,20 @@
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
+#include "grid/owned_cells.h"
 #include "numerics/error_sums.h"
 
 // What the two solvers with deal.II's own elements share.
 namespace MFD::internal
 {
-  /// The locally owned cells, which is the order of the Mesh's cells.
-  template <int dim>
-  auto
-  owned_cells(const dealii::DoFHandler<dim> &dof_handler)
-  {
-    std::vector<typename dealii::DoFHandler<dim>::active_cell_iterator> cells;
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      if (cell->is_locally_owned())
-        cells.push_back(cell);
-    return cells;
-  }
-
   /// The face of cell @p c of @p mesh that is the whole of deal.II's @p face, or invalid_index if
   /// that is refined.
   template <int dim, typename Face>
   Index
   mesh_face(const Mesh<dim> &mesh, const Index c, const Face &face)
   {
-    for (const Index f : mesh.cell_faces(c))
-      {
-        bool has_all = true;
-        for (const unsigned int v : face->vertex_indices())
-          has_all = has_all && contains(mesh.face_vertices(f), face->vertex_index(v));
-        if (has_all)
-          return f;
-      }
-    return invalid_index;
+    return matching_face(
+      face, mesh.cell_faces(c), [&](const Index f) { return mesh.face_vertices(f); });
   }
 
   /// One cell's share of a system, on its way to the global one.

@@ -9,6 +9,7 @@
 #include "base/huge_pages.h"
 #include "base/threads.h"
 #include "facet.h"
+#include "owned_cells.h"
 #include "vertex_numbers.h"
 
 namespace MFD
@@ -125,18 +126,6 @@ namespace MFD
                                           corners(face, shape_with(2, face->n_vertices())),
                              face->boundary_id());
           }
-    }
-
-    template <int dim>
-    auto
-    owned_cells(const dealii::Triangulation<dim> &triangulation)
-    {
-      std::vector<typename dealii::Triangulation<dim>::active_cell_iterator> owned;
-      owned.reserve(triangulation.n_active_cells());
-      for (const auto &cell : triangulation.active_cell_iterators())
-        if (cell->is_locally_owned())
-          owned.push_back(cell);
-      return owned;
     }
   } // namespace
 

@@ -5,6 +5,7 @@
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/tria_description.h>
 
+#include "owned_cells.h"
 #include "topology.h"
 
 namespace MFD
@@ -45,14 +46,10 @@ namespace MFD
     for (const auto &cell : triangulation.active_cell_iterators())
       for (const auto &face : cell->face_iterators())
         if (face->at_boundary())
-          for (const Index f : topology.cell_faces[cell->active_cell_index()])
-            {
-              bool is_same = true;
-              for (const unsigned int v : face->vertex_indices())
-                is_same = is_same && contains(topology.face_vertices[f], face->vertex_index(v));
-              if (is_same)
-                face->set_boundary_id(topology.boundary_ids[f]);
-            }
+          face->set_boundary_id(topology.boundary_ids.at(
+            matching_face(face, topology.cell_faces[cell->active_cell_index()], [&](const Index f) {
+              return topology.face_vertices[f];
+            })));
   }
 
   template void
