@@ -29,12 +29,13 @@ namespace MFD
                   ExcNotApplicable(
                     "The ", to_string(method), " method has no advection: use the nodal method."));
       if (method == Method::fe || method == Method::rt)
-        AssertThrow(
-          mesh.triangulation() != nullptr && !mesh.is_agglomerated(),
-          ExcNotApplicable(
-            "The ",
-            to_string(method),
-            " method needs the cells of a Triangulation, not polyhedra or agglomerates."));
+        {
+          const std::string user = concatenate("The ", to_string(method), " method");
+          AssertThrow(
+            !mesh.is_agglomerated(),
+            ExcNotApplicable(user, " needs the cells of a Triangulation, not agglomerates."));
+          mesh.unchanged_triangulation(user);
+        }
       if (problem.boundary_conditions.empty())
         return;
       const std::set<BoundaryId> known = mesh.boundary_ids();

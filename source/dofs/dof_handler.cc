@@ -11,34 +11,37 @@ namespace MFD
   void
   DoFHandler<dim>::distribute_dofs(const Space space, const double flatness)
   {
-    kind = space;
+    const Mesh<dim> &mesh = this->mesh();
+    mesh_fingerprint      = 0;
+    kind                  = space;
     edge_list.reset();
     modes.reset();
-    Sharing sharing(grid->communicator());
+    Sharing sharing(mesh.communicator());
     Index   n = 0;
     switch (space)
       {
         case Space::nodes:
-          n       = grid->n_vertices();
-          sharing = grid->shared_vertices();
+          n       = mesh.n_vertices();
+          sharing = mesh.shared_vertices();
           break;
         case Space::edges:
-          n       = edge_list.emplace(*grid).size();
+          n       = edge_list.emplace(mesh).size();
           sharing = edge_list->shared();
           break;
         case Space::faces:
-          modes.emplace(*grid, flatness);
-          n       = grid->n_faces();
-          sharing = grid->shared_faces();
+          modes.emplace(mesh, flatness);
+          n       = mesh.n_faces();
+          sharing = mesh.shared_faces();
           break;
         case Space::cells:
-          n = grid->n_cells() + grid->n_ghost_cells();
+          n = mesh.n_cells() + mesh.n_ghost_cells();
           cell_numbers.resize(n);
           std::iota(cell_numbers.begin(), cell_numbers.end(), 0);
       }
+    mesh_fingerprint = mesh.fingerprint();
 
     std::vector<Index> order;
-    for (Index c = 0; c < grid->n_cells(); ++c)
+    for (Index c = 0; c < mesh.n_cells(); ++c)
       order.insert(order.end(), cell_entities(c).begin(), cell_entities(c).end());
     Numbering numbering(
       n, order, [&](const Index entity) { return modes ? modes->n_modes(entity) : 1; }, sharing);
@@ -46,12 +49,12 @@ namespace MFD
 
     // Of the two cells at a shared face, the ghost has the higher number.
     if (space == Space::cells)
-      grid->shared_faces().exchange(
+      mesh.shared_faces().exchange(
         [&](const Index f) {
-          return dof_index(std::min(grid->face_cells(f)[0], grid->face_cells(f)[1]));
+          return dof_index(std::min(mesh.face_cells(f)[0], mesh.face_cells(f)[1]));
         },
         [&](const Index f, const DoFIndex dof, int) {
-          first_dofs[std::max(grid->face_cells(f)[0], grid->face_cells(f)[1])] = dof;
+          first_dofs[std::max(mesh.face_cells(f)[0], mesh.face_cells(f)[1])] = dof;
         });
 
     owned = dealii::IndexSet(numbering.starts.back());
@@ -66,20 +69,23 @@ namespace MFD
     relevant.add_indices(ghosts.begin(), ghosts.end());
     owned.compress();
     relevant.compress();
+    layout =
+      std::make_shared<dealii::Utilities::MPI::Partitioner>(owned, relevant, mesh.communicator());
   }
 
   template <int dim>
   ArrayView<const Index>
   DoFHandler<dim>::cell_entities(const Index cell) const
   {
+    check_dofs();
     switch (kind)
       {
         case Space::nodes:
-          return grid->cell_vertices(cell);
+          return mesh().cell_vertices(cell);
         case Space::edges:
           return edge_list->cell_edges(cell);
         case Space::faces:
-          return grid->cell_faces(cell);
+          return mesh().cell_faces(cell);
         default:
           return {&cell_numbers[cell], 1};
       }
@@ -89,6 +95,7 @@ namespace MFD
   const Edges<dim> &
   DoFHandler<dim>::edges() const
   {
+    check_dofs();
     AssertThrow(edge_list, ExcInput("This needs a DoFHandler that has distributed Space::edges."));
     return *edge_list;
   }
@@ -97,6 +104,7 @@ namespace MFD
   const FaceModes<dim> &
   DoFHandler<dim>::face_modes() const
   {
+    check_dofs();
     AssertThrow(modes, ExcInput("This needs a DoFHandler that has distributed Space::faces."));
     return *modes;
   }

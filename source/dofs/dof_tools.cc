@@ -8,6 +8,7 @@ namespace MFD::DoFTools
   dealii::IndexSet
   extract_boundary_dofs(const DoFHandler<dim> &dof_handler, const std::set<BoundaryId> &ids)
   {
+    dof_handler.check_dofs();
     const Mesh<dim>  &mesh  = dof_handler.mesh();
     const Space       space = dof_handler.space();
     std::vector<char> is_marked(dof_handler.n_entities(), 0);

@@ -397,6 +397,7 @@ namespace MFD
                      mixed.face_fluxes.size() != fine.n_faces(),
                    mesh.communicator()),
       ExcInput("The error bound needs a nodal solution, and a mixed solution on the finest mesh."));
+    check_solution(fine, mixed);
     const auto [least, greatest] = value_range(mesh, nodal);
     const CellEstimator<dim> prototype(
       fine, problem, nodal.vertex_values, std::max(-least, greatest));

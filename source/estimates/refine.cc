@@ -6,6 +6,7 @@
 #include <deal.II/lac/vector.h>
 
 #include "base/communication.h"
+#include "grid/owned_cells.h"
 
 namespace MFD
 {
@@ -25,15 +26,16 @@ namespace MFD
       distributed || internal::n_ranks(triangulation.get_communicator()) == 1,
       ExcNotApplicable(
         "In parallel only a parallel::distributed::Triangulation can be refined adaptively."));
+    const auto cells = internal::owned_cells(triangulation);
+    AssertThrow(!internal::on_any_rank(cells.size() != estimate.indicators.size(),
+                                       triangulation.get_communicator()),
+                ExcInput("The estimate is not for the present cells of the Triangulation."));
     if (estimate.bound == 0)
       return;
 
     dealii::Vector<double> squares(triangulation.n_active_cells());
-    Index                  c = 0;
-    for (const auto &cell : triangulation.active_cell_iterators())
-      if (cell->is_locally_owned())
-        squares[cell->active_cell_index()] =
-          std::pow(estimate.indicators.at(c++) / estimate.bound, 2);
+    for (Index c = 0; c < cells.size(); ++c)
+      squares[cells[c]->active_cell_index()] = std::pow(estimate.indicators[c] / estimate.bound, 2);
     if (distributed)
       dealii::parallel::distributed::GridRefinement::refine_and_coarsen_fixed_fraction(
         *distributed, squares, fraction, 0);

@@ -26,6 +26,7 @@ namespace MFD
         link_ghost_parents();
         mesh.topology.face_vertices = select_nodes(mesh);
         collect_cell_vertices();
+        mesh.compute_fingerprint();
       }
 
     private:

@@ -184,11 +184,51 @@ namespace MFD
     return cells;
   }
 
+  /// Watches the Triangulation that a Mesh was made from.
+  template <int dim>
+  struct internal::TriangulationLink
+  {
+    explicit TriangulationLink(const dealii::Triangulation<dim> &triangulation)
+      : observer(triangulation)
+      , on_change(triangulation.signals.any_change.connect([this] { has_changed = true; }))
+      , on_repartition(triangulation.signals.post_distributed_repartition.connect(
+          [this] { has_changed = true; }))
+    {
+    }
+
+    Observer<dealii::Triangulation<dim>> observer;
+    bool                                 has_changed = false;
+    boost::signals2::scoped_connection   on_change, on_repartition;
+  };
+
+  template <int dim>
+  const dealii::Triangulation<dim, dim> *
+  Mesh<dim>::triangulation() const
+  {
+    return finest().source ? finest().source->observer.get() : nullptr;
+  }
+
+  template <int dim>
+  const dealii::Triangulation<dim, dim> &
+  Mesh<dim>::unchanged_triangulation(const std::string &user) const
+  {
+    AssertThrow(finest().source,
+                ExcNotApplicable(user, " needs a mesh that was made from a Triangulation."));
+    AssertThrow(
+      triangulation() != nullptr,
+      ExcInput(user, " needs the Triangulation of the Mesh, which was destroyed or moved."));
+    AssertThrow(
+      !finest().source->has_changed,
+      ExcInput(user,
+               " needs the Triangulation of the Mesh, which has changed since: make a new Mesh."));
+    return *triangulation();
+  }
+
   template <int dim>
   Mesh<dim>::Mesh(const dealii::Triangulation<dim, dim> &triangulation)
     : Mesh(to_cell_list(triangulation), triangulation.get_communicator())
   {
-    source = &triangulation;
+    source = std::make_shared<TriangulationLink<dim>>(triangulation);
     if (n_cells() < triangulation.n_active_cells())
       {
         Index c = 0;
@@ -197,10 +237,12 @@ namespace MFD
       }
   }
 
-  template CellList<2>
-  to_cell_list(const dealii::Triangulation<2> &);
-  template CellList<3>
-  to_cell_list(const dealii::Triangulation<3> &);
-  template Mesh<2>::Mesh(const dealii::Triangulation<2> &);
-  template Mesh<3>::Mesh(const dealii::Triangulation<3> &);
+#define INSTANTIATE(dim)                                                         \
+  template CellList<dim> to_cell_list(const dealii::Triangulation<dim> &);       \
+  template Mesh<dim>::Mesh(const dealii::Triangulation<dim> &);                  \
+  template const dealii::Triangulation<dim> *Mesh<dim>::triangulation() const;   \
+  template const dealii::Triangulation<dim> &Mesh<dim>::unchanged_triangulation( \
+    const std::string &) const;
+  INSTANTIATE(2)
+  INSTANTIATE(3)
 } // namespace MFD

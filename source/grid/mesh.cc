@@ -1,5 +1,7 @@
 #include <mfdeal/base/exceptions.h>
 
+#include <cstring>
+
 #include "base/huge_pages.h"
 #include "base/threads.h"
 #include "topology.h"
@@ -35,6 +37,27 @@ namespace MFD
         add_ghost_cells();
       }
     AssertThrow(n_global_cells() > 0, ExcInput("The mesh has no cells."));
+    compute_fingerprint();
+  }
+
+  template <int dim>
+  void
+  Mesh<dim>::compute_fingerprint()
+  {
+    const auto bits = [](const double value) {
+      std::uint64_t result = 0;
+      std::memcpy(&result, &value, sizeof(value));
+      return result;
+    };
+    std::uint64_t sum = scramble(scramble(n_vertices()) + n_faces());
+    for (Index c = 0; c < n_cells(); ++c)
+      {
+        std::uint64_t own = bits(measure(c)) + c;
+        for (unsigned int d = 0; d < dim; ++d)
+          own = 31 * own + bits(centroid(c)[d]);
+        sum += scramble(31 * own + cell_vertices(c)[0]);
+      }
+    cell_hash = sum | 1U;
   }
 
   template <int dim>

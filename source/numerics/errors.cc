@@ -20,6 +20,7 @@ namespace MFD
             const TensorCoefficient<dim> &K,
             const Reference              &reference)
     {
+      check_solution(mesh, solution);
       std::map<Index, std::array<ErrorSums<dim>, 2>> sums_by_range;
       std::mutex                                     mutex;
       const auto sum_range = [&](const Index begin, const Index end) {
@@ -114,6 +115,7 @@ namespace MFD
   {
     AssertThrow(&mesh.finest() == &reference_mesh.finest(),
                 ExcInput("Only solutions over the same finest mesh can be compared."));
+    check_solution(reference_mesh, reference);
     return compare(mesh, solution, K, [&](const CellAccessor<dim> &cell, const Point<dim> &point) {
       const Index parent = reference_mesh.parent(cell.index());
       return std::pair(reference.value({reference_mesh, parent}, point),

@@ -18,6 +18,7 @@ namespace MFD::Operators
     void
     expect(const DoFHandler<dim> &dof_handler, const Space space, const char *name)
     {
+      dof_handler.check_dofs();
       AssertThrow(dof_handler.space() == space,
                   ExcInput("This operator needs a DoFHandler of Space::", name, " in that place."));
     }

@@ -44,6 +44,7 @@ namespace MFD
                const Solution<dim>           &solution,
                const std::vector<Point<dim>> &points)
   {
+    check_solution(mesh, solution);
     const Mesh<dim> &fine = mesh.finest();
     BoxTree<dim>     tree;
     for (Index c = 0; c < fine.n_cells(); ++c)

@@ -8,13 +8,41 @@ namespace MFD
   using namespace internal;
 
   template <int dim>
+  void
+  internal::check_solution(const Mesh<dim> &mesh, const Solution<dim> &solution)
+  {
+    const auto has_size = [](const auto &array, const Index n) {
+      return array.empty() || array.size() == n;
+    };
+    const bool fits = solution.fits(mesh) && has_size(solution.fluxes, mesh.n_cells()) &&
+                      has_size(solution.net_sources, mesh.n_cells()) &&
+                      has_size(solution.vertex_values, mesh.n_vertices()) &&
+                      has_size(solution.face_fluxes, mesh.n_faces());
+    AssertThrow(!on_any_rank(!fits, mesh.communicator()),
+                ExcInput("The Solution belongs to another mesh, or is empty."));
+  }
+
+  template <int dim>
+  Solution<dim>
+  internal::empty_solution(const Mesh<dim> &mesh)
+  {
+    Solution<dim> solution;
+    solution.values.resize(mesh.n_cells());
+    solution.gradients.resize(mesh.n_cells());
+    solution.fluxes.resize(mesh.n_cells());
+    solution.net_sources.resize(mesh.n_cells());
+    solution.mesh_fingerprint = mesh.fingerprint();
+    return solution;
+  }
+
+  template <int dim>
   std::vector<Tensor<1, dim>>
   internal::mean_face_fluxes(const Mesh<dim> &mesh, const Solution<dim> &solution)
   {
     std::vector<Tensor<1, dim>> means(mesh.n_faces());
     for (Index c = 0; c < mesh.n_cells(); ++c)
       for (const Index f : mesh.cell_faces(c))
-        means[f] += (mesh.at_boundary(f) ? 1 : 0.5) * solution.fluxes[c];
+        means[f] += (mesh.at_boundary(f) ? 1 : 0.5) * solution.fluxes.at(c);
     mesh.shared_faces().reduce(means, std::plus<>());
     return means;
   }
@@ -23,6 +51,7 @@ namespace MFD
   std::vector<double>
   face_fluxes(const Mesh<dim> &mesh, const Solution<dim> &solution)
   {
+    check_solution(mesh, solution);
     if (on_any_rank(!solution.face_fluxes.empty(), mesh.communicator()))
       return solution.face_fluxes;
     const std::vector<Tensor<1, dim>> means = mean_face_fluxes(mesh, solution);
@@ -40,7 +69,7 @@ namespace MFD
     double                    imbalance = 0, throughput = 0;
     for (Index c = 0; c < mesh.n_cells(); ++c)
       {
-        double net = -solution.net_sources[c], gross = std::abs(net);
+        double net = -solution.net_sources.at(c), gross = std::abs(net);
         for (const Index f : mesh.cell_faces(c))
           {
             net += mesh.face_sign(c, f) * totals[f];
@@ -57,9 +86,10 @@ namespace MFD
   double
   energy(const Mesh<dim> &mesh, const Solution<dim> &solution)
   {
+    check_solution(mesh, solution);
     double sum = 0;
     for (Index c = 0; c < mesh.n_cells(); ++c)
-      sum -= mesh.measure(c) * solution.fluxes[c] * solution.gradients[c];
+      sum -= mesh.measure(c) * solution.fluxes.at(c) * solution.gradients[c];
     return global_sum(sum, mesh.communicator());
   }
 
@@ -67,6 +97,7 @@ namespace MFD
   std::array<double, 2>
   value_range(const Mesh<dim> &mesh, const Solution<dim> &solution)
   {
+    check_solution(mesh, solution);
     std::array<double, 2> extremes = {-HUGE_VAL, -HUGE_VAL};
     const auto            include  = [&](const double value) {
       extremes = {std::max(extremes[0], -value), std::max(extremes[1], value)};
@@ -83,6 +114,8 @@ namespace MFD
   }
 
 #define INSTANTIATE(dim)                                                                           \
+  template void          internal::check_solution(const Mesh<dim> &, const Solution<dim> &);       \
+  template Solution<dim> internal::empty_solution(const Mesh<dim> &);                              \
   template std::vector<Tensor<1, (dim)>> internal::mean_face_fluxes(const Mesh<dim> &,             \
                                                                     const Solution<dim> &);        \
   template std::vector<double>           face_fluxes(const Mesh<dim> &, const Solution<dim> &);    \

@@ -53,6 +53,7 @@ namespace MFD::internal
               const dealii::Function<dim> &function,
               const dealii::IndexSet      &wanted)
   {
+    dof_handler.check_dofs();
     const Space        space        = dof_handler.space();
     const unsigned int n_components = space == Space::nodes || space == Space::cells ? 1 : dim;
     AssertThrow(function.n_components == n_components,

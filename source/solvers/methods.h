@@ -28,17 +28,4 @@ namespace MFD::internal
   template <int dim>
   Solution<dim>
   solve_raviart_thomas(const Task<dim> &task);
-
-  /// A solution with room for each cell.
-  template <int dim>
-  Solution<dim>
-  empty_solution(const Mesh<dim> &mesh)
-  {
-    Solution<dim> solution;
-    solution.values.resize(mesh.n_cells());
-    solution.gradients.resize(mesh.n_cells());
-    solution.fluxes.resize(mesh.n_cells());
-    solution.net_sources.resize(mesh.n_cells());
-    return solution;
-  }
 } // namespace MFD::internal

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/edges.h>
 #include <mfdeal/grid/face_modes.h>
 
 #include <deal.II/base/index_set.h>
+#include <deal.II/base/partitioner.h>
 
 #include <optional>
 
@@ -29,15 +31,23 @@ namespace MFD
   template <int dim>
   class DoFCellAccessor;
 
-  /// Numbers the degrees of freedom of one Space on a Mesh, as dealii::DoFHandler does for an
-  /// element.
+  /**
+   * Numbers the degrees of freedom of one Space on a Mesh, as dealii::DoFHandler does for an
+   * element.
+   *
+   *     MFD::DoFHandler<3> dof_handler(mesh);
+   *     dof_handler.distribute_dofs(MFD::Space::nodes);
+   *
+   * Whatever needs the numbers throws before distribute_dofs(), and after the mesh has ended or
+   * been given other cells.
+   */
   template <int dim>
   class DoFHandler
   {
   public:
-    /// A handler without degrees of freedom yet. The @p mesh must outlive it.
+    /// A handler without degrees of freedom yet.
     explicit DoFHandler(const Mesh<dim> &mesh)
-      : grid(&mesh)
+      : grid(mesh)
     {
     }
 
@@ -49,14 +59,16 @@ namespace MFD
     internal::AccessorRange<DoFCellAccessor<dim>, DoFHandler>
     active_cell_iterators() const
     {
-      return {this, grid->n_cells()};
+      return {this, mesh().n_cells()};
     }
 
     /// The mesh.
     const Mesh<dim> &
     mesh() const
     {
-      return *grid;
+      const Mesh<dim> *const pointer = grid.get();
+      AssertThrow(pointer != nullptr, ExcInput("The Mesh of this DoFHandler was destroyed."));
+      return *pointer;
     }
 
     /// The space that was distributed.
@@ -85,6 +97,15 @@ namespace MFD
     locally_relevant_dofs() const
     {
       return relevant;
+    }
+
+    /// The owned and relevant ones together, as dealii::LinearAlgebra::distributed::Vector takes
+    /// them.
+    const std::shared_ptr<const dealii::Utilities::MPI::Partitioner> &
+    partitioner() const
+    {
+      check_dofs();
+      return layout;
     }
 
     /// The number of vertices, edges, faces or cells on this rank, whichever the space lives on.
@@ -120,14 +141,29 @@ namespace MFD
     const FaceModes<dim> &
     face_modes() const;
 
+    /// @cond INTERNAL
+    /// Throws unless the degrees of freedom are distributed on the mesh as it is now.
+    void
+    check_dofs() const
+    {
+      AssertThrow(mesh_fingerprint == mesh().fingerprint(),
+                  ExcInput(mesh_fingerprint == 0 ? "The DoFHandler has no degrees of freedom yet" :
+                                                   "The Mesh of this DoFHandler has changed",
+                           ": call distribute_dofs()."));
+    }
+    /// @endcond
+
   private:
-    const Mesh<dim>              *grid;
-    Space                         kind = Space::nodes;
+    internal::Observer<Mesh<dim>> grid;
+    std::uint64_t                 mesh_fingerprint = 0;
+    Space                         kind             = Space::nodes;
     std::optional<Edges<dim>>     edge_list;
     std::optional<FaceModes<dim>> modes;
     std::vector<Index>            cell_numbers;
     std::vector<DoFIndex>         first_dofs;
     dealii::IndexSet              owned, relevant;
+
+    std::shared_ptr<const dealii::Utilities::MPI::Partitioner> layout;
   };
 
   /// A cell together with its degrees of freedom.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mfdeal/base/observer.h>
 #include <mfdeal/grid/cell_list.h>
 
 #include <mpi.h>
@@ -26,6 +27,9 @@ namespace MFD
     class Agglomerator;
 
     struct Sharing;
+
+    template <int dim>
+    struct TriangulationLink;
 
     /// The faces of a list of cells, each once, numbered as the cells first meet them.
     struct Topology
@@ -94,13 +98,17 @@ namespace MFD
    * The constructors, and the functions that speak of all ranks, are collective.
    */
   template <int dim>
-  class Mesh
+  class Mesh : public internal::Observable
   {
   public:
     /// The mesh of @p cells; each rank of @p communicator passes those that it is to own.
     explicit Mesh(CellList<dim> cells, MPI_Comm communicator = MPI_COMM_SELF);
 
-    /// The mesh of the locally owned active cells of a @p triangulation, which must outlive it.
+    /**
+     * The mesh of the locally owned active cells of a @p triangulation. It is a copy, and stays
+     * valid when the Triangulation changes or ends. What needs both of them, such as deal.II's
+     * elements and DataOut, then throws: make a new Mesh.
+     */
     explicit Mesh(const dealii::Triangulation<dim, dim> &triangulation);
 
     /**
@@ -344,12 +352,9 @@ namespace MFD
       return fine ? parents[fine_cell] : fine_cell;
     }
 
-    /// The Triangulation behind finest(), or null.
+    /// The Triangulation behind finest(), or null if there is none or it has ended.
     const dealii::Triangulation<dim, dim> *
-    triangulation() const
-    {
-      return finest().source;
-    }
+    triangulation() const;
 
     /// The ranks that the mesh is spread over.
     MPI_Comm
@@ -363,6 +368,16 @@ namespace MFD
     memory_consumption() const;
 
     /// @cond INTERNAL
+    /// The Triangulation, which @p user needs. Throws unless it still has this mesh's cells.
+    const dealii::Triangulation<dim, dim> &
+    unchanged_triangulation(const std::string &user) const;
+
+    /// Equal for meshes with the same cells on this rank, and never 0.
+    std::uint64_t
+    fingerprint() const
+    {
+      return cell_hash;
+    }
     const Lists<> &
     all_cell_vertices() const
     {
@@ -401,6 +416,8 @@ namespace MFD
     find_shared_entities();
     void
     add_ghost_cells();
+    void
+    compute_fingerprint();
 
     std::vector<Point<dim>>  points;
     std::vector<GlobalIndex> global_vertices;
@@ -413,7 +430,8 @@ namespace MFD
     MPI_Comm                           ranks = MPI_COMM_SELF;
     std::shared_ptr<internal::Sharing> vertex_sharing, face_sharing;
 
-    const dealii::Triangulation<dim, dim> *source = nullptr;
+    std::uint64_t                                           cell_hash = 0;
+    std::shared_ptr<const internal::TriangulationLink<dim>> source;
 
     std::shared_ptr<const Mesh> fine;
     std::vector<Index>          parents;

@@ -9,7 +9,7 @@
 namespace MFD
 {
   /// Named results on the owned cells of the finest mesh, ready for write_vtu() or for
-  /// dealii::DataOut.
+  /// dealii::DataOut. The constructors and add() are collective, so that all ranks throw alike.
   template <int dim>
   class CellOutput
   {
@@ -27,26 +27,11 @@ namespace MFD
       std::vector<double> values;
     };
 
-    /// No results yet. The @p mesh must outlive this object.
-    explicit CellOutput(const Mesh<dim> &mesh)
-      : grid(&mesh)
-    {
-      if (mesh.is_agglomerated())
-        add("agglomerate",
-            [&](const Index c) { return double(mesh.global_index(mesh.parent(c))); });
-    }
+    /// No results yet. Using them throws once the @p mesh has ended or changed.
+    explicit CellOutput(const Mesh<dim> &mesh);
 
     /// Starts with u, grad_u, flux and, at the vertices, u_nodal if @p solution has it.
-    CellOutput(const Mesh<dim> &mesh, const Solution<dim> &solution)
-      : CellOutput(mesh)
-    {
-      add("u", [&](const Index c) {
-        return solution.value({mesh, mesh.parent(c)}, mesh.finest().centroid(c));
-      });
-      add("grad_u", [&](const Index c) { return solution.gradients[mesh.parent(c)]; });
-      add("flux", [&](const Index c) { return solution.fluxes[mesh.parent(c)]; });
-      nodal = solution.vertex_values;
-    }
+    CellOutput(const Mesh<dim> &mesh, const Solution<dim> &solution);
 
     /// Adds the number or vector value_of(fine_cell). Throws if one is not finite.
     template <typename Function>
@@ -54,16 +39,14 @@ namespace MFD
     add(const std::string &name, const Function &value_of)
     {
       constexpr bool is_scalar = std::is_arithmetic_v<decltype(value_of(Index()))>;
-      Field          field{name, is_scalar ? 1U : 3U, {}};
-      for (Index c = 0; c < grid->finest().n_cells(); ++c)
+      add_field(name, is_scalar ? 1 : 3, [&](const Index c, double *components) {
+        const auto value = value_of(c);
         if constexpr (is_scalar)
-          field.values.push_back(value_of(c));
+          components[0] = value;
         else
-          for (unsigned int d = 0; d < 3; ++d)
-            field.values.push_back(d < dim ? value_of(c)[d] : 0);
-      for (const double value : field.values)
-        AssertThrow(std::isfinite(value), ExcFailure("The result '", name, "' is not finite."));
-      arrays.push_back(std::move(field));
+          for (unsigned int d = 0; d < dim; ++d)
+            components[d] = value[d];
+      });
     }
 
     /// Attaches the mesh's Triangulation and the cell results to @p data_out; a vector becomes
@@ -72,16 +55,15 @@ namespace MFD
     void
     attach_to(DataOutType &data_out) const
     {
-      AssertThrow(grid->triangulation() != nullptr,
-                  ExcNotApplicable(
-                    "DataOut needs a mesh that was made from a Triangulation: write VTU instead."));
-      data_out.attach_triangulation(*grid->triangulation());
-      dealii::Vector<double> column(grid->triangulation()->n_active_cells()); // DataOut copies it
+      const Mesh<dim> &fine          = mesh().finest();
+      const auto      &triangulation = fine.unchanged_triangulation("DataOut, unlike write_vtu(),");
+      data_out.attach_triangulation(triangulation);
+      dealii::Vector<double> column(triangulation.n_active_cells()); // DataOut copies it
       for (const Field &field : arrays)
         for (unsigned int d = 0; d < std::min<unsigned int>(field.n_components, dim); ++d)
           {
-            for (Index c = 0; c < grid->finest().n_cells(); ++c)
-              column[grid->finest().input_index(c)] = field.values[c * field.n_components + d];
+            for (Index c = 0; c < fine.n_cells(); ++c)
+              column[fine.input_index(c)] = field.values[c * field.n_components + d];
             data_out.add_data_vector(column,
                                      field.n_components == 1 ? field.name :
                                                                field.name + '_' + "xyz"[d],
@@ -91,10 +73,7 @@ namespace MFD
 
     /// The mesh of the results.
     const Mesh<dim> &
-    mesh() const
-    {
-      return *grid;
-    }
+    mesh() const;
 
     /// The cell results.
     const std::vector<Field> &
@@ -111,8 +90,14 @@ namespace MFD
     }
 
   private:
-    const Mesh<dim>    *grid;
-    std::vector<Field>  arrays;
-    std::vector<double> nodal;
+    void
+    add_field(const std::string                          &name,
+              unsigned int                                n_components,
+              const std::function<void(Index, double *)> &evaluate);
+
+    internal::Observer<Mesh<dim>> grid;
+    std::uint64_t                 mesh_fingerprint;
+    std::vector<Field>            arrays;
+    std::vector<double>           nodal;
   };
 } // namespace MFD

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/mesh.h>
 
 #include <optional>
@@ -35,7 +36,7 @@ namespace MFD
   };
 
   /// The result of any method on a Mesh: a linear function on each owned cell, and what the method
-  /// adds.
+  /// adds. The functions that take it with a mesh throw if that has other cells.
   template <int dim>
   struct Solution
   {
@@ -67,10 +68,25 @@ namespace MFD
     /// The cost.
     Statistics statistics;
 
+    /// @cond INTERNAL
+    /// Of the mesh that was solved on; 0 in a solution that a user has filled in.
+    std::uint64_t mesh_fingerprint = 0;
+
+    /// Whether nothing shows that this is the solution on another mesh.
+    bool
+    fits(const Mesh<dim> &mesh) const
+    {
+      return (mesh_fingerprint == 0 || mesh_fingerprint == mesh.fingerprint()) &&
+             values.size() == mesh.n_cells() && gradients.size() == mesh.n_cells();
+    }
+    /// @endcond
+
     /// The linear function of @p cell at @p point.
     double
     value(const CellAccessor<dim> &cell, const Point<dim> &point) const
     {
+      AssertThrow(fits(cell.mesh()), ExcInput("The Solution belongs to another mesh."));
+      AssertIndexRange(cell.index(), values.size());
       return values[cell.index()] + gradients[cell.index()] * (point - cell.centroid());
     }
   };
@@ -108,6 +124,16 @@ namespace MFD
 
   namespace internal
   {
+    /// Throws unless @p solution is one on @p mesh. Collective.
+    template <int dim>
+    void
+    check_solution(const Mesh<dim> &mesh, const Solution<dim> &solution);
+
+    /// A solution on @p mesh with room for each cell.
+    template <int dim>
+    Solution<dim>
+    empty_solution(const Mesh<dim> &mesh);
+
     /// For each face, the mean of the solution's flux vectors on its cells, ghosts included.
     template <int dim>
     std::vector<Tensor<1, dim>>

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <deal.II/base/subscriptor.h>
+
+#include <atomic>
+
+namespace MFD::internal
+{
+  /// A Subscriptor whose observers stay with it when its contents are moved or swapped.
+  struct Observable : dealii::Subscriptor
+  {
+    Observable() = default;
+
+    Observable(const Observable &) noexcept
+      : dealii::Subscriptor()
+    {
+    }
+
+    Observable &
+    operator=(const Observable &) noexcept // NOLINT(bugprone-unhandled-self-assignment): no state
+    {
+      return *this;
+    }
+  };
+
+  /// Like dealii::SmartPointer, but it turns null with the object's end, in Release builds too.
+  template <typename T>
+  class Observer
+  {
+  public:
+    Observer() = default;
+
+    explicit Observer(const T &object)
+    {
+      observe(&object, &object);
+    }
+
+    Observer(const Observer &other)
+    {
+      *this = other;
+    }
+
+    Observer &
+    operator=(const Observer &other)
+    {
+      if (this != &other)
+        observe(other.get(), other.subscriptor);
+      return *this;
+    }
+
+    ~Observer()
+    {
+      observe(nullptr, nullptr);
+    }
+
+    /// The object, or null.
+    const T *
+    get() const
+    {
+      return is_alive ? object : nullptr;
+    }
+
+  private:
+    void
+    observe(const T *new_object, const dealii::Subscriptor *its_base)
+    {
+      if (is_alive.exchange(false))
+        subscriptor->unsubscribe(&is_alive, "mfdeal");
+      object      = new_object;
+      subscriptor = its_base;
+      if (object != nullptr)
+        subscriptor->subscribe(&is_alive, "mfdeal");
+    }
+
+    const T                   *object      = nullptr;
+    const dealii::Subscriptor *subscriptor = nullptr;
+    std::atomic<bool>          is_alive{false};
+  };
+} // namespace MFD::internal

@@ -1,0 +1,59 @@
+#include <mfdeal/io/cell_output.h>
+
+#include "base/communication.h"
+
+namespace MFD
+{
+  using namespace internal;
+
+  template <int dim>
+  CellOutput<dim>::CellOutput(const Mesh<dim> &mesh)
+    : grid(mesh)
+    , mesh_fingerprint(mesh.fingerprint())
+  {
+    if (mesh.is_agglomerated())
+      add("agglomerate", [&](const Index c) { return double(mesh.global_index(mesh.parent(c))); });
+  }
+
+  template <int dim>
+  CellOutput<dim>::CellOutput(const Mesh<dim> &mesh, const Solution<dim> &solution)
+    : CellOutput(mesh)
+  {
+    check_solution(mesh, solution);
+    add("u", [&](const Index c) {
+      return solution.value({mesh, mesh.parent(c)}, mesh.finest().centroid(c));
+    });
+    add("grad_u", [&](const Index c) { return solution.gradients[mesh.parent(c)]; });
+    add("flux", [&](const Index c) { return solution.fluxes.at(mesh.parent(c)); });
+    nodal = solution.vertex_values;
+  }
+
+  template <int dim>
+  const Mesh<dim> &
+  CellOutput<dim>::mesh() const
+  {
+    AssertThrow(grid.get() != nullptr && grid.get()->fingerprint() == mesh_fingerprint,
+                ExcInput("The Mesh of this CellOutput was destroyed or has changed."));
+    return *grid.get();
+  }
+
+  template <int dim>
+  void
+  CellOutput<dim>::add_field(const std::string                          &name,
+                             const unsigned int                          n_components,
+                             const std::function<void(Index, double *)> &evaluate)
+  {
+    const Index n_cells = mesh().finest().n_cells();
+    Field       field{name, n_components, std::vector<double>(std::size_t(n_cells) * n_components)};
+    collectively(mesh().communicator(), [&] {
+      for (Index c = 0; c < n_cells; ++c)
+        evaluate(c, &field.values[std::size_t(c) * n_components]);
+      for (const double value : field.values)
+        AssertThrow(std::isfinite(value), ExcFailure("The result '", name, "' is not finite."));
+    });
+    arrays.push_back(std::move(field));
+  }
+
+  template class CellOutput<2>;
+  template class CellOutput<3>;
+} // namespace MFD
