@@ -111,7 +111,8 @@ namespace MFD::Agglomeration
     std::map<std::pair<Index, MaterialId>, Index> numbers;
     return by_input_index(mesh, [&](const Index c) {
       return numbers
-        .emplace(std::pair(labels.at(mesh.input_index(c)), mesh.material_id(c)), numbers.size())
+        .emplace(std::pair(labels[mesh.array_index(c, labels.size())], mesh.material_id(c)),
+                 numbers.size())
         .first->second;
     });
   }

@@ -36,13 +36,20 @@ namespace MFD
         AssertThrow(
           !fine.is_agglomerated(),
           ExcInput("The mesh is agglomerated already: label the cells of its fine mesh."));
-        const Index needed = fine.n_input_indices();
-        AssertThrow(
-          n_ranks(fine.communicator()) > 1 ? labels.size() >= needed : labels.size() == needed,
-          ExcInput("There are ", labels.size(), " agglomerate labels for ", needed, " cells."));
+        std::vector<Index> own_labels(fine.n_cells());
+        try
+          {
+            for (Index c = 0; c < fine.n_cells(); ++c)
+              own_labels[c] = labels[fine.array_index(c, labels.size())];
+          }
+        catch (const ExcInput &)
+          {
+            throw ExcInput(
+              "There are ", labels.size(), " agglomerate labels for ", fine.n_cells(), " cells.");
+          }
         DisjointSets sets(fine.n_cells());
         for_each_neighbor_pair(fine, [&](const Index a, const Index b) {
-          if (labels[fine.input_index(a)] == labels[fine.input_index(b)])
+          if (own_labels[a] == own_labels[b])
             sets.join(a, b);
         });
         mesh.parents      = sets.labels();
@@ -59,6 +66,7 @@ namespace MFD
         const auto  counts  = all_gather(std::vector<GlobalIndex>{n_cells}, fine.communicator());
         const auto  first   = std::accumulate(
           counts.begin(), counts.begin() + this_rank(fine.communicator()), GlobalIndex(0));
+        mesh.total_cells = std::accumulate(counts.begin(), counts.end(), GlobalIndex(0));
         for (Index c = 0; c < n_cells; ++c)
           {
             const Index    seed   = mesh.fine_cells(c)[0];

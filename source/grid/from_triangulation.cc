@@ -228,8 +228,9 @@ namespace MFD
   Mesh<dim>::Mesh(const dealii::Triangulation<dim, dim> &triangulation)
     : Mesh(to_cell_list(triangulation), triangulation.get_communicator())
   {
-    source = std::make_shared<TriangulationLink<dim>>(triangulation);
-    if (n_cells() < triangulation.n_active_cells())
+    source                = std::make_shared<TriangulationLink<dim>>(triangulation);
+    n_triangulation_cells = triangulation.n_active_cells();
+    if (n_cells() < n_triangulation_cells)
       {
         Index c = 0;
         for (const auto &cell : owned_cells(triangulation))

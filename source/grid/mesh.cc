@@ -36,6 +36,7 @@ namespace MFD
         find_shared_entities();
         add_ghost_cells();
       }
+    total_cells = GlobalIndex(global_sum(n_cells(), communicator));
     AssertThrow(n_global_cells() > 0, ExcInput("The mesh has no cells."));
     compute_fingerprint();
   }
@@ -178,10 +179,22 @@ namespace MFD
   }
 
   template <int dim>
-  GlobalIndex
-  Mesh<dim>::n_global_cells() const
+  std::size_t
+  Mesh<dim>::array_index(const Index cell, const std::size_t length) const
   {
-    return static_cast<GlobalIndex>(global_sum(n_cells(), communicator()));
+    if (length == n_input_indices() || (source && length == n_triangulation_cells))
+      return input_index(cell);
+    if (!source && length == n_global_cells() && global_index(cell) < length)
+      return global_index(cell);
+    if (!source && length == n_cells() + n_ghost_cells())
+      return cell;
+    const std::string start = concatenate("An array by cell has ", length, " values for ");
+    AssertThrow(n_ranks(ranks) > 1, ExcInput(start, n_cells(), " cells."));
+    AssertThrow(!source,
+                ExcInput(start,
+                         n_triangulation_cells,
+                         " active cells on this rank: index it by active_cell_index()."));
+    throw ExcInput(start, n_cells(), " cells on this rank, and ", n_global_cells(), " in all.");
   }
 
   template <int dim>

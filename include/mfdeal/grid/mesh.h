@@ -113,7 +113,7 @@ namespace MFD
 
     /**
      * The mesh whose cells are the unions of the @p fine cells with equal labels, which are
-     * indexed by input_index(). A label whose cells are not connected through faces, or lie on
+     * indexed as array_index() says. A label whose cells are not connected through faces, or lie on
      * several ranks, is split. The fine faces between two agglomerates become one face, and
      * only the fine vertices that are needed to span the faces remain vertices of cells.
      */
@@ -160,7 +160,10 @@ namespace MFD
 
     /// The number of cells on all ranks.
     GlobalIndex
-    n_global_cells() const;
+    n_global_cells() const
+    {
+      return total_cells;
+    }
 
     /// The volume of the cells on all ranks.
     double
@@ -247,6 +250,23 @@ namespace MFD
     {
       return n_cells() == 0 ? 0 : input_index(n_cells() - 1) + 1;
     }
+
+    /**
+     * The place of an owned @p cell in a user's array of @p length entries, such as the values of
+     * Coefficient::by_cell() or the labels of agglomerates. The length decides what the array
+     * lists:
+     *
+     * | The mesh is made from | Length | The array is indexed by |
+     * |---|---|---|
+     * | a Triangulation | its n_active_cells(), or n_input_indices() | active_cell_index() |
+     * | a CellList | n_cells(), with or without the ghosts | the place in this rank's list |
+     * | a CellList | n_global_cells() | global_index(), the place in the whole mesh |
+     *
+     * Any other length throws. A distributed Triangulation takes no array over all ranks, because
+     * its global numbers change with the partition.
+     */
+    std::size_t
+    array_index(Index cell, std::size_t length) const;
 
     /// The rank that owns @p cell.
     int
@@ -430,7 +450,9 @@ namespace MFD
     MPI_Comm                           ranks = MPI_COMM_SELF;
     std::shared_ptr<internal::Sharing> vertex_sharing, face_sharing;
 
-    std::uint64_t                                           cell_hash = 0;
+    GlobalIndex                                             total_cells           = 0;
+    Index                                                   n_triangulation_cells = 0;
+    std::uint64_t                                           cell_hash             = 0;
     std::shared_ptr<const internal::TriangulationLink<dim>> source;
 
     std::shared_ptr<const Mesh> fine;

@@ -67,7 +67,7 @@ namespace MFD
     {
     }
 
-    /// One value per cell of the finest mesh, indexed by Mesh::input_index().
+    /// One value per cell of the finest mesh, indexed as Mesh::array_index() says.
     template <typename Value = T>
     static Coefficient
     by_cell(const std::vector<Value> &values)
@@ -120,19 +120,7 @@ namespace MFD
       if (function)
         return function(point);
       if (cell_values)
-        {
-          const Index index = cell.mesh().input_index(cell.index());
-          const bool  is_whole =
-            cell.mesh().n_ghost_cells() == 0 && cell.mesh().communicator() == MPI_COMM_SELF;
-          AssertThrow(is_whole ? cell_values->size() == cell.mesh().n_cells() :
-                                 index < cell_values->size(),
-                      ExcInput("A coefficient has ",
-                               cell_values->size(),
-                               " values for ",
-                               cell.mesh().n_cells(),
-                               " cells."));
-          return (*cell_values)[index];
-        }
+        return (*cell_values)[cell.mesh().array_index(cell.index(), cell_values->size())];
       if (material_values.empty())
         return constant;
       const auto found = material_values.find(cell.material_id());
