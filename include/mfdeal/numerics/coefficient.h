@@ -3,6 +3,8 @@
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/local/quadrature.h>
 
+#include <deal.II/base/function.h>
+
 namespace MFD
 {
   namespace internal
@@ -24,6 +26,46 @@ namespace MFD
         }
       else
         return T(value);
+    }
+
+    /// The field of type T that a deal.II @p function stands for. Throws if its components fit
+    /// none.
+    template <typename T, int dim>
+    std::function<T(const Point<dim> &)>
+    from_components(const dealii::Function<dim> &function)
+    {
+      const unsigned int n      = function.n_components;
+      const auto         expect = [n](const bool fits, const std::string &wanted) {
+        AssertThrow(fits,
+                    ExcInput("This coefficient needs a function with ", wanted, ", not ", n, "."));
+      };
+      if constexpr (std::is_same_v<T, Tensor<1, dim>>)
+        {
+          expect(n == dim, concatenate(dim, " components"));
+          return [&function](const Point<dim> &p) {
+            T vector;
+            for (unsigned int d = 0; d < dim; ++d)
+              vector[d] = function.value(p, d);
+            return vector;
+          };
+        }
+      else
+        {
+          if constexpr (std::is_same_v<T, SymmetricTensor<2, dim>>)
+            if (n > 1)
+              {
+                expect(n == dim || n == dim * dim,
+                       concatenate("1, ", dim, " (the diagonal) or ", dim * dim, " components"));
+                return [&function, stride = n == dim ? dim + 1 : 1](const Point<dim> &p) {
+                  Tensor<2, dim> tensor;
+                  for (unsigned int i = 0; i < dim * dim; i += stride)
+                    tensor[i / dim][i % dim] = function.value(p, i / stride);
+                  return convert<T, dim>(tensor);
+                };
+              }
+          expect(n == 1, "one component");
+          return [&function](const Point<dim> &p) { return convert<T, dim>(function.value(p)); };
+        }
     }
   } // namespace internal
 
@@ -57,14 +99,22 @@ namespace MFD
     {
     }
 
-    /// A dealii::Function or dealii::TensorFunction, which must outlive the coefficient.
+    /**
+     * A dealii::Function or dealii::TensorFunction, which must outlive the coefficient. A Function
+     * needs dim components for a vector. For a tensor it has one, the diagonal, or all row by row.
+     */
     template <typename Function,
               typename = decltype(std::declval<Function &>().value(Point<dim>())),
               typename = std::enable_if_t<std::is_lvalue_reference_v<Function>>>
     Coefficient(
       Function &&object) // NOLINT(bugprone-forwarding-reference-overload): constrained above
-      : Coefficient([&object](const Point<dim> &p) { return object.value(p); })
     {
+      if constexpr (std::is_base_of_v<dealii::Function<dim>, std::decay_t<Function>>)
+        function = internal::from_components<T, dim>(object);
+      else
+        function = [&object](const Point<dim> &p) {
+          return internal::convert<T, dim>(object.value(p));
+        };
     }
 
     /// One value per cell of the finest mesh, indexed as Mesh::array_index() says.
