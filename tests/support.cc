@@ -1,6 +1,7 @@
 #define BOOST_TEST_MODULE mfdeal
 #include "support.h"
 
+#include <mfdeal/base/serial_run.h>
 #include <mfdeal/grid/triangulation.h>
 
 #include <deal.II/base/mpi.h>
@@ -12,7 +13,15 @@ namespace Testing
 {
   namespace
   {
-    struct Mpi
+    struct Isolation
+    {
+      Isolation()
+      {
+        isolate_serial_run();
+      }
+    };
+
+    struct Mpi : Isolation
     {
       int    argc = 1;
       char **argv = boost::unit_test::framework::master_test_suite().argv;

@@ -1,3 +1,4 @@
+#include <mfdeal/base/serial_run.h>
 #include <mfdeal/io/mesh_file.h>
 
 #include <deal.II/base/mpi.h>
@@ -91,9 +92,8 @@ main(int argc, char **argv) // NOLINT(bugprone-exception-escape): only MPI's sta
   if (const std::string text = information(arguments); !text.empty())
     return std::cout << text << std::flush ? success : failure;
 
-  // Run alone, Open MPI needs no daemon. PETSc, which deal.II starts, must not see the options.
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  argc = 1;
+  isolate_serial_run();
+  argc = 1; // PETSc, which deal.II starts, must not see the options
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv);
   MPI_Comm                                       errors = MPI_COMM_NULL;
   MPI_Comm_dup(MPI_COMM_WORLD, &errors);
