@@ -78,6 +78,7 @@ namespace MFD
   DoFHandler<dim>::cell_entities(const Index cell) const
   {
     check_dofs();
+    AssertIndexRange(cell, mesh().n_cells());
     switch (kind)
       {
         case Space::nodes:

@@ -166,10 +166,14 @@ namespace MFD::internal
       double
       streamline_parameter(const CellAccessor<dim> &cell)
       {
+        if (task.settings.tau)
+          {
+            const double tau = task.settings.tau->value(cell, cell.centroid());
+            check_not_negative(tau, "parameter tau", cell);
+            return tau;
+          }
         if (task.problem.advection.is_zero())
           return 0;
-        if (task.settings.tau)
-          return task.settings.tau->value(cell, cell.centroid());
         nodal.reinit(cell);
         return nodal.streamline_parameter(task.problem.diffusion.value(cell, cell.centroid()),
                                           task.problem.advection.value(cell, cell.centroid()));

@@ -70,6 +70,8 @@ namespace MFD
   Edges<dim>::between(const Index a, const Index b) const
   {
     const auto [low, high] = std::minmax(a, b);
+    Assert(contains(higher_neighbors[low], high),
+           dealii::ExcMessage("No edge joins these vertices."));
     return higher_neighbors.offsets[low] + position(higher_neighbors[low], high);
   }
 

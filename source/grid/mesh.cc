@@ -175,6 +175,7 @@ namespace MFD
   int
   Mesh<dim>::owner(const Index cell) const
   {
+    AssertIndexRange(cell, records.size());
     return cell < n_cells() ? this_rank(communicator()) : ghost_owners[cell - n_cells()];
   }
 

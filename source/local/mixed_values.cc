@@ -7,6 +7,7 @@ namespace MFD
   void
   MixedValues<dim>::reinit(const CellAccessor<dim> &cell, const FaceModes<dim> &modes)
   {
+    Assert(cell.is_locally_owned(), dealii::ExcMessage("A ghost cell has no faces."));
     mesh  = &cell.mesh();
     index = cell.index();
     G.clear();
@@ -33,7 +34,7 @@ namespace MFD
                                         FullMatrix<double>            &matrix,
                                         const Stabilization<dim>      &stabilization) const
   {
-    internal::set_congruence(G, Tensor<2, dim>(mesh->measure(index) * K), matrix);
+    internal::set_congruence(G, Tensor<2, dim>(cell().measure() * K), matrix);
     stabilization.stabilize_mixed(*this, K, matrix);
   }
 
@@ -63,7 +64,10 @@ namespace MFD
   Tensor<1, dim>
   MixedValues<dim>::reconstruct_flux(const ArrayView<const double> &dof_values) const
   {
-    AssertDimension(dof_values.size(), n_dofs());
+    AssertThrow(
+      dof_values.size() == n_dofs(),
+      ExcInput(
+        "There are ", dof_values.size(), " values for a cell with ", n_dofs(), " face modes."));
     Tensor<1, dim> sum;
     for (Index i = 0; i < n_dofs(); ++i)
       sum += outward_area(i) * dof_values[i] * R[i];
@@ -78,7 +82,7 @@ namespace MFD
   {
     // A face that the centroid sees edge-on or from behind still needs a positive weight.
     const double         least_height = 0.02 / n_dofs();
-    const Tensor<2, dim> scaled_K     = t * mesh->measure(index) * K;
+    const Tensor<2, dim> scaled_K     = t * cell().measure() * K;
     S.clear();
     for (Index end = 0; end < n_dofs();)
       {

@@ -11,6 +11,7 @@ namespace MFD
   void
   NodalValues<dim>::reinit(const CellAccessor<dim> &cell)
   {
+    Assert(cell.is_locally_owned(), dealii::ExcMessage("A ghost cell has no vertices."));
     mesh                 = &cell.mesh();
     index                = cell.index();
     const auto  vertices = mesh->cell_vertices(index);
@@ -103,7 +104,9 @@ namespace MFD
   Tensor<1, dim>
   NodalValues<dim>::reconstruct_gradient(const ArrayView<const double> &values) const
   {
-    AssertDimension(values.size(), n_dofs());
+    AssertThrow(
+      values.size() == n_dofs(),
+      ExcInput("There are ", values.size(), " values for a cell with ", n_dofs(), " vertices."));
     Tensor<1, dim> sum;
     for (Index v = 0; v < n_dofs(); ++v)
       sum += (values[v] - values[0]) * G[v];
@@ -127,7 +130,8 @@ namespace MFD
                                                FullMatrix<double>            &matrix,
                                                const Stabilization<dim>      &stabilization) const
   {
-    const double measure = mesh->measure(index), speed_square = beta.norm_square();
+    Assert(tau >= 0, dealii::ExcMessage("The streamline parameter must not be negative."));
+    const double measure = cell().measure(), speed_square = beta.norm_square();
     set_congruence(G, Tensor<2, dim>(measure * K), matrix);
     stabilization.stabilize_nodal(*this, (1 + tau * speed_square / dealii::trace(K)) * K, matrix);
     if (speed_square > 0)
@@ -161,7 +165,8 @@ namespace MFD
   void
   NodalValues<dim>::add_mass_matrix(const double factor, FullMatrix<double> &matrix) const
   {
-    const double mass = factor * mesh->measure(index);
+    prepare_sum(matrix, n_dofs());
+    const double mass = factor * cell().measure();
     for (Index v = 0; v < n_dofs(); ++v)
       for (Index w = 0; w < n_dofs(); ++w)
         matrix(v, w) += mass * weight(v) * weight(w);

@@ -24,6 +24,7 @@ namespace MFD
                         const SymmetricTensor<2, dim> &K,
                         FullMatrix<double>            &matrix)
     {
+      prepare_sum(matrix, values.n_dofs());
       const Tensor<2, dim> resistance = dealii::invert(K) / values.cell().measure();
       for (Index i = 0; i < values.n_dofs(); ++i)
         for (Index j = 0; j < values.n_dofs(); ++j)
@@ -57,6 +58,7 @@ namespace MFD
                const Choice             &choose,
                FullMatrix<double>       &matrix)
     {
+      prepare_sum(matrix, fixed.m());
       if (fixed.m() == fixed.n())
         return;
       const FullMatrix<double> C = orthogonal_complement(fixed);
@@ -143,6 +145,7 @@ namespace MFD
                 ExcNotApplicable("The nodal two-point stabilization needs edges, and agglomerate ",
                                  name(cell),
                                  " has none."));
+    prepare_sum(matrix, values.n_dofs());
     const auto vertices = mesh.cell_vertices(cell.index());
     for (const Index f : mesh.cell_faces(cell.index()))
       for (Index i = 0, n = mesh.face_vertices(f).size(); i < n; ++i)

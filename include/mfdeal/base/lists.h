@@ -29,6 +29,7 @@ namespace MFD
     ArrayView<const T>
     operator[](const Index i) const
     {
+      AssertIndexRange(i, size());
       return {entries.data() + offsets[i], offsets[i + 1] - offsets[i]};
     }
 

@@ -119,6 +119,7 @@ namespace MFD
     unsigned int
     n_dofs_on(const Index entity) const
     {
+      AssertIndexRange(entity, n_entities());
       return modes ? modes->n_modes(entity) : first_dofs[entity] == invalid_dof ? 0 : 1;
     }
 
@@ -126,6 +127,7 @@ namespace MFD
     DoFIndex
     dof_index(const Index entity, const unsigned int k = 0) const
     {
+      AssertIndexRange(k, n_dofs_on(entity));
       return first_dofs[entity] + k;
     }
 

@@ -23,6 +23,7 @@ namespace MFD
     const std::array<Index, 2> &
     vertices(const Index edge) const
     {
+      AssertIndexRange(edge, size());
       return ends[edge];
     }
 

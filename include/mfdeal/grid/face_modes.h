@@ -43,6 +43,7 @@ namespace MFD
     ArrayView<const Mode>
     operator[](const Index face) const
     {
+      AssertIndexRange(face, modes.size());
       return {modes[face], n_modes(face)};
     }
 
@@ -50,6 +51,7 @@ namespace MFD
     unsigned int
     n_modes(const Index face) const
     {
+      AssertIndexRange(face, modes.size());
       return offsets[face + 1] - offsets[face];
     }
 
@@ -57,6 +59,7 @@ namespace MFD
     Index
     first(const Index face) const
     {
+      AssertIndexRange(face, modes.size());
       return offsets[face];
     }
 

@@ -184,6 +184,7 @@ namespace MFD
     GlobalIndex
     global_vertex_index(const Index vertex) const
     {
+      AssertIndexRange(vertex, n_vertices());
       return finest().global_vertices.empty() ? vertex : finest().global_vertices[vertex];
     }
 
@@ -191,6 +192,7 @@ namespace MFD
     Shape
     shape(const Index cell) const
     {
+      AssertIndexRange(cell, n_cells());
       return shapes[cell];
     }
 
@@ -198,6 +200,7 @@ namespace MFD
     ArrayView<const Index>
     cell_vertices(const Index cell) const
     {
+      AssertIndexRange(cell, n_cells());
       return vertices_of_cells[cell];
     }
 
@@ -205,6 +208,7 @@ namespace MFD
     ArrayView<const Index>
     cell_faces(const Index cell) const
     {
+      AssertIndexRange(cell, n_cells());
       return topology.cell_faces[cell];
     }
 
@@ -212,6 +216,7 @@ namespace MFD
     double
     measure(const Index cell) const
     {
+      AssertIndexRange(cell, records.size());
       return records[cell].measure;
     }
 
@@ -219,6 +224,7 @@ namespace MFD
     const Point<dim> &
     centroid(const Index cell) const
     {
+      AssertIndexRange(cell, records.size());
       return records[cell].centroid;
     }
 
@@ -226,6 +232,7 @@ namespace MFD
     MaterialId
     material_id(const Index cell) const
     {
+      AssertIndexRange(cell, records.size());
       return records[cell].material_id;
     }
 
@@ -233,6 +240,7 @@ namespace MFD
     GlobalIndex
     global_index(const Index cell) const
     {
+      AssertIndexRange(cell, records.size());
       return records[cell].global_index;
     }
 
@@ -241,6 +249,7 @@ namespace MFD
     Index
     input_index(const Index cell) const
     {
+      AssertIndexRange(cell, n_cells());
       return records[cell].input_index;
     }
 
@@ -276,6 +285,7 @@ namespace MFD
     ArrayView<const Index>
     face_vertices(const Index face) const
     {
+      AssertIndexRange(face, n_faces());
       return topology.face_vertices[face];
     }
 
@@ -283,6 +293,7 @@ namespace MFD
     const std::array<Index, 2> &
     face_cells(const Index face) const
     {
+      AssertIndexRange(face, n_faces());
       return topology.face_cells[face];
     }
 
@@ -290,6 +301,8 @@ namespace MFD
     Index
     neighbor(const Index cell, const Index face) const
     {
+      Assert(face_cells(face)[0] == cell || face_cells(face)[1] == cell,
+             dealii::ExcMessage("The face is not one of the cell."));
       return face_cells(face)[face_cells(face)[0] == cell ? 1 : 0];
     }
 
@@ -297,6 +310,8 @@ namespace MFD
     double
     face_sign(const Index cell, const Index face) const
     {
+      Assert(face_cells(face)[0] == cell || face_cells(face)[1] == cell,
+             dealii::ExcMessage("The face is not one of the cell."));
       return face_cells(face)[0] == cell ? 1 : -1;
     }
 
@@ -323,6 +338,7 @@ namespace MFD
     BoundaryId
     boundary_id(const Index face) const
     {
+      Assert(at_boundary(face), dealii::ExcMessage("Only boundary faces have an id."));
       return topology.boundary_ids[face];
     }
 
@@ -330,6 +346,7 @@ namespace MFD
     void
     set_boundary_id(const Index face, const BoundaryId id)
     {
+      Assert(at_boundary(face), dealii::ExcMessage("Only boundary faces have an id."));
       topology.boundary_ids[face] = id;
     }
 
@@ -355,6 +372,7 @@ namespace MFD
     ArrayView<const Index>
     fine_cells(const Index cell) const
     {
+      AssertIndexRange(cell, cell_members.size());
       return cell_members[cell];
     }
 
@@ -362,6 +380,7 @@ namespace MFD
     ArrayView<const Index>
     fine_faces(const Index face) const
     {
+      AssertIndexRange(face, face_members.size());
       return face_members[face];
     }
 
@@ -369,6 +388,7 @@ namespace MFD
     Index
     parent(const Index fine_cell) const
     {
+      AssertIndexRange(fine_cell, finest().records.size());
       return fine ? parents[fine_cell] : fine_cell;
     }
 
@@ -470,6 +490,7 @@ namespace MFD
       : owner(&mesh)
       , number(index)
     {
+      AssertIndexRange(index, mesh.n_cells() + mesh.n_ghost_cells());
     }
 
     /// Lets the accessor be used like an iterator.
@@ -539,6 +560,7 @@ namespace MFD
     const Point<dim> &
     vertex(const unsigned int v) const
     {
+      AssertIndexRange(v, n_vertices());
       return owner->vertices()[owner->cell_vertices(number)[v]];
     }
 
@@ -553,6 +575,7 @@ namespace MFD
     Index
     face_index(const unsigned int f) const
     {
+      AssertIndexRange(f, n_faces());
       return owner->cell_faces(number)[f];
     }
 
@@ -567,6 +590,7 @@ namespace MFD
     CellAccessor
     neighbor(const unsigned int f) const
     {
+      Assert(!at_boundary(f), dealii::ExcMessage("A boundary face has no neighbor."));
       return {*owner, owner->neighbor(number, face_index(f))};
     }
 

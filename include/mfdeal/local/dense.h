@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mfdeal/base/exceptions.h>
 #include <mfdeal/base/types.h>
 
 #include <deal.II/lac/full_matrix.h>
@@ -29,6 +30,24 @@ namespace MFD
     FullMatrix<double>
     orthogonal_complement(const FullMatrix<double> &columns);
 
+    /// Makes an empty @p matrix the n x n zero, so that one can add to it. Throws if it has another
+    /// size.
+    inline void
+    prepare_sum(FullMatrix<double> &matrix, const unsigned int n)
+    {
+      AssertThrow(n > 0, ExcInput("These values are on no cell yet: call reinit()."));
+      if (matrix.empty())
+        matrix.reinit(n, n);
+      AssertThrow(matrix.m() == n && matrix.n() == n,
+                  ExcInput("The matrix is ",
+                           matrix.m(),
+                           " by ",
+                           matrix.n(),
+                           ", but the cell has ",
+                           n,
+                           " degrees of freedom."));
+    }
+
     /// Sets @p matrix to G T G^T, where G has the given @p rows.
     template <int dim>
     void
@@ -56,7 +75,8 @@ namespace MFD
                          FullMatrix<double>                &matrix)
     {
       const unsigned int n = X.size();
-      Tensor<2, dim>     half_moment;
+      prepare_sum(matrix, n);
+      Tensor<2, dim> half_moment;
       for (unsigned int i = 0; i < n; ++i)
         half_moment += dealii::outer_product(0.5 * weight(i) * X[i], X[i]);
       double *const entries = &matrix(0, 0);

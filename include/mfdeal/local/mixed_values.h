@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mfdeal/base/exceptions.h>
 #include <mfdeal/dofs/dof_handler.h>
 #include <mfdeal/local/stabilization.h>
 
@@ -31,6 +32,7 @@ namespace MFD
     CellAccessor<dim>
     cell() const
     {
+      AssertThrow(mesh != nullptr, ExcInput("These values are on no cell yet: call reinit()."));
       return {*mesh, index};
     }
 
@@ -45,6 +47,7 @@ namespace MFD
     Index
     face(const unsigned int i) const
     {
+      AssertIndexRange(i, n_dofs());
       return faces[i];
     }
 
@@ -52,6 +55,7 @@ namespace MFD
     double
     one(const unsigned int i) const
     {
+      AssertIndexRange(i, n_dofs());
       return i == 0 || faces[i] != faces[i - 1] ? 1 : 0;
     }
 
@@ -59,6 +63,7 @@ namespace MFD
     const Tensor<1, dim> &
     gradient(const unsigned int i) const
     {
+      AssertIndexRange(i, n_dofs());
       return G[i];
     }
 
@@ -66,6 +71,7 @@ namespace MFD
     const Tensor<1, dim> &
     moment(const unsigned int i) const
     {
+      AssertIndexRange(i, n_dofs());
       return R[i];
     }
 
@@ -73,6 +79,7 @@ namespace MFD
     double
     outward_area(const unsigned int i) const
     {
+      AssertIndexRange(i, n_dofs());
       return mesh->face_sign(index, faces[i]) * mesh->face_measure(faces[i]);
     }
 

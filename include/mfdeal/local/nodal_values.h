@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/mesh.h>
 #include <mfdeal/local/stabilization.h>
 
@@ -24,6 +25,7 @@ namespace MFD
     CellAccessor<dim>
     cell() const
     {
+      AssertThrow(mesh != nullptr, ExcInput("These values are on no cell yet: call reinit()."));
       return {*mesh, index};
     }
 
@@ -38,6 +40,7 @@ namespace MFD
     const Tensor<1, dim> &
     gradient(const unsigned int v) const
     {
+      AssertIndexRange(v, n_dofs());
       return G[v];
     }
 
@@ -45,6 +48,7 @@ namespace MFD
     double
     weight(const unsigned int v) const
     {
+      AssertIndexRange(v, n_dofs());
       return 1. / n_dofs() - G[v] * vertex_mean;
     }
 
@@ -52,6 +56,8 @@ namespace MFD
     double
     residual(const unsigned int v, const unsigned int w) const
     {
+      AssertIndexRange(v, n_dofs());
+      AssertIndexRange(w, n_dofs());
       return (v == w ? 1 : 0) - 1. / n_dofs() - X[v] * G[w];
     }
 
@@ -87,7 +93,7 @@ namespace MFD
     streamline_parameter(const SymmetricTensor<2, dim> &K, const Tensor<1, dim> &beta) const;
 
     /// Adds @p factor times the mass matrix |P| (omega omega^T + D^T D / n), exact on a linear
-    /// times a constant.
+    /// times a constant. An empty @p matrix counts as zero, here and below.
     void
     add_mass_matrix(double factor, FullMatrix<double> &matrix) const;
 

@@ -73,6 +73,7 @@ namespace MFD
     const Tensor<1, dim> &
     normal(const unsigned int q) const
     {
+      AssertIndexRange(q, normals.size());
       return normals[q];
     }
 
@@ -81,6 +82,8 @@ namespace MFD
     double
     shape_value(const unsigned int v, const unsigned int q) const
     {
+      AssertIndexRange(v, n_vertices);
+      AssertIndexRange(q, points.size());
       return shape_values[q * n_vertices + v];
     }
 
