@@ -331,8 +331,10 @@ namespace MFD::internal
           solution.vertex_values.push_back(dof == invalid_dof ? 0 : u(dof));
         ErrorSums<dim>  errors;
         Integrator<dim> integrator(task, dof_handler, cells, 3);
-        for (Index c = 0; c < mesh.n_cells(); ++c)
-          integrator.postprocess(c, solution, errors);
+        collectively(mesh.communicator(), [&] {
+          for (Index c = 0; c < mesh.n_cells(); ++c)
+            integrator.postprocess(c, solution, errors);
+        });
         if (task.problem.exact)
           solution.element_errors = errors.relative_errors(mesh.communicator());
         add_boundary_fluxes(mesh, task.problem, vertex_outflows(u), solution);

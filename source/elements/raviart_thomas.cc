@@ -280,42 +280,45 @@ namespace MFD::internal
         ErrorSums<dim>           errors;
         std::vector<DoFIndex>    dofs;
         std::vector<double>      local;
-        for (const auto &cell : mesh.active_cell_iterators())
-          {
-            const Index c = cell.index();
-            values.reinit(c);
-            space.get_dof_indices(c, dofs);
-            local.resize(dofs.size());
-            x.extract_subvector_to(dofs, local);
-            const double u = solution.values[c] = local.back();
-            for (unsigned int q = 0; q < values.points.size(); ++q)
+        const auto               evaluate = [&](const CellAccessor<dim> &cell) {
+          const Index c = cell.index();
+          values.reinit(c);
+          space.get_dof_indices(c, dofs);
+          local.resize(dofs.size());
+          x.extract_subvector_to(dofs, local);
+          const double u = solution.values[c] = local.back();
+          for (unsigned int q = 0; q < values.points.size(); ++q)
+            {
+              const auto &[point, weight] = values.points[q];
+              Tensor<1, dim> flux;
+              for (unsigned int i = 0; i < values.outflows.size(); ++i)
+                flux += local[i] * values.shape(i, q);
+              const SymmetricTensor<2, dim> K = problem.diffusion.value(cell, point);
+              const Tensor<1, dim>          gradient = -(dealii::invert(K) * flux);
+              solution.fluxes[c] += weight / cell.measure() * flux;
+              solution.gradients[c] += weight / cell.measure() * gradient;
+              if (problem.exact)
+                errors.add(weight,
+                           u,
+                           gradient,
+                           problem.exact->value(point),
+                           problem.exact->gradient_in(cell, point),
+                           K);
+            }
+          integrator.assemble(c, copy);
+          const unsigned int last = local.size() - 1;
+          solution.net_sources[c] = copy.matrix(last, last) * u - copy.rhs(last);
+          for (unsigned int i = 0; i < values.outflows.size(); ++i)
+            if (const Index f = space.face(c, i); f != invalid_index)
               {
-                const auto &[point, weight] = values.points[q];
-                Tensor<1, dim> flux;
-                for (unsigned int i = 0; i < values.outflows.size(); ++i)
-                  flux += local[i] * values.shape(i, q);
-                const SymmetricTensor<2, dim> K        = problem.diffusion.value(cell, point);
-                const Tensor<1, dim>          gradient = -(dealii::invert(K) * flux);
-                solution.fluxes[c] += weight / cell.measure() * flux;
-                solution.gradients[c] += weight / cell.measure() * gradient;
-                if (problem.exact)
-                  errors.add(weight,
-                             u,
-                             gradient,
-                             problem.exact->value(point),
-                             problem.exact->gradient_in(cell, point),
-                             K);
+                totals[f] += mesh.face_sign(c, f) * values.outflows[i] * local[i];
+                ++counts[f];
               }
-            integrator.assemble(c, copy);
-            const unsigned int last = local.size() - 1;
-            solution.net_sources[c] = copy.matrix(last, last) * u - copy.rhs(last);
-            for (unsigned int i = 0; i < values.outflows.size(); ++i)
-              if (const Index f = space.face(c, i); f != invalid_index)
-                {
-                  totals[f] += mesh.face_sign(c, f) * values.outflows[i] * local[i];
-                  ++counts[f];
-                }
-          }
+        };
+        collectively(mesh.communicator(), [&] {
+          for (const auto &cell : mesh.active_cell_iterators())
+            evaluate(cell);
+        });
         mesh.shared_faces().reduce(totals, std::plus<>());
         mesh.shared_faces().reduce(counts, std::plus<>());
         std::transform(

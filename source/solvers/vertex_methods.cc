@@ -64,7 +64,7 @@ namespace MFD::internal
     mesh.shared_vertices().reduce(outflows, std::plus<>());
     mesh.shared_vertices().reduce(areas, std::plus<>());
 
-    for_each_boundary_face(mesh, [&](const Index f) {
+    const auto add_face = [&](const Index f) {
       double     &total     = solution.boundary_fluxes[mesh.boundary_id(f)];
       const auto &condition = problem.condition(mesh.boundary_id(f));
       const auto  vertices  = mesh.face_vertices(f);
@@ -86,7 +86,8 @@ namespace MFD::internal
               total += points[q].weight * (outflow.given + outflow.transfer * u);
             }
         }
-    });
+    };
+    collectively(mesh.communicator(), [&] { for_each_boundary_face(mesh, add_face); });
   }
 
   template <int dim>
@@ -96,13 +97,15 @@ namespace MFD::internal
     if (problem.advection.is_zero())
       return Character::symmetric;
     bool dominates = false;
-    for (const auto &cell : mesh.finest().active_cell_iterators())
-      {
-        const Tensor<1, dim> beta = problem.advection.value(cell, cell.centroid());
-        const double         size = std::pow(mesh.measure(mesh.parent(cell.index())), 1. / dim);
-        dominates                 = dominates || std::pow(beta.norm(), 3) * size >
-                                   beta * (problem.diffusion.value(cell, cell.centroid()) * beta);
-      }
+    collectively(mesh.communicator(), [&] {
+      for (const auto &cell : mesh.finest().active_cell_iterators())
+        {
+          const Tensor<1, dim> beta = problem.advection.value(cell, cell.centroid());
+          const double         size = std::pow(mesh.measure(mesh.parent(cell.index())), 1. / dim);
+          dominates                 = dominates || std::pow(beta.norm(), 3) * size >
+                                     beta * (problem.diffusion.value(cell, cell.centroid()) * beta);
+        }
+    });
     return on_any_rank(dominates, mesh.communicator()) ? Character::advective :
                                                          Character::mildly_advective;
   }
