@@ -1,5 +1,7 @@
 #include <mfdeal/numerics/vector_tools.h>
 
+#include "base/communication.h"
+#include "local/face_trace.h"
 #include "local/simplex_rule.h"
 
 namespace MFD::internal
@@ -54,8 +56,10 @@ namespace MFD::internal
               const dealii::IndexSet      &wanted)
   {
     dof_handler.check_dofs();
-    const Space        space        = dof_handler.space();
-    const unsigned int n_components = space == Space::nodes || space == Space::cells ? 1 : dim;
+    const Space        space    = dof_handler.space();
+    const bool         is_trace = space == Space::faces && function.n_components == 1;
+    const unsigned int n_components =
+      space == Space::nodes || space == Space::cells || is_trace ? 1 : dim;
     AssertThrow(function.n_components == n_components,
                 ExcInput("This space interpolates functions with ",
                          n_components,
@@ -65,8 +69,8 @@ namespace MFD::internal
 
     const auto         &vertices = dof_handler.mesh().vertices();
     CellQuadrature<dim> cell_quadrature(Accuracy::exact);
-    FaceQuadrature<dim> face_quadrature(Accuracy::exact);
-    const auto          value = [&](const Index entity, const unsigned int k) {
+    FaceQuadrature<dim> face_quadrature(is_trace ? Accuracy::fast : Accuracy::exact);
+    const auto          value = [&](const Index entity, const unsigned int k) -> double {
       switch (space)
         {
           case Space::nodes:
@@ -76,6 +80,12 @@ namespace MFD::internal
                                    vertices[dof_handler.edges().vertices(entity)[0]],
                                    vertices[dof_handler.edges().vertices(entity)[1]]);
           case Space::faces:
+            if (is_trace)
+              return face_trace(dof_handler.mesh(),
+                                dof_handler.face_modes(),
+                                entity,
+                                face_quadrature,
+                                [&](const Point<dim> &x) { return function.value(x); })[k];
             return normal_mean(function, dof_handler, entity, k, face_quadrature);
           default:
             return ScalarCoefficient<dim>(function).average({dof_handler.mesh(), entity},
@@ -84,10 +94,12 @@ namespace MFD::internal
     };
 
     std::vector<std::pair<DoFIndex, double>> values;
-    for (Index entity = 0; entity < dof_handler.n_entities(); ++entity)
-      for (unsigned int k = 0; k < dof_handler.n_dofs_on(entity); ++k)
-        if (const DoFIndex dof = dof_handler.dof_index(entity, k); wanted.is_element(dof))
-          values.emplace_back(dof, value(entity, k));
+    collectively(dof_handler.mesh().communicator(), [&] {
+      for (Index entity = 0; entity < dof_handler.n_entities(); ++entity)
+        for (unsigned int k = 0; k < dof_handler.n_dofs_on(entity); ++k)
+          if (const DoFIndex dof = dof_handler.dof_index(entity, k); wanted.is_element(dof))
+            values.emplace_back(dof, value(entity, k));
+    });
     return values;
   }
 

@@ -22,8 +22,8 @@ namespace MFD
   {
     /**
      * Sets the locally owned entries of @p vector to the interpolant of @p function: its vertex
-     * values or cell means if it is scalar, and its mean tangential or normal components if it has
-     * dim components.
+     * values, face values (see StaticCondensation) or cell means if it is scalar, and its mean
+     * tangential or normal components if it has dim components. Collective.
      */
     template <int dim, typename VectorType>
     void

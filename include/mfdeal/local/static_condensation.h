@@ -1,0 +1,74 @@
+#pragma once
+
+#include <mfdeal/local/mixed_values.h>
+
+#include <deal.II/lac/vector.h>
+
+namespace MFD
+{
+  /**
+   * Eliminates the fluxes q and the value p of the mixed method on one cell at a time, which leaves
+   * a symmetric system for the face values lambda. With a = W one and d = one . a + c |P|,
+   *
+   *     q = W (p one - lambda),   one . q + c |P| p = |P| g
+   *
+   * give p = (|P| g + a . lambda) / d, the matrix W - a a^T / d and the right-hand side |P| g a /
+   * d. Their sums over the cells say that the fluxes are continuous. In a CellWorker on
+   * Space::faces:
+   *
+   *     condensation.reinit(cell, K);
+   *     condensation.system_matrix(matrix);
+   *     condensation.system_rhs(g, rhs);
+   */
+  template <int dim>
+  class StaticCondensation
+  {
+  public:
+    /// What the face values determine within the cell.
+    struct CellSolution
+    {
+      /// p, the mean of u.
+      double value;
+
+      /// The mean of grad u.
+      Tensor<1, dim> gradient;
+
+      /// q, by mode; that of a face's first mode is its total outward flux. Valid until the next
+      /// call.
+      ArrayView<const double> outflows;
+    };
+
+    /// Moves to a @p cell of a handler of Space::faces, with the means of K and of the @p reaction
+    /// c on it.
+    void
+    reinit(const DoFCellAccessor<dim>    &cell,
+           const SymmetricTensor<2, dim> &K,
+           double                         reaction      = 0,
+           const Stabilization<dim>      &stabilization = ScaledStabilization<dim>());
+
+    /// The modes of the current cell.
+    const MixedValues<dim> &
+    values() const
+    {
+      return mixed;
+    }
+
+    /// Sets @p matrix to W - a a^T / d. It is resized.
+    void
+    system_matrix(FullMatrix<double> &matrix) const;
+
+    /// Sets @p rhs to |P| g a / d, where g is the mean of the @p source. It is resized.
+    void
+    system_rhs(double source, dealii::Vector<double> &rhs) const;
+
+    /// The solution in the cell, from its @p face_values and the mean of the @p source.
+    CellSolution
+    recover(const ArrayView<const double> &face_values, double source);
+
+  private:
+    MixedValues<dim>    mixed;
+    FullMatrix<double>  W;
+    std::vector<double> a, drops, outflows;
+    double              d = 0, absorption = 0;
+  };
+} // namespace MFD
