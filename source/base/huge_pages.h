@@ -32,6 +32,16 @@ namespace MFD::internal
     return vector;
   }
 
+  /// A copy of a @p range of numbers.
+  template <typename Range>
+  std::vector<double>
+  large_copy(const Range &range)
+  {
+    std::vector<double> copy;
+    reserve_large(copy, range.end() - range.begin()).assign(range.begin(), range.end());
+    return copy;
+  }
+
   /// An array that is not zeroed, so that the threads that fill it are the first to touch it.
   template <typename T>
   std::unique_ptr<T[]>

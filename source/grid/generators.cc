@@ -7,6 +7,7 @@
 #include <boost/random/mersenne_twister.hpp>
 #include <boost/random/uniform_on_sphere.hpp>
 
+#include "topology.h"
 #include "traversal.h"
 
 namespace MFD::Generators

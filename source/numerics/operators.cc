@@ -1,16 +1,16 @@
+#include <mfdeal/lac/assemble.h>
 #include <mfdeal/local/edge_values.h>
 #include <mfdeal/local/mixed_values.h>
 #include <mfdeal/numerics/operators.h>
 
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_solver.h>
-#include <deal.II/lac/trilinos_sparsity_pattern.h>
 
-#include "base/communication.h"
+#include "lac/entry_list.h"
 
 namespace MFD::Operators
 {
-  using namespace internal;
+  using internal::EntryList;
 
   namespace
   {
@@ -23,68 +23,12 @@ namespace MFD::Operators
                   ExcInput("This operator needs a DoFHandler of Space::", name, " in that place."));
     }
 
-    /// Collects the entries of a matrix, in any rows, and then builds it.
-    class Entries
+    template <int dim>
+    void
+    expect_one_mesh(const DoFHandler<dim> &a, const DoFHandler<dim> &b)
     {
-    public:
-      void
-      add(const DoFIndex row, const DoFIndex column, const double value)
-      {
-        entries.push_back({row, column, value});
-      }
-
-      /// Adds @p factor times the transpose of @p other.
-      void
-      add_transposed(const Entries &other, const double factor)
-      {
-        for (const Entry &entry : other.entries)
-          add(entry.column, entry.row, factor * entry.value);
-      }
-
-      template <int dim>
-      void
-      build(const DoFHandler<dim> &rows, const DoFHandler<dim> &columns, Matrix &matrix) const
-      {
-        AssertThrow(&rows.mesh() == &columns.mesh(),
-                    ExcInput("The two DoFHandlers of an operator must share their mesh."));
-        dealii::TrilinosWrappers::SparsityPattern sparsity(rows.locally_owned_dofs(),
-                                                           columns.locally_owned_dofs(),
-                                                           rows.locally_relevant_dofs(),
-                                                           rows.mesh().communicator());
-        for (const Entry &entry : entries)
-          sparsity.add(entry.row, entry.column);
-        sparsity.compress();
-        matrix.reinit(sparsity);
-        for (const Entry &entry : entries)
-          matrix.add(entry.row, entry.column, entry.value);
-        matrix.compress(dealii::VectorOperation::add);
-      }
-
-    private:
-      struct Entry
-      {
-        DoFIndex row, column;
-        double   value;
-      };
-      std::vector<Entry> entries;
-    };
-
-    /// The divergence, with each row multiplied by scale(cell).
-    template <int dim, typename Scale>
-    Entries
-    outflow(const DoFHandler<dim> &faces, const DoFHandler<dim> &cells, const Scale &scale)
-    {
-      expect(faces, Space::faces, "faces");
-      expect(cells, Space::cells, "cells");
-      const Mesh<dim> &mesh = faces.mesh();
-      Entries          entries;
-      for (Index c = 0; c < mesh.n_cells(); ++c)
-        for (const Index f : mesh.cell_faces(c))
-          if (faces.n_dofs_on(f) > 0)
-            entries.add(cells.dof_index(c),
-                        faces.dof_index(f),
-                        scale(c) * mesh.face_sign(c, f) * mesh.face_measure(f) / mesh.measure(c));
-      return entries;
+      AssertThrow(&a.mesh() == &b.mesh(),
+                  ExcInput("The two DoFHandlers of an operator must share their mesh."));
     }
 
     template <int dim>
@@ -93,6 +37,62 @@ namespace MFD::Operators
     {
       return dof_handler.n_dofs_on(entity) > 0 &&
              dof_handler.locally_owned_dofs().is_element(dof_handler.dof_index(entity));
+    }
+
+    /// Sets @p matrix to the divergence with each row times scale(cell), or to its transpose.
+    template <int dim, typename Scale>
+    void
+    outflow(const DoFHandler<dim> &faces,
+            const DoFHandler<dim> &cells,
+            const Scale           &scale,
+            const bool             is_transposed,
+            Matrix                &matrix)
+    {
+      expect(faces, Space::faces, "faces");
+      expect(cells, Space::cells, "cells");
+      expect_one_mesh(faces, cells);
+      const Mesh<dim> &mesh = faces.mesh();
+      EntryList        entries;
+      for (Index f = 0; f < mesh.n_faces(); ++f)
+        for (const Index c : mesh.face_cells(f))
+          if (c != invalid_index && faces.n_dofs_on(f) > 0 &&
+              (is_transposed ? is_owned(faces, f) : is_owned(cells, c)))
+            {
+              const DoFIndex face = faces.dof_index(f), cell = cells.dof_index(c);
+              entries.add(is_transposed ? face : cell,
+                          is_transposed ? cell : face,
+                          scale(c) * mesh.face_sign(c, f) * mesh.face_measure(f) / mesh.measure(c));
+            }
+      entries.build((is_transposed ? faces : cells).partitioner(),
+                    (is_transposed ? cells : faces).partitioner(),
+                    matrix);
+    }
+
+    /// Sets @p matrix to the diagonal one with the entries entry_of(dof).
+    template <int dim, typename Function>
+    void
+    diagonal(const DoFHandler<dim> &dof_handler, const Function &entry_of, Matrix &matrix)
+    {
+      EntryList entries;
+      for (const DoFIndex dof : dof_handler.locally_owned_dofs())
+        entries.add(dof, dof, entry_of(dof));
+      entries.build(dof_handler.partitioner(), dof_handler.partitioner(), matrix);
+    }
+
+    /// The diagonal of the lumped mass matrix.
+    template <int dim>
+    Vector
+    masses(const DoFHandler<dim> &dof_handler)
+    {
+      if (dof_handler.space() != Space::cells)
+        expect(dof_handler, Space::nodes, "nodes or Space::cells");
+      Vector sums;
+      assemble(
+        dof_handler,
+        dealii::AffineConstraints<double>(),
+        [](const auto &cell, auto &, auto &rhs) { rhs = cell->measure() / rhs.size(); },
+        sums);
+      return sums;
     }
 
     template <int dim>
@@ -109,13 +109,14 @@ namespace MFD::Operators
   gradient(const DoFHandler<dim> &nodes, const DoFHandler<dim> &edges, Matrix &matrix)
   {
     expect(nodes, Space::nodes, "nodes");
-    Entries entries;
+    expect_one_mesh(nodes, edges);
+    EntryList entries;
     for (Index e = 0; e < edges.edges().size(); ++e)
       for (unsigned int end = 0; end < 2 && is_owned(edges, e); ++end)
         entries.add(edges.dof_index(e),
                     nodes.dof_index(edges.edges().vertices(e)[end]),
                     (end == 0 ? -1 : 1) / length(edges, e));
-    entries.build(edges, nodes, matrix);
+    entries.build(edges.partitioner(), nodes.partitioner(), matrix);
   }
 
   template <int dim>
@@ -123,8 +124,10 @@ namespace MFD::Operators
   curl(const DoFHandler<dim> &edges, const DoFHandler<dim> &target, Matrix &matrix)
   {
     expect(target, dim == 3 ? Space::faces : Space::cells, dim == 3 ? "faces" : "cells");
+    expect(edges, Space::edges, "edges");
+    expect_one_mesh(edges, target);
     const Mesh<dim> &mesh = edges.mesh();
-    Entries          entries;
+    EntryList        entries;
     for (Index i = 0; i < target.n_entities(); ++i)
       if (is_owned(target, i))
         {
@@ -139,14 +142,15 @@ namespace MFD::Operators
                             area);
             }
         }
-    entries.build(target, edges, matrix);
+    entries.build(target.partitioner(), edges.partitioner(), matrix);
   }
 
   template <int dim>
   void
   divergence(const DoFHandler<dim> &faces, const DoFHandler<dim> &cells, Matrix &matrix)
   {
-    outflow(faces, cells, [](Index) { return 1; }).build(cells, faces, matrix);
+    outflow(
+      faces, cells, [](Index) { return 1; }, false, matrix);
   }
 
   template <int dim>
@@ -158,56 +162,39 @@ namespace MFD::Operators
   {
     AssertThrow(dof_handler.space() != Space::cells,
                 ExcInput("The inner product of cells holds no K: use lumped_mass()."));
-    CellQuadrature<dim>   quadrature;
-    NodalValues<dim>      nodal;
-    EdgeValues<dim>       edge;
-    MixedValues<dim>      mixed;
-    FullMatrix<double>    local;
-    std::vector<DoFIndex> dofs;
-    Entries               entries;
-    collectively(dof_handler.mesh().communicator(), [&] {
-      for (const auto &cell : dof_handler.active_cell_iterators())
+    const auto worker = [&,
+                         quadrature = CellQuadrature<dim>(),
+                         nodal      = NodalValues<dim>(),
+                         edge       = EdgeValues<dim>(),
+                         mixed =
+                           MixedValues<dim>()](const auto &cell, auto &local, auto &) mutable {
+      const SymmetricTensor<2, dim> mean = internal::mean_diffusion<dim>(K, cell, quadrature);
+      if (dof_handler.space() == Space::nodes)
         {
-          const SymmetricTensor<2, dim> mean = mean_diffusion<dim>(K, cell, quadrature);
-          if (dof_handler.space() == Space::nodes)
-            {
-              nodal.reinit(cell);
-              nodal.stiffness_matrix(mean, local, stabilization);
-            }
-          else if (dof_handler.space() == Space::edges)
-            {
-              edge.reinit(cell);
-              edge.mass_matrix(mean, local, stabilization);
-            }
-          else
-            {
-              mixed.reinit(cell);
-              mixed.mass_matrix(mean, local, stabilization);
-            }
-          cell->get_dof_indices(dofs);
-          for (Index i = 0; i < dofs.size(); ++i)
-            for (Index j = 0; j < dofs.size(); ++j)
-              entries.add(dofs[i], dofs[j], local(i, j));
+          nodal.reinit(cell);
+          nodal.stiffness_matrix(mean, local, stabilization);
         }
-    });
-    entries.build(dof_handler, dof_handler, matrix);
+      else if (dof_handler.space() == Space::edges)
+        {
+          edge.reinit(cell);
+          edge.mass_matrix(mean, local, stabilization);
+        }
+      else
+        {
+          mixed.reinit(cell);
+          mixed.mass_matrix(mean, local, stabilization);
+        }
+    };
+    assemble(dof_handler, dealii::AffineConstraints<double>(), worker, matrix);
   }
 
   template <int dim>
   void
   lumped_mass(const DoFHandler<dim> &dof_handler, Matrix &matrix)
   {
-    if (dof_handler.space() != Space::cells)
-      expect(dof_handler, Space::nodes, "nodes or Space::cells");
-    Entries               entries;
-    std::vector<DoFIndex> dofs;
-    for (const auto &cell : dof_handler.active_cell_iterators())
-      {
-        cell->get_dof_indices(dofs);
-        for (const DoFIndex dof : dofs)
-          entries.add(dof, dof, cell->measure() / dofs.size());
-      }
-    entries.build(dof_handler, dof_handler, matrix);
+    const Vector sums = masses(dof_handler);
+    diagonal(
+      dof_handler, [&](const DoFIndex dof) { return sums(dof); }, matrix);
   }
 
   template <int dim>
@@ -218,18 +205,13 @@ namespace MFD::Operators
                dealii::TrilinosWrappers::BlockSparseMatrix &matrix,
                const Stabilization<dim>                    &stabilization)
   {
-    const Entries inflow =
-      outflow(faces, cells, [&](const Index c) { return -cells.mesh().measure(c); });
-    Entries transposed, zero;
-    transposed.add_transposed(inflow, 1);
-    for (const DoFIndex dof : cells.locally_owned_dofs())
-      zero.add(dof, dof, 0);
-
+    const auto inflow = [&](const Index c) { return -cells.mesh().measure(c); };
     matrix.reinit(2, 2);
+    outflow(faces, cells, inflow, true, matrix.block(0, 1));
+    outflow(faces, cells, inflow, false, matrix.block(1, 0));
     inner_product(faces, K, matrix.block(0, 0), stabilization);
-    transposed.build(faces, cells, matrix.block(0, 1));
-    inflow.build(cells, faces, matrix.block(1, 0));
-    zero.build(cells, cells, matrix.block(1, 1));
+    diagonal(
+      cells, [](DoFIndex) { return 0.; }, matrix.block(1, 1));
     matrix.collect_sizes();
   }
 
@@ -244,6 +226,9 @@ namespace MFD::Operators
   {
     dealii::TrilinosWrappers::BlockSparseMatrix system;
     saddle_point(faces, cells, K, system, stabilization);
+    AssertThrow(
+      cell_values.size() == cells.n_dofs(),
+      ExcInput("There are ", cell_values.size(), " values for ", cells.n_dofs(), " cells."));
     result.reinit(faces.locally_owned_dofs(), faces.mesh().communicator());
     Vector rhs(result);
     system.block(0, 1).vmult(rhs, cell_values);
@@ -262,18 +247,14 @@ namespace MFD::Operators
                      Matrix                       &matrix,
                      const Stabilization<dim>     &stabilization)
   {
-    Matrix mass, product;
-    lumped_mass(nodes, mass);
-    inner_product(edges, K, product, stabilization);
-    Entries inverse_mass;
-    for (const DoFIndex dof : nodes.locally_owned_dofs())
-      inverse_mass.add(dof, dof, -1 / mass.diag_element(dof));
-    inverse_mass.build(nodes, nodes, mass);
-
-    Matrix grad, adjoint;
+    Matrix grad, product, adjoint, inverse_mass;
     gradient(nodes, edges, grad);
+    inner_product(edges, K, product, stabilization);
+    const Vector sums = masses(nodes);
+    diagonal(
+      nodes, [&](const DoFIndex dof) { return -1 / sums(dof); }, inverse_mass);
     grad.Tmmult(adjoint, product);
-    mass.mmult(matrix, adjoint);
+    inverse_mass.mmult(matrix, adjoint);
   }
 
 #define INSTANTIATE(dim)                                                                \

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <mfdeal/dofs/dof_handler.h>
+
+#include <deal.II/lac/affine_constraints.h>
+#include <deal.II/lac/full_matrix.h>
+#include <deal.II/lac/trilinos_sparse_matrix.h>
+#include <deal.II/lac/trilinos_vector.h>
+#include <deal.II/lac/vector.h>
+
+#include <functional>
+
+namespace MFD
+{
+  namespace internal
+  {
+    /// Keeps the dimension of a CellWorker from being deduced, so that a lambda converts to one.
+    template <int dim>
+    struct WorkerSignature
+    {
+      using type = void(const DoFCellAccessor<dim> &,
+                        dealii::FullMatrix<double> &,
+                        dealii::Vector<double> &);
+    };
+  } // namespace internal
+
+  /**
+   * Computes the matrix and the right-hand side of one cell: worker(cell, matrix, rhs). Both arrive
+   * zeroed, with one row per degree of freedom of the cell.
+   *
+   * Each thread calls a copy of its own, and may call it for a cell that another has computed too.
+   * So capture scratch objects by value in a `mutable` lambda, and write to nothing else.
+   */
+  template <int dim>
+  using CellWorker = std::function<typename internal::WorkerSignature<dim>::type>;
+
+  /**
+   * Sizes @p matrix and @p rhs and sums the cells' systems into them, on all threads and ranks.
+   *
+   *     MFD::assemble(dof_handler, constraints,
+   *                   [values = MFD::NodalValues<3>()](const auto &cell, auto &matrix, auto &rhs)
+   * mutable { values.reinit(cell); values.stiffness_matrix(dealii::unit_symmetric_tensor<3>(),
+   * matrix); for (unsigned int v = 0; v < values.n_dofs(); ++v) rhs(v) = cell->measure() *
+   * values.weight(v);
+   *                   },
+   *                   matrix, rhs);
+   *
+   * The @p constraints act as in dealii::AffineConstraints::distribute_local_to_global(): a
+   * constrained row keeps only a positive diagonal entry, and `constraints.distribute()` completes
+   * the solution. They must be closed, and each rank needs those of its locally relevant degrees
+   * of freedom. The sums do not depend on the number of threads. Collective; if the worker throws
+   * on one rank, all do.
+   */
+  template <int dim>
+  void
+  assemble(const DoFHandler<dim>                   &dof_handler,
+           const dealii::AffineConstraints<double> &constraints,
+           const CellWorker<dim>                   &worker,
+           dealii::TrilinosWrappers::SparseMatrix  &matrix,
+           dealii::TrilinosWrappers::MPI::Vector   &rhs);
+
+  /// The same for the @p matrix alone.
+  template <int dim>
+  void
+  assemble(const DoFHandler<dim>                   &dof_handler,
+           const dealii::AffineConstraints<double> &constraints,
+           const CellWorker<dim>                   &worker,
+           dealii::TrilinosWrappers::SparseMatrix  &matrix);
+
+  /// The same for @p rhs alone. The worker needs to fill its matrix only on cells with an
+  /// inhomogeneous constraint.
+  template <int dim>
+  void
+  assemble(const DoFHandler<dim>                   &dof_handler,
+           const dealii::AffineConstraints<double> &constraints,
+           const CellWorker<dim>                   &worker,
+           dealii::TrilinosWrappers::MPI::Vector   &rhs);
+} // namespace MFD
