@@ -10,6 +10,8 @@
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
+#include <mutex>
+
 #include "grid/owned_cells.h"
 #include "numerics/error_sums.h"
 
@@ -42,18 +44,38 @@ namespace MFD::internal
     using Iterator = std::vector<Index>::const_iterator;
     std::vector<Index> cells(mesh.n_cells());
     std::iota(cells.begin(), cells.end(), 0);
+    // WorkStream would end the program at an exception, so the first cell's is kept until it is
+    // done.
+    std::map<Index, std::exception_ptr> errors;
+    std::mutex                          mutex;
+    const auto worker = [&](const Iterator &cell, Scratch &own, CopyData &copy) {
+      try
+        {
+          own.assemble(*cell, copy);
+        }
+      catch (...)
+        {
+          copy.dofs.clear();
+          const std::lock_guard lock(mutex);
+          errors[*cell] = std::current_exception();
+          errors.erase(std::next(errors.begin()), errors.end());
+        }
+    };
+    const auto copy_unless_failed = [&](const CopyData &copy) {
+      if (!copy.dofs.empty())
+        copier(copy);
+    };
     collectively(mesh.communicator(), [&] {
-      const auto worker = [](const Iterator &cell, Scratch &own, CopyData &copy) {
-        own.assemble(*cell, copy);
-      };
       dealii::WorkStream::run(cells.cbegin(),
                               cells.cend(),
                               worker,
-                              copier,
+                              copy_unless_failed,
                               scratch,
                               CopyData(),
                               2 * dealii::MultithreadInfo::n_threads(),
                               64);
+      if (!errors.empty())
+        std::rethrow_exception(errors.begin()->second);
     });
   }
 
@@ -71,6 +93,17 @@ namespace MFD::internal
     const auto n_rows = GlobalIndex(global_sum(n_owned, communicator));
     statistics.unknowns -= n_rows;
     statistics.matrix_entries -= n_rows;
+  }
+
+  /// Scales @p matrix by the power of 2 that brings its norm near 1, and returns that. ML has
+  /// absolute tolerances.
+  inline double
+  normalize(dealii::TrilinosWrappers::SparseMatrix &matrix)
+  {
+    const double norm   = matrix.linfty_norm();
+    const double factor = std::isnormal(norm) ? std::ldexp(1, -std::ilogb(norm)) : 1;
+    matrix *= factor;
+    return factor;
   }
 
   /// ML as deal.II's tutorials set it up for an elliptic problem.

@@ -9,15 +9,17 @@
 #include "base/stopwatch.h"
 #include "baseline.h"
 #include "grid/linear_elements.h"
+#include "lac/trilinos.h"
+#include "methods.h"
+#include "plain_equations.h"
 #include "solvers/cell_data.h"
-#include "solvers/methods.h"
 #include "solvers/vertex_methods.h"
 
 namespace MFD::internal
 {
   namespace
   {
-    using Vector = dealii::TrilinosWrappers::MPI::Vector;
+    using TrilinosVector = dealii::TrilinosWrappers::MPI::Vector;
 
     /// FEValues for each kind of cell, and the integrals over one cell.
     template <int dim>
@@ -125,24 +127,14 @@ namespace MFD::internal
         Tensor<1, dim>               center;
         for (const unsigned int q : values.quadrature_point_indices())
           {
-            const Point<dim> &x = values.quadrature_point(q);
-            double            u = 0;
-            Tensor<1, dim>    gradient;
-            for (const unsigned int v : cells[c]->vertex_indices())
-              {
-                u += solution.vertex_values[cells[c]->vertex_index(v)] * values.shape_value(v, q);
-                gradient +=
-                  solution.vertex_values[cells[c]->vertex_index(v)] * values.shape_grad(v, q);
-              }
+            const Point<dim> &x                 = values.quadrature_point(q);
+            const auto [u, gradient]            = evaluate(c, solution, values, q);
             const SymmetricTensor<2, dim> K     = problem.diffusion.value(cell, x);
             const double                  share = values.JxW(q) / cell.measure();
             center += share * (x - cell.centroid());
             solution.values[c] += share * u;
             solution.gradients[c] += share * gradient;
             solution.fluxes[c] -= share * (K * gradient);
-            solution.net_sources[c] +=
-              values.JxW(q) * (problem.source.value(cell, x) - problem.reaction.value(cell, x) * u -
-                               problem.advection.value(cell, x) * gradient);
             if (problem.exact)
               errors.add(values.JxW(q),
                          u,
@@ -154,7 +146,74 @@ namespace MFD::internal
         solution.values[c] -= solution.gradients[c] * center;
       }
 
+      /// Sets the sources of cell @p c and adds its Neumann and Robin flows. With the rules of the
+      /// assembly, they balance.
+      void
+      add_flows(const Index c, ElementResult<dim> &result)
+      {
+        const Problem<dim>          &problem = task.problem;
+        const CellAccessor<dim>      cell(task.mesh, c);
+        const dealii::FEValues<dim> &values = reinit(c);
+        double                       source = 0, absorbed = 0, given = 0;
+        for (const unsigned int q : values.quadrature_point_indices())
+          {
+            const Point<dim> &x      = values.quadrature_point(q);
+            const auto [u, gradient] = evaluate(c, result.solution, values, q);
+            source += values.JxW(q) * problem.source.value(cell, x);
+            absorbed += values.JxW(q) * (problem.reaction.value(cell, x) * u +
+                                         problem.advection.value(cell, x) * gradient);
+          }
+        for_each_flux_face(task.mesh, problem, c, [&](const Index f, const auto &condition) {
+          const dealii::FEFaceValues<dim> &face  = reinit(c, f);
+          double                           total = 0;
+          for (const unsigned int q : face.quadrature_point_indices())
+            {
+              const Outflow outflow(condition,
+                                    cell,
+                                    face.quadrature_point(q),
+                                    evaluate(c, result.solution, face, q).first);
+              total += face.JxW(q) * outflow.given;
+            }
+          result.solution.boundary_fluxes[task.mesh.boundary_id(f)] += total;
+          result.boundary_gross += std::abs(total);
+          given += total;
+        });
+        result.sources[c] = task.floating.is_floating(c) ? task.floating.inflow(c) + given : source;
+        result.solution.net_sources[c] = result.sources[c] - absorbed;
+      }
+
     private:
+      /// The value and, within the cell, the gradient at point @p q.
+      std::pair<double, Tensor<1, dim>>
+      evaluate(const Index                      c,
+               const Solution<dim>             &solution,
+               const dealii::FEValuesBase<dim> &values,
+               const unsigned int               q) const
+      {
+        const bool     has_gradients = (values.get_update_flags() & dealii::update_gradients) != 0;
+        const double   level         = solution.vertex_values[cells[c]->vertex_index(0)];
+        double         rise          = 0;
+        Tensor<1, dim> gradient;
+        for (const unsigned int v : cells[c]->vertex_indices())
+          {
+            const double own = solution.vertex_values[cells[c]->vertex_index(v)] - level;
+            rise += own * values.shape_value(v, q);
+            if (has_gradients)
+              gradient += own * values.shape_grad(v, q);
+          }
+        return {level + rise, gradient};
+      }
+
+      const dealii::FEFaceValues<dim> &
+      reinit(const Index c, const Index f)
+      {
+        auto &values = *on_face[cells[c]->active_fe_index()];
+        for (const auto &face : cells[c]->face_iterators())
+          if (mesh_face(task.mesh, c, face) == f)
+            values.reinit(cells[c], face);
+        return values;
+      }
+
       const dealii::FEValues<dim> &
       reinit(const Index c)
       {
@@ -185,10 +244,7 @@ namespace MFD::internal
                const BoundaryCondition<dim> &condition,
                CopyData                     &copy)
       {
-        auto &values = *on_face[cells[c]->active_fe_index()];
-        for (const auto &face : cells[c]->face_iterators())
-          if (mesh_face(task.mesh, c, face) == f)
-            values.reinit(cells[c], face);
+        const dealii::FEFaceValues<dim> &values = reinit(c, f);
         for (const unsigned int q : values.quadrature_point_indices())
           {
             const Outflow outflow(
@@ -212,6 +268,59 @@ namespace MFD::internal
       NodalValues<dim>                                        nodal;
     };
 
+    /// The assembled system, as LinearSolver takes it.
+    class AssembledEquations : public Equations
+    {
+    public:
+      AssembledEquations(const Matrix              &matrix,
+                         const TrilinosVector      &trilinos_rhs,
+                         const std::vector<double> &inverse_diagonal)
+        : matrix(matrix)
+        , rhs(make_layout(inverse_diagonal.size(), {}, matrix.get_mpi_communicator()))
+        , weights(rhs)
+        , one(rhs)
+        , plain{[&matrix](const Vector &x, Vector &y) { matrix.vmult(y, x); },
+                [&matrix](const Vector &x, Vector &sums) {
+                  add_absolute_product(matrix, x.begin(), sums.begin());
+                },
+                rhs,
+                weights,
+                nullptr}
+      {
+        std::copy(trilinos_rhs.begin(), trilinos_rhs.end(), rhs.begin());
+        std::copy(inverse_diagonal.begin(), inverse_diagonal.end(), weights.begin());
+      }
+
+      double
+      start(Vector &residual) override
+      {
+        residual.reinit(rhs);
+        return plain.start(one);
+      }
+
+      Defect
+      measure(Vector &residual) override
+      {
+        return plain.measure(residual);
+      }
+
+      void
+      correct(const Vector &correction) override
+      {
+        plain.x += correction;
+      }
+
+      void
+      multiply(const double *argument, double *result) override
+      {
+        internal::multiply(matrix, argument, result);
+      }
+
+      const Matrix          &matrix;
+      Vector                 rhs, weights, one;
+      PlainEquations<Vector> plain;
+    };
+
     /// P1 or Q1, in the manner of deal.II's step-40.
     template <int dim>
     class FiniteElementSolver
@@ -224,7 +333,7 @@ namespace MFD::internal
       {
       }
 
-      Solution<dim>
+      ElementResult<dim>
       run()
       {
         Statistics statistics;
@@ -238,13 +347,14 @@ namespace MFD::internal
         matrix.compress(dealii::VectorOperation::add);
         rhs.compress(dealii::VectorOperation::add);
         statistics.assembly_seconds = stopwatch.lap();
-        const Vector u              = solve(statistics);
+        const TrilinosVector u      = solve(statistics);
         statistics.solve_seconds    = stopwatch.lap();
         matrix.clear();
 
-        Solution<dim> solution = postprocess(u);
-        solution.statistics    = statistics;
-        return solution;
+        ElementResult<dim> result  = postprocess(u);
+        result.solution.statistics = statistics;
+        result.convergence         = convergence;
+        return result;
       }
 
     private:
@@ -265,7 +375,8 @@ namespace MFD::internal
         constraints.copy_from(hanging);
         hanging.close();
         const FixedVertices<dim> fixed(mesh, task.problem);
-        const Vector is_fixed = with_ghosts(fixed.is_fixed), values = with_ghosts(fixed.values);
+        const TrilinosVector     is_fixed = with_ghosts(fixed.is_fixed),
+                             values       = with_ghosts(fixed.values);
         for (const DoFIndex dof : relevant)
           if (is_fixed(dof) != 0 && !constraints.is_constrained(dof))
             {
@@ -284,49 +395,56 @@ namespace MFD::internal
 
       /// The vertex @p values on all locally relevant degrees of freedom.
       template <typename T>
-      Vector
+      TrilinosVector
       with_ghosts(const std::vector<T> &values) const
       {
-        Vector distributed(owned, mesh.communicator());
+        TrilinosVector distributed(owned, mesh.communicator());
         for (Index v = 0; v < dofs.size(); ++v)
           if (dofs[v] != invalid_dof && owned.is_element(dofs[v]))
             distributed.begin()[owned.index_within_set(dofs[v])] = values[v];
         return with_ghosts(distributed);
       }
 
-      Vector
-      with_ghosts(const Vector &distributed) const
+      TrilinosVector
+      with_ghosts(const TrilinosVector &distributed) const
       {
-        Vector ghosted(owned, relevant, mesh.communicator());
+        TrilinosVector ghosted(owned, relevant, mesh.communicator());
         ghosted = distributed;
         return ghosted;
       }
 
-      Vector
-      solve(Statistics &statistics) const
+      TrilinosVector
+      solve(Statistics &statistics)
       {
-        const auto multigrid = [&] {
-          const auto wrapper = default_multigrid(matrix);
-          return as_preconditioner({wrapper, &wrapper->trilinos_operator()});
-        };
-        const std::vector<double> rows = solve_linear_system(matrix.trilinos_matrix(),
-                                                             {rhs.begin(), owned.n_elements()},
-                                                             character(mesh, task.problem),
-                                                             multigrid,
-                                                             task.settings.solver,
-                                                             statistics);
-        Vector                    u(rhs);
-        std::copy(rows.begin(), rows.end(), u.begin());
+        const double scale = normalize(matrix);
+        rhs *= scale;
+        const auto       multigrid = [&] { return as_linear_map(default_multigrid(matrix)); };
+        const SparseRows rows      = rows_of(matrix);
+        LinearSolver solver(rows, character(mesh, task.problem), multigrid, task.settings.solver);
+        AssembledEquations equations(matrix, rhs, solver.inverse_diagonal());
+
+        for (const DoFIndex dof : owned)
+          equations.one(dof) = constraints.is_constrained(dof) ? 0 : 1;
+        convergence = solver.solve(equations);
+        convergence.defect.loss /= scale;
+        statistics.preconditioner_seconds = solver.take_preconditioner_seconds();
+        statistics.unknowns               = matrix.m();
+        statistics.matrix_entries =
+          GlobalIndex(global_sum(rows.offsets[rows.n_rows], mesh.communicator()));
+
+        TrilinosVector u(rhs);
+        std::copy(equations.plain.x.begin(), equations.plain.x.end(), u.begin());
         constraints.distribute(u);
 
         discount_constrained_rows(constraints, owned, mesh.communicator(), statistics);
         return with_ghosts(u);
       }
 
-      Solution<dim>
-      postprocess(const Vector &u) const
+      ElementResult<dim>
+      postprocess(const TrilinosVector &u) const
       {
-        Solution<dim> solution = empty_solution(mesh);
+        ElementResult<dim> result{empty_solution(mesh), std::vector<double>(mesh.n_cells()), 0, {}};
+        Solution<dim>     &solution = result.solution;
         for (const DoFIndex dof : dofs)
           solution.vertex_values.push_back(dof == invalid_dof ? 0 : u(dof));
         ErrorSums<dim>  errors;
@@ -337,15 +455,21 @@ namespace MFD::internal
         });
         if (task.problem.exact)
           solution.element_errors = errors.relative_errors(mesh.communicator());
-        add_boundary_fluxes(mesh, task.problem, vertex_outflows(u), solution);
-        return solution;
+        result.boundary_gross =
+          add_dirichlet_fluxes(mesh, task.problem, vertex_outflows(u), solution);
+        Integrator<dim> as_assembled(task, dof_handler, cells, 2);
+        collectively(mesh.communicator(), [&] {
+          for (Index c = 0; c < mesh.n_cells(); ++c)
+            as_assembled.add_flows(c, result);
+        });
+        return result;
       }
 
       /// The residual of the unconstrained equations at the owned vertices.
       std::vector<double>
-      vertex_outflows(const Vector &u) const
+      vertex_outflows(const TrilinosVector &u) const
       {
-        Vector residual(owned, mesh.communicator());
+        TrilinosVector residual(owned, mesh.communicator());
         assemble_cells(
           mesh, Integrator<dim>(task, dof_handler, cells, 2), [&](const CopyData &copy) {
             dealii::Vector<double> local = copy.rhs;
@@ -370,19 +494,20 @@ namespace MFD::internal
       dealii::IndexSet                       owned, relevant;
       dealii::AffineConstraints<double>      hanging, constraints;
       dealii::TrilinosWrappers::SparseMatrix matrix;
-      Vector                                 rhs;
+      TrilinosVector                         rhs;
+      Convergence                            convergence;
     };
   } // namespace
 
   template <int dim>
-  Solution<dim>
+  ElementResult<dim>
   solve_finite_elements(const Task<dim> &task)
   {
     return FiniteElementSolver<dim>(task).run();
   }
 
-  template Solution<2>
+  template ElementResult<2>
   solve_finite_elements(const Task<2> &);
-  template Solution<3>
+  template ElementResult<3>
   solve_finite_elements(const Task<3> &);
 } // namespace MFD::internal

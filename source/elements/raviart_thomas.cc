@@ -6,10 +6,11 @@
 
 #include "base/stopwatch.h"
 #include "lac/krylov.h"
-#include "lac/linear_solver.h"
+#include "lac/trilinos.h"
+#include "methods.h"
+#include "plain_equations.h"
 #include "raviart_thomas_space.h"
 #include "solvers/cell_data.h"
-#include "solvers/methods.h"
 
 namespace MFD::internal
 {
@@ -128,6 +129,7 @@ namespace MFD::internal
         for (const DoFIndex row : layout.block(1).locally_owned_elements())
           schur.add(row, row, -matrix.block(1, 1).diag_element(row));
         schur.compress(dealii::VectorOperation::add);
+        scale     = normalize(schur);
         multigrid = default_multigrid(schur);
       }
 
@@ -137,11 +139,27 @@ namespace MFD::internal
         result.block(0) = argument.block(0);
         result.block(0).scale(inverse_diagonal);
         multigrid->vmult(result.block(1), argument.block(1));
+        result.block(1) *= scale;
+      }
+
+      /// The factors that turn each row into the units of u, and into those of a flow.
+      std::array<BlockVector, 2>
+      row_weights(const BlockVector &layout) const
+      {
+        std::array<BlockVector, 2> weights = {layout, layout};
+        weights[0].block(0)                = 1;
+        auto *entry                        = weights[0].block(1).begin();
+        for (const DoFIndex row : layout.block(1).locally_owned_elements())
+          *entry++ = scale / schur.diag_element(row);
+        weights[1].block(0) = inverse_diagonal;
+        weights[1].block(1) = 1;
+        return weights;
       }
 
     private:
       Trilinos::MPI::Vector                      inverse_diagonal;
       Trilinos::SparseMatrix                     schur;
+      double                                     scale = 1;
       std::shared_ptr<Trilinos::PreconditionAMG> multigrid;
     };
 
@@ -156,7 +174,7 @@ namespace MFD::internal
       {
       }
 
-      Solution<dim>
+      ElementResult<dim>
       run()
       {
         Statistics statistics;
@@ -171,9 +189,10 @@ namespace MFD::internal
         const BlockVector x         = solve(statistics);
         statistics.solve_seconds    = stopwatch.lap() + statistics.preconditioner_seconds;
 
-        Solution<dim> solution = postprocess(x);
-        solution.statistics    = statistics;
-        return solution;
+        ElementResult<dim> result  = postprocess(x);
+        result.solution.statistics = statistics;
+        result.convergence         = convergence;
+        return result;
       }
 
     private:
@@ -237,26 +256,45 @@ namespace MFD::internal
       {
         const BlockPreconditioner preconditioner(matrix, rhs);
         statistics.preconditioner_seconds = stopwatch.lap();
-        const auto iterate =
-          [&](dealii::SolverControl &control, BlockVector &correction, const BlockVector &defect) {
-            // deal.II's MINRES divides by zero if the first residual has no flux part, so start a
-            // little off.
-            preconditioner.vmult(correction, defect);
-            correction *= 1e-6;
-            dealii::SolverMinRes<BlockVector>(control).solve(
-              matrix, correction, defect, preconditioner);
-          };
-        const auto magnitude = [&](const BlockVector &vector) {
-          BlockVector sums(space.owned, mesh.communicator());
+        const auto add_magnitudes         = [&](const BlockVector &vector, BlockVector &sums) {
           for (unsigned int i = 0; i < 2; ++i)
             for (unsigned int j = 0; j < 2; ++j)
-              add_absolute_product(matrix.block(i, j).trilinos_matrix(),
-                                   vector.block(j).trilinos_vector(),
-                                   {sums.block(i).begin(), space.owned[i].n_elements()});
-          return sums.l2_norm();
+              add_absolute_product(
+                matrix.block(i, j), vector.block(j).begin(), sums.block(i).begin());
         };
-        BlockVector x(rhs), ghosted(space.owned, space.relevant, mesh.communicator());
-        converge(matrix, x, rhs, task.settings.solver, iterate, magnitude, statistics);
+        const std::array<BlockVector, 2> weights = preconditioner.row_weights(rhs);
+        PlainEquations<BlockVector>      equations{
+          [&](const BlockVector &vector, BlockVector &result) { matrix.vmult(result, vector); },
+          add_magnitudes,
+          rhs,
+          weights[0],
+          &weights[1]};
+        BlockVector &x = equations.x, residual(rhs), correction(rhs),
+                    ghosted(space.owned, space.relevant, mesh.communicator());
+        correction.block(0)    = 0;
+        correction.block(1)    = 1;
+        const double reference = equations.start(correction);
+        const auto   improve   = [&](const Goal &goal) {
+          // deal.II's MINRES divides by zero if the first residual has no flux part, so start a
+          // little off.
+          preconditioner.vmult(correction, residual);
+          correction *= 1e-6;
+          GoalControl control(goal);
+          if (control.run([&] {
+                dealii::SolverMinRes<BlockVector>(control).solve(
+                  matrix, correction, residual, preconditioner);
+              }))
+            x += correction;
+          return control.last_step();
+        };
+        const LinearSolverSettings &settings = task.settings.solver;
+        converge([&] { return equations.measure(residual); },
+                 improve,
+                 reference,
+                 settings,
+                 settings.max_iterations,
+                 convergence);
+        convergence.require_accuracy(settings);
         constraints.distribute(x);
         ghosted = x;
 
@@ -267,12 +305,13 @@ namespace MFD::internal
         return ghosted;
       }
 
-      Solution<dim>
+      ElementResult<dim>
       postprocess(const BlockVector &x) const
       {
-        const Problem<dim>  &problem  = task.problem;
-        Solution<dim>        solution = empty_solution(mesh);
-        std::vector<double> &totals   = solution.face_fluxes, counts(mesh.n_faces());
+        const Problem<dim> &problem = task.problem;
+        ElementResult<dim> result{empty_solution(mesh), std::vector<double>(mesh.n_cells()), 0, {}};
+        Solution<dim>     &solution = result.solution;
+        std::vector<double> &totals = solution.face_fluxes, counts(mesh.n_faces());
         totals.resize(mesh.n_faces());
         RaviartThomasValues<dim> values(space, Accuracy::accurate);
         Integrator<dim>          integrator{task, space};
@@ -307,6 +346,7 @@ namespace MFD::internal
             }
           integrator.assemble(c, copy);
           const unsigned int last = local.size() - 1;
+          result.sources[c]       = -copy.rhs(last);
           solution.net_sources[c] = copy.matrix(last, last) * u - copy.rhs(last);
           for (unsigned int i = 0; i < values.outflows.size(); ++i)
             if (const Index f = space.face(c, i); f != invalid_index)
@@ -325,7 +365,11 @@ namespace MFD::internal
           totals.begin(), totals.end(), counts.begin(), totals.begin(), std::divides<>());
         if (problem.exact)
           solution.element_errors = errors.relative_errors(mesh.communicator());
-        return solution;
+        for_each_boundary_face(mesh, [&](const Index f) {
+          solution.boundary_fluxes[mesh.boundary_id(f)] += totals[f];
+          result.boundary_gross += std::abs(totals[f]);
+        });
+        return result;
       }
 
       Stopwatch                         stopwatch;
@@ -335,11 +379,12 @@ namespace MFD::internal
       dealii::AffineConstraints<double> constraints;
       Trilinos::BlockSparseMatrix       matrix;
       BlockVector                       rhs;
+      Convergence                       convergence;
     };
   } // namespace
 
   template <int dim>
-  Solution<dim>
+  ElementResult<dim>
   solve_raviart_thomas(const Task<dim> &task)
   {
     AssertThrow(!task.settings.solver.direct,
@@ -347,8 +392,8 @@ namespace MFD::internal
     return RaviartThomasSolver<dim>(task).run();
   }
 
-  template Solution<2>
+  template ElementResult<2>
   solve_raviart_thomas(const Task<2> &);
-  template Solution<3>
+  template ElementResult<3>
   solve_raviart_thomas(const Task<3> &);
 } // namespace MFD::internal

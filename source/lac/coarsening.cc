@@ -2,8 +2,8 @@
 
 #include <mfdeal/base/lists.h>
 
-#include <Epetra_Import.h>
-#include <Epetra_MultiVector.h>
+#include "base/communication.h"
+#include "base/huge_pages.h"
 
 namespace MFD::internal
 {
@@ -15,7 +15,7 @@ namespace MFD::internal
     class Strength
     {
     public:
-      Strength(const CsrView &A, const std::vector<char> &constant)
+      Strength(const SparseRows &A, const std::vector<char> &constant)
         : A(A)
         , scales(A.n_columns, 0.F)
         , floors(A.n_columns, 0.F)
@@ -23,10 +23,7 @@ namespace MFD::internal
         constexpr double threshold = 0.35;
         for (int i = 0; i < A.n_rows; ++i)
           if (constant[i])
-            scales[i] =
-              1 / std::sqrt(
-                    A.entries[std::find(A.columns + A.offsets[i], A.columns + A.offsets[i + 1], i) -
-                              A.columns]);
+            scales[i] = 1 / std::sqrt(A.entries[A.diagonal_place(i)]);
         for (int i = 0; i < A.n_rows; ++i)
           {
             double largest = 1e-3;
@@ -48,14 +45,14 @@ namespace MFD::internal
       }
 
     private:
-      const CsrView      &A;
+      const SparseRows   &A;
       std::vector<double> scales, floors;
     };
 
     /// Vanek's aggregation: rows whose strong neighbors are all free found one, and the rest join
     /// them.
     std::vector<int>
-    aggregate(const CsrView           &A,
+    aggregate(const SparseRows        &A,
               const Strength          &strength,
               const std::vector<char> &constant,
               int                     &n_aggregates)
@@ -170,12 +167,21 @@ namespace MFD::internal
     /// One damped Jacobi step on the aggregates' indicators, along the strong couplings. Higher
     /// modes are left to the smoother.
     std::vector<Stencil>
-    smooth(const CsrView &A, const std::vector<char> &constant, int &n_aggregates)
+    smooth(const SparseRows &A, std::vector<char> constant, int &n_aggregates)
     {
+      const bool is_all_constant = !contains(constant, 0);
+      // The smoother alone solves a row without couplings, such as a constrained one.
+      for (int i = 0; i < A.n_rows; ++i)
+        {
+          int k = A.offsets[i];
+          while (k < A.offsets[i + 1] && (A.columns[k] == i || A.entries[k] == 0))
+            ++k;
+          constant[i] = constant[i] && k < A.offsets[i + 1];
+        }
+
       constexpr double       damping = 0.85;
       const Strength         strength(A, constant);
-      const std::vector<int> aggregates      = aggregate(A, strength, constant, n_aggregates);
-      const bool             is_all_constant = !contains(constant, 0);
+      const std::vector<int> aggregates = aggregate(A, strength, constant, n_aggregates);
       std::vector<Stencil>   stencils;
       reserve_large(stencils, A.n_columns).resize(A.n_rows);
       Accumulator row(n_aggregates);
@@ -200,60 +206,59 @@ namespace MFD::internal
 
     /// Appends the ghost columns' stencils, and returns the global numbers of the aggregates that
     /// they add.
-    std::vector<int>
-    import_stencils(const Epetra_CrsMatrix &matrix,
-                    const int               n_aggregates,
-                    std::vector<Stencil>   &stencils)
+    std::vector<DoFIndex>
+    import_stencils(const SparseRows &A, const int n_aggregates, std::vector<Stencil> &stencils)
     {
-      if (matrix.Importer() == nullptr)
+      if (n_ranks(A.communicator()) == 1)
         return {};
-      int end = 0, count = n_aggregates;
-      matrix.Comm().ScanSum(&count, &end, 1);
-
-      Epetra_MultiVector owned(matrix.DomainMap(), 2), all(matrix.ColMap(), 2);
-      std::vector<int>   ghosts;
-      stencils.resize(matrix.NumMyCols());
+      const DoFIndex first = make_layout(n_aggregates, {}, A.communicator())->local_range().first;
+      std::array<std::vector<DoFIndex>, Stencil::width> numbers;
+      std::vector<DoFIndex>                             ghosts;
+      std::vector<float>                                weights(A.n_rows);
+      stencils.resize(A.n_columns);
       for (int k = 0; k < Stencil::width; ++k)
         {
-          for (int i = 0; i < matrix.NumMyRows(); ++i)
-            std::tie(owned[0][i], owned[1][i]) =
-              std::pair(end - n_aggregates + stencils[i].columns[k], stencils[i].weights[k]);
-          all.Import(owned, *matrix.Importer(), Insert);
-          for (int j = matrix.NumMyRows(); j < matrix.NumMyCols(); ++j)
+          for (int i = 0; i < A.n_rows; ++i)
             {
-              std::tie(stencils[j].columns[k], stencils[j].weights[k]) =
-                std::pair(int(all[0][j]), all[1][j]);
-              if (all[1][j] != 0)
-                ghosts.push_back(int(all[0][j]));
+              numbers[k].push_back(first + stencils[i].columns[k]);
+              weights[i] = stencils[i].weights[k];
+            }
+          numbers[k] = with_ghosts(A.layout, std::move(numbers[k]));
+          weights    = with_ghosts(A.layout, std::move(weights));
+          for (int j = A.n_rows; j < A.n_columns; ++j)
+            {
+              stencils[j].weights[k] = weights[j];
+              if (weights[j] != 0)
+                ghosts.push_back(numbers[k][j]);
             }
         }
       sort_unique(ghosts);
-      for (int j = matrix.NumMyRows(); j < matrix.NumMyCols(); ++j)
-        for (int &column : stencils[j].columns)
-          column = n_aggregates +
-                   int(std::lower_bound(ghosts.begin(), ghosts.end(), column) - ghosts.begin());
+      for (int j = A.n_rows; j < A.n_columns; ++j)
+        for (int k = 0; k < Stencil::width; ++k)
+          stencils[j].columns[k] =
+            n_aggregates +
+            int(std::lower_bound(ghosts.begin(), ghosts.end(), numbers[k][j]) - ghosts.begin());
       return ghosts;
     }
   } // namespace
 
-  Coarsening::Coarsening(const Epetra_CrsMatrix &matrix, const std::vector<char> &constant)
+  Coarsening
+  coarsen(const SparseRows &A, std::vector<char> constant)
   {
-    const CsrView A(matrix);
-    int           n_aggregates         = 0;
-    prolongation                       = smooth(A, constant, n_aggregates);
-    const std::vector<int> ghosts      = import_stencils(matrix, n_aggregates, prolongation);
-    const Lists<>          restriction = group(n_aggregates, [&](const auto &add) {
+    int                         n_aggregates = 0;
+    std::vector<Stencil>        prolongation = smooth(A, std::move(constant), n_aggregates);
+    const std::vector<DoFIndex> ghosts       = import_stencils(A, n_aggregates, prolongation);
+    const Lists<>               restriction  = group(n_aggregates, [&](const auto &add) {
       for (int i = 0; i < A.n_rows; ++i)
         for (int k = 0; k < Stencil::width && prolongation[i].weights[k] != 0; ++k)
           add(prolongation[i].columns[k], Index(i) * Stencil::width + k);
     });
 
     // One row of P^T A at a time, and then its product with P.
-    Accumulator         half(A.n_columns), whole(n_aggregates + int(ghosts.size()));
-    std::vector<int>    lengths(n_aggregates), columns;
-    std::vector<double> entries;
-    reserve_large(columns, A.offsets[A.n_rows]);
-    reserve_large(entries, A.offsets[A.n_rows]);
+    Accumulator        half(A.n_columns), whole(n_aggregates + int(ghosts.size()));
+    SparseRows::Arrays coarse;
+    reserve_large(coarse.columns, A.offsets[A.n_rows]);
+    reserve_large(coarse.entries, A.offsets[A.n_rows]);
     for (int row = 0; row < n_aggregates; ++row)
       {
         for (const Index place : restriction[row])
@@ -270,16 +275,13 @@ namespace MFD::internal
         });
         whole.sort();
         whole.drain([&](const int column, const double value) {
-          columns.push_back(column);
-          entries.push_back(value);
-          ++lengths[row];
+          coarse.columns.push_back(column);
+          coarse.entries.push_back(value);
         });
+        coarse.offsets.push_back(int(coarse.columns.size()));
       }
     prolongation.resize(A.n_rows);
-    coarse_matrix =
-      make_csr_matrix(lengths, ghosts, communicator_of(matrix), [&](const int *, int *target) {
-        std::copy(columns.begin(), columns.end(), target);
-      });
-    std::copy(entries.begin(), entries.end(), CsrView(*coarse_matrix).entries);
+    return {std::move(prolongation),
+            {make_layout(n_aggregates, ghosts, A.communicator()), std::move(coarse)}};
   }
 } // namespace MFD::internal

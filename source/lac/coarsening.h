@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "csr_matrix.h"
+#include "sparse_rows.h"
 
 namespace MFD::internal
 {
@@ -18,12 +18,13 @@ namespace MFD::internal
   /// A coarse space of smoothed aggregates, each within one rank, and the Galerkin matrix on it.
   struct Coarsening
   {
-    /// The @p matrix is symmetric positive definite, and nearly annihilates @p constant, whose
-    /// entries are 1 or 0. Collective.
-    Coarsening(const Epetra_CrsMatrix &matrix, const std::vector<char> &constant);
-
     /// For the owned rows. Unused places have column 0 and weight 0.
-    std::vector<Stencil>              prolongation;
-    std::unique_ptr<Epetra_CrsMatrix> coarse_matrix;
+    std::vector<Stencil> prolongation;
+    SparseRows           coarse_matrix;
   };
+
+  /// Coarsens a symmetric positive definite @p matrix that nearly annihilates @p constant, whose
+  /// entries are 1 or 0. Collective.
+  Coarsening
+  coarsen(const SparseRows &matrix, std::vector<char> constant);
 } // namespace MFD::internal

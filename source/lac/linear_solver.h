@@ -1,15 +1,10 @@
 #pragma once
 
-#include <mfdeal/lac/linear_solver_settings.h>
-#include <mfdeal/numerics/solution.h>
-
-#include "preconditioners.h"
+#include "convergence.h"
+#include "sparse_rows.h"
 
 namespace MFD::internal
 {
-  /// Builds the preconditioner of a symmetric positive definite matrix.
-  using MultigridFactory = std::function<Preconditioner()>;
-
   /// What decides the Krylov method and its preconditioner.
   enum class Character
   {
@@ -18,19 +13,77 @@ namespace MFD::internal
     advective
   };
 
-  /// Solves for the owned rows, and fills in the sizes, iterations and times of @p statistics.
-  /// Collective.
-  std::vector<double>
-  solve_linear_system(const Epetra_CrsMatrix        &matrix,
-                      const ArrayView<const double> &rhs,
-                      Character                      character,
-                      const MultigridFactory        &multigrid,
-                      const LinearSolverSettings    &settings,
-                      Statistics                    &statistics);
+  /// A linear system together with its present iterate. All functions are collective.
+  class Equations
+  {
+  public:
+    virtual ~Equations() = default;
 
-  /// Adds |A| |x| to @p sums on the owned rows. Collective.
-  void
-  add_absolute_product(const Epetra_CrsMatrix   &matrix,
-                       const Epetra_MultiVector &x,
-                       const ArrayView<double>  &sums);
+    /// Makes the first iterate, and sizes @p residual. Returns the error that the tolerance refers
+    /// to.
+    virtual double
+    start(Vector &residual) = 0;
+
+    /// Sets @p residual, which is as the last call left it, to that of the iterate.
+    virtual Defect
+    measure(Vector &residual) = 0;
+
+    /// Adds @p correction to the iterate.
+    virtual void
+    correct(const Vector &correction) = 0;
+
+    /// Applies the matrix.
+    virtual void
+    multiply(const double *argument, double *result) = 0;
+  };
+
+  /**
+   * Solves systems with one matrix. No one preconditioner copes with everything, so the cheaper
+   * ones get a limited try first; the one that succeeds stays for the next solve.
+   */
+  class LinearSolver
+  {
+  public:
+    /// Builds a preconditioner.
+    using Factory = std::function<LinearMap()>;
+
+    /// Builds the first preconditioner, by @p multigrid where that suits. Collective.
+    LinearSolver(SparseRows           matrix,
+                 Character            character,
+                 const Factory       &multigrid,
+                 LinearSolverSettings settings);
+
+    /// Improves the iterate of @p equations until converge() ends, and throws ExcFailure if it is
+    /// not accurate then. Collective.
+    Convergence
+    solve(Equations &equations);
+
+    /// One over the size of each owned diagonal entry.
+    const std::vector<double> &
+    inverse_diagonal() const
+    {
+      return weights;
+    }
+
+    /// The seconds that went into preconditioners since the last call.
+    double
+    take_preconditioner_seconds()
+    {
+      return std::exchange(seconds, 0);
+    }
+
+  private:
+    void
+    build_next_preconditioner();
+
+    SparseRows           matrix;
+    Character            character;
+    LinearSolverSettings settings;
+    std::vector<double>  weights;
+    LinearMap            preconditioner;
+
+    /// The preconditioners that are still to be tried, the next one last.
+    std::vector<Factory> reserves;
+    double               seconds = 0;
+  };
 } // namespace MFD::internal

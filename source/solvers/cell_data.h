@@ -43,6 +43,9 @@ namespace MFD::internal
   class CellMeans
   {
   public:
+    /// Zero.
+    CellMeans() = default;
+
     /// Collective. check(mean, fine_cell) throws at a bad value.
     template <int dim, typename Check>
     CellMeans(const Mesh<dim> &mesh, const Coefficient<dim, T> &coefficient, const Check &check)
@@ -64,20 +67,28 @@ namespace MFD::internal
       return means[stride * cell];
     }
 
+    /// Adds change_of(cell) on each of the @p n_cells.
+    template <typename Function>
+    void
+    add(const Index n_cells, const Function &change_of)
+    {
+      if (std::exchange(stride, 1) == 0)
+        means.resize(n_cells, n_cells > 0 ? means[0] : T());
+      for (Index c = 0; c < n_cells; ++c)
+        means[c] += change_of(c);
+    }
+
   private:
-    std::size_t    stride;
-    std::vector<T> means;
+    std::size_t    stride = 0;
+    std::vector<T> means  = {T()};
   };
 
-  /// The piecewise constant data that the mimetic methods work with.
+  /// The piecewise constant coefficients of the mimetic methods' matrices.
   template <int dim>
   struct CellData
   {
     CellData(const Mesh<dim> &mesh, const Problem<dim> &problem)
       : diffusion(mesh, problem.diffusion, check_diffusion<dim>)
-      , source(mesh,
-               problem.source,
-               [](const double g, const auto &cell) { check_finite(g, "source", cell); })
       , reaction(mesh,
                  problem.reaction,
                  [](const double c, const auto &cell) { check_not_negative(c, "reaction", cell); })
@@ -88,20 +99,22 @@ namespace MFD::internal
     }
 
     CellMeans<SymmetricTensor<2, dim>> diffusion;
-    CellMeans<double>                  source, reaction;
+    CellMeans<double>                  reaction;
     CellMeans<Tensor<1, dim>>          advection;
   };
 
-  /// A Neumann or Robin condition at one point: the outward flux density is given + transfer u.
+  /// A Neumann or Robin condition at one point: the outward flux density is given + transfer (u -
+  /// level).
   struct Outflow
   {
     template <int dim>
     Outflow(const BoundaryCondition<dim> &condition,
             const CellAccessor<dim>      &fine_cell,
-            const Point<dim>             &point)
+            const Point<dim>             &point,
+            const double                  level = 0)
       : transfer(condition.transfer.value(fine_cell, point))
       , given(condition.flux.value(fine_cell, point) -
-              transfer * condition.value.value(fine_cell, point))
+              transfer * (condition.value.value(fine_cell, point) - level))
     {
       check_not_negative(transfer, "Robin coefficient", fine_cell);
       check_finite(given, "boundary flux", fine_cell);
@@ -109,6 +122,16 @@ namespace MFD::internal
 
     double transfer, given;
   };
+
+  /// A level for Outflow on the face with this @p point: the outside value there.
+  template <int dim>
+  double
+  outside_level(const BoundaryCondition<dim> &condition,
+                const CellAccessor<dim>      &fine_cell,
+                const Point<dim>             &point)
+  {
+    return condition.transfer.is_zero() ? 0 : condition.value.value(fine_cell, point);
+  }
 
   /// A cell of the finest mesh at the boundary @p face.
   template <int dim>
@@ -131,8 +154,18 @@ namespace MFD::internal
     return value;
   }
 
-  /// Calls visit(face, condition) for the faces of @p cell with a Robin or a nonzero Neumann
-  /// condition.
+  /// Whether @p face has a Robin or a nonzero Neumann condition.
+  template <int dim>
+  bool
+  is_flux_face(const Mesh<dim> &mesh, const Problem<dim> &problem, const Index face)
+  {
+    if (!mesh.at_boundary(face))
+      return false;
+    const auto &condition = problem.condition(mesh.boundary_id(face));
+    return !condition.is_dirichlet && !condition.is_no_flow() && !is_degenerate(mesh, face);
+  }
+
+  /// Calls visit(face, condition) for those faces of @p cell.
   template <int dim, typename Visitor>
   void
   for_each_flux_face(const Mesh<dim>    &mesh,
@@ -141,10 +174,8 @@ namespace MFD::internal
                      const Visitor      &visit)
   {
     for (const Index f : mesh.cell_faces(cell))
-      if (mesh.at_boundary(f))
-        if (const auto &condition = problem.condition(mesh.boundary_id(f));
-            !condition.is_dirichlet && !condition.is_no_flow() && !is_degenerate(mesh, f))
-          visit(f, condition);
+      if (is_flux_face(mesh, problem, f))
+        visit(f, problem.condition(mesh.boundary_id(f)));
   }
 
   /// Calls visit(face, condition) for the faces with a Dirichlet condition.

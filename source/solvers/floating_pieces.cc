@@ -45,18 +45,19 @@ namespace MFD::internal
   } // namespace
 
   template <int dim>
-  FloatingPieces<dim>::FloatingPieces(const Mesh<dim>    &mesh,
-                                      const Problem<dim> &problem,
-                                      const bool          through_vertices)
-    : mesh(mesh)
+  void
+  FloatingPieces<dim>::update(const Problem<dim> &problem)
   {
+    shifts.clear();
+    volumes.clear();
     bool all_are_fixed = problem.condition(dealii::numbers::invalid_boundary_id).is_dirichlet;
     for (const auto &[id, condition] : problem.boundary_conditions)
       all_are_fixed = all_are_fixed && condition.is_dirichlet;
     if (all_are_fixed)
       return;
 
-    pieces = find_pieces(mesh, through_vertices);
+    if (!std::exchange(has_pieces, true))
+      pieces = find_pieces(mesh, through_vertices);
     find_floating(problem);
     if (volumes.empty())
       return;
@@ -129,7 +130,8 @@ namespace MFD::internal
 
   template <int dim>
   void
-  FloatingPieces<dim>::remove_means(Solution<dim> &solution) const
+  FloatingPieces<dim>::remove_means(Solution<dim>              &solution,
+                                    const FaceModes<dim> *const modes) const
   {
     if (volumes.empty())
       return;
@@ -144,6 +146,9 @@ namespace MFD::internal
       if (const auto mean = means.find(pieces[c]); mean != means.end())
         {
           solution.values[c] -= mean->second;
+          for (const Index f : mesh.cell_faces(c))
+            if (modes != nullptr && modes->n_modes(f) > 0 && c <= mesh.neighbor(c, f))
+              solution.face_values[modes->first(f)] -= mean->second;
           if (!unshifted.empty())
             for_each_fine_cell(mesh, c, [&](const Index part) {
               for (const Index v : mesh.finest().cell_vertices(part))

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mfdeal/grid/face_modes.h>
 #include <mfdeal/solvers/problem.h>
 
 namespace MFD::internal
@@ -13,8 +14,30 @@ namespace MFD::internal
   class FloatingPieces
   {
   public:
-    /// Finds the pieces, and throws if the data of one do not balance. Collective.
-    FloatingPieces(const Mesh<dim> &mesh, const Problem<dim> &problem, bool through_vertices);
+    /// None so far. Cells connect through faces, or if asked through vertices.
+    FloatingPieces(const Mesh<dim> &mesh, const bool through_vertices)
+      : mesh(mesh)
+      , through_vertices(through_vertices)
+    {
+    }
+
+    /// Finds those of @p problem, and throws if the data of one do not balance. Collective.
+    void
+    update(const Problem<dim> &problem);
+
+    /// Whether there are any, on any rank.
+    bool
+    exist() const
+    {
+      return !volumes.empty();
+    }
+
+    /// The piece of each cell, floating or not; empty as long as the whole boundary was fixed.
+    const std::vector<GlobalIndex> &
+    labels() const
+    {
+      return pieces;
+    }
 
     bool
     is_floating(const Index cell) const
@@ -45,9 +68,10 @@ namespace MFD::internal
       return inflows[cell] + source_shift(cell) * mesh.measure(cell);
     }
 
-    /// Shifts @p solution to zero mean on each floating piece. Collective.
+    /// Shifts @p solution to zero mean on each floating piece; its face values have these @p modes.
+    /// Collective.
     void
-    remove_means(Solution<dim> &solution) const;
+    remove_means(Solution<dim> &solution, const FaceModes<dim> *modes) const;
 
   private:
     void
@@ -56,6 +80,7 @@ namespace MFD::internal
     balance(const Problem<dim> &problem);
 
     const Mesh<dim>         &mesh;
+    bool                     through_vertices, has_pieces = false;
     std::vector<GlobalIndex> pieces;
     std::vector<double>      inflows;
 

@@ -1,281 +1,219 @@
-#include <mfdeal/local/mixed_values.h>
+#include <mfdeal/local/static_condensation.h>
 
-#include "base/stopwatch.h"
-#include "cell_data.h"
-#include "lac/linear_solver.h"
-#include "lac/linear_system.h"
-#include "lac/preconditioners.h"
-#include "methods.h"
+#include "base/huge_pages.h"
+#include "discretization.h"
+#include "dofs/local_dofs.h"
+#include "local/face_trace.h"
 
 namespace MFD::internal
 {
   namespace
   {
-    /**
-     * Eliminates the flux q = W (p one - lambda) and the value p of one cell at a time. With
-     * a = W one and d = one . a + c |P|, the balance one . q + c |P| p = |P| g gives
-     * p = (|P| g + a . lambda) / d, and leaves W - a a^T / d on the faces.
-     */
+    /// The mixed method, hybridized: its unknowns are the face values.
     template <int dim>
-    class MixedWorker
+    class Mixed : public Discretization<dim>
     {
+      using Base = Discretization<dim>;
+      using Base::data, Base::source, Base::dof_handler, Base::mesh, Base::problem, Base::settings;
+      using Part = typename Base::Part;
+
     public:
-      MixedWorker(const Task<dim> &task, const CellData<dim> &data, const FaceModes<dim> &modes)
-        : task(task)
-        , data(data)
-        , modes(modes)
+      Mixed(const DoFHandler<dim> &handler,
+            const Problem<dim>    &equation,
+            const Settings<dim>   &choices)
+        : Base(handler, equation, choices)
+        , modes(handler.face_modes())
       {
       }
 
-      void
-      operator()(const Index c, LocalSystem &local)
+      CellWorker<dim>
+      worker(const Part part) const override
       {
-        eliminate(c, local.matrix);
-        for (Index i = 0; i < a.size(); ++i)
-          {
-            const double share = a[i] / d;
-            local.rhs[i]       = share * load;
-            for (Index j = 0; j < a.size(); ++j)
-              local.matrix(i, j) -= share * a[j];
-          }
-        if (task.floating.is_anchor(c))
-          local.matrix(0, 0) += d;
-        for_each_flux_face(task.mesh, task.problem, c, [&](const Index f, const auto &condition) {
-          add_face(f, condition, local);
+        return [this, part, condensation = StaticCondensation<dim>()](
+                 const auto &cell, auto &matrix, auto &rhs) mutable {
+          const Index  c       = cell.index();
+          const double density = part == Part::sinks ? data.reaction[c] : source[c];
+          if (part != Part::system && density == 0)
+            return;
+          condensation.reinit(cell, data.diffusion[c], data.reaction[c], *settings.stabilization);
+          condensation.system_rhs(density, rhs);
+          if (part == Part::system)
+            condensation.system_matrix(matrix);
+        };
+      }
+
+      Solution<dim>
+      recover(const Potential     &u,
+              const BoundaryData  &boundary,
+              const BoundaryFlows &flows) const override
+      {
+        Solution<dim>       solution = empty_solution(mesh);
+        std::vector<double> from_behind;
+        reserve_large(from_behind, mesh.n_faces()).resize(mesh.n_faces());
+        reserve_large(solution.face_fluxes, mesh.n_faces()).resize(mesh.n_faces());
+        collectively(mesh.communicator(), [&] {
+          for_each_range(mesh.n_cells(), [&](const Index begin, const Index end) {
+            recover_cells(begin, end, u, solution, from_behind);
+          });
         });
+
+        // The two sides of a face agree up to the residual. On the boundary, the condition knows
+        // best.
+        reserve_large(solution.face_values, modes.size()).resize(modes.size());
+        parallel_for(mesh.n_faces(), [&](const Index f) {
+          if (modes.n_modes(f) == 0)
+            return;
+          const Index dof = local_dof(dof_handler, f);
+          solution.face_fluxes[f] =
+            mesh.at_boundary(f) ? 0 : 0.5 * (solution.face_fluxes[f] - from_behind[f]);
+          for (Index k = 0; k < modes.n_modes(f); ++k)
+            solution.face_values[modes.first(f) + k] = u.above(dof + k, 0);
+        });
+        Index place = 0;
+        for (const Index f : dirichlet_faces)
+          solution.face_fluxes[f] = flows.of_fixed[std::exchange(place, place + modes.n_modes(f))];
+        for (Index t = 0; t < boundary.terms.size(); ++t)
+          if (const Index f = boundary.terms[t].face; f != invalid_index)
+            solution.face_fluxes[f] = flows.of_terms[t];
+        mesh.shared_faces().reduce(solution.face_fluxes, std::plus<>());
+        for_each_boundary_face(mesh, [&](const Index f) {
+          solution.boundary_fluxes[mesh.boundary_id(f)] += solution.face_fluxes[f];
+        });
+        return solution;
       }
 
-      /// Fills in cell @p c of @p solution from the face values @p lambda, and returns its outward
-      /// fluxes.
-      const std::vector<double> &
-      recover(const Index                   c,
-              const ArrayView<const Index> &own,
-              const std::vector<double>    &lambda,
-              Solution<dim>                &solution)
+      bool
+      copy_values(const Solution<dim> &solution, Vector &u) const override
       {
-        eliminate(c, W);
-        // Differences to one face's value keep their digits when u has a large offset.
-        const double level = lambda[own[0]], absorption = data.reaction[c] * task.mesh.measure(c);
-        drops.resize(own.size());
-        for (Index i = 0; i < own.size(); ++i)
-          drops[i] = level * values.one(i) - lambda[own[i]];
-        const double rise =
-          (load - absorption * level - std::inner_product(a.begin(), a.end(), drops.begin(), 0.)) /
-          d;
-
-        Tensor<1, dim> gradient;
-        for (Index i = 0; i < own.size(); ++i)
-          {
-            gradient -= drops[i] * values.gradient(i);
-            a[i] = std::inner_product(drops.begin(), drops.end(), &W(i, 0), rise * a[i]);
-          }
-        solution.values[c]      = level + rise;
-        solution.gradients[c]   = gradient;
-        solution.fluxes[c]      = -(data.diffusion[c] * gradient);
-        solution.net_sources[c] = load - absorption * solution.values[c];
-        return a;
+        if (solution.face_values.size() != modes.size())
+          return false;
+        for (Index f = 0; f < mesh.n_faces(); ++f)
+          for (Index k = 0; k < modes.n_modes(f); ++k)
+            u.local_element(local_dof(dof_handler, f) + k) =
+              solution.face_values[modes.first(f) + k];
+        return true;
       }
 
     private:
+      /// Each face gets the outflow of the cell that its normal leaves, and @p from_behind that of
+      /// the other.
       void
-      eliminate(const Index c, FullMatrix<double> &matrix)
+      recover_cells(const Index          begin,
+                    const Index          end,
+                    const Potential     &u,
+                    Solution<dim>       &solution,
+                    std::vector<double> &from_behind) const
       {
-        values.reinit({task.mesh, c}, modes);
-        values.inverse_mass_matrix(data.diffusion[c], matrix, *task.settings.stabilization);
-        a.assign(values.n_dofs(), 0.);
-        for (Index j = 0; j < a.size(); ++j)
-          if (values.one(j) != 0)
-            for (Index i = 0; i < a.size(); ++i)
-              a[i] += matrix(j, i);
-        d = data.reaction[c] * task.mesh.measure(c);
-        for (Index i = 0; i < a.size(); ++i)
-          d += values.one(i) * a[i];
-        load = task.mesh.measure(c) * (data.source[c] + task.floating.source_shift(c));
+        StaticCondensation<dim> condensation;
+        std::vector<Index>      dofs;
+        std::vector<double>     rises;
+        for (Index c = begin; c < end; ++c)
+          {
+            condensation.reinit(
+              {dof_handler, c}, data.diffusion[c], data.reaction[c], *settings.stabilization);
+            const MixedValues<dim> &values = condensation.values();
+            get_local_dofs(dof_handler, c, dofs);
+            const double level   = u.high.local_element(dofs[0]),
+                         surplus = source[c] - data.reaction[c] * level;
+            rises.clear();
+            for (Index i = 0; i < dofs.size(); ++i)
+              rises.push_back(u.above(dofs[i], values.one(i) * level));
+
+            const auto [rise, gradient, outflows] = condensation.recover(rises, surplus);
+            solution.values[c]                    = level + rise;
+            solution.gradients[c]                 = gradient;
+            solution.fluxes[c]                    = -(data.diffusion[c] * gradient);
+            solution.net_sources[c] = mesh.measure(c) * (surplus - data.reaction[c] * rise);
+            for (Index i = 0; i < dofs.size(); ++i)
+              if (const Index f = values.face(i); values.one(i) != 0)
+                (mesh.face_cells(f)[0] == c ? solution.face_fluxes : from_behind)[f] = outflows[i];
+          }
       }
 
-      /// Projects the outflow of a Neumann or Robin face onto its modes, which are orthogonal and
-      /// of equal norm.
-      void
-      add_face(const Index f, const BoundaryCondition<dim> &condition, LocalSystem &local)
+      std::vector<std::pair<Index, double>>
+      read_dirichlet_values() override
       {
-        Index first = 0;
-        while (values.face(first) != f)
-          ++first;
-        const auto &points = quadrature.reinit(task.mesh, f);
-        double      area = 0, norm_square = 0;
+        std::vector<Index> &faces = dirichlet_faces;
+        faces.clear();
+        for_each_dirichlet_face(
+          mesh, problem, [&](const Index f, const auto &) { faces.push_back(f); });
+        std::vector<Tensor<1, dim>> traces(faces.size());
+        const auto                  trace_range = [&](const Index begin, const Index end) {
+          FaceQuadrature<dim> quadrature;
+          for (Index i = begin; i < end; ++i)
+            {
+              const auto &condition = problem.condition(mesh.boundary_id(faces[i]));
+              traces[i] = face_trace(mesh, modes, faces[i], quadrature, [&](const Point<dim> &x) {
+                return dirichlet_value(condition, fine_cell_at(mesh, faces[i]), x);
+              });
+            }
+        };
+        collectively(mesh.communicator(), [&] { for_each_range(faces.size(), trace_range); });
+
+        std::vector<std::pair<Index, double>> values;
+        for (Index i = 0; i < faces.size(); ++i)
+          for (Index k = 0; k < modes.n_modes(faces[i]); ++k)
+            values.emplace_back(local_dof(dof_handler, faces[i]) + k, traces[i][k]);
+        return values;
+      }
+
+      /// Projects the outflow onto the face's modes, which are orthogonal and of equal norm.
+      void
+      integrate(const BoundaryCondition<dim> &condition,
+                FaceQuadrature<dim>          &quadrature,
+                FaceTerm                     &term) const override
+      {
+        const Index f = term.face, n = modes.n_modes(f);
+        const auto &points = quadrature.reinit(mesh, f);
+        double      area = 0, norm_square = 0, transfer = 0;
         for (Index q = 0; q < points.size(); ++q)
           {
             area += points[q].weight;
             norm_square += points[q].weight * std::pow(modes[f][0].dual * quadrature.normal(q), 2);
           }
+        term.given.resize(n);
+        term.level = outside_level(condition, fine_cell_at(mesh, f), points[0].point);
         for (Index q = 0; q < points.size(); ++q)
           {
-            const Outflow outflow(condition, fine_cell_at(task.mesh, f), points[q].point);
-            for (Index k = 0; k < modes.n_modes(f); ++k)
+            const Outflow outflow(condition, fine_cell_at(mesh, f), points[q].point, term.level);
+            transfer += points[q].weight * outflow.transfer / (area * norm_square);
+            for (Index k = 0; k < n; ++k)
               {
                 // A given flux keeps its exact total. The transfer must be projected to stay
                 // symmetric.
                 const bool is_total = k == 0 && condition.transfer.is_zero();
-                local.rhs[first + k] -=
+                term.given[k] +=
                   points[q].weight * outflow.given *
                   (is_total ? 1 : modes[f][k].dual * quadrature.normal(q) / norm_square);
-                local.matrix(first + k, first + k) +=
-                  points[q].weight * outflow.transfer / (area * norm_square);
               }
+          }
+        for (Index k = 0; k < n; ++k)
+          term.dofs.push_back(local_dof(dof_handler, f) + k);
+        if (transfer > 0)
+          {
+            term.transfer.reinit(n, n);
+            term.transfer.diagadd(transfer);
           }
       }
 
-      const Task<dim>      &task;
-      const CellData<dim>  &data;
       const FaceModes<dim> &modes;
-      MixedValues<dim>      values;
-      FaceQuadrature<dim>   quadrature;
-      FullMatrix<double>    W;
-      std::vector<double>   a, drops;
-      double                d = 0, load = 0;
+
+      /// In the order of their fixed values.
+      std::vector<Index> dirichlet_faces;
     };
-
-    template <int dim>
-    Lists<>
-    list_cell_modes(const Mesh<dim> &mesh, const FaceModes<dim> &modes)
-    {
-      Lists<> lists;
-      lists.offsets.resize(mesh.n_cells() + 1);
-      parallel_for(mesh.n_cells(), [&](const Index c) {
-        for (const Index f : mesh.cell_faces(c))
-          lists.offsets[c + 1] += modes.n_modes(f);
-      });
-      lists.allocate_from_lengths();
-      parallel_for(mesh.n_cells(), [&](const Index c) {
-        Index next = lists.offsets[c];
-        for (const Index f : mesh.cell_faces(c))
-          for (Index k = 0; k < modes.n_modes(f); ++k)
-            lists.entries[next++] = modes.first(f) + k;
-      });
-      return lists;
-    }
-
-    template <int dim>
-    Sharing
-    shared_modes(const Mesh<dim> &mesh, const FaceModes<dim> &modes)
-    {
-      Sharing sharing(mesh.communicator());
-      for (const auto &[rank, faces] : mesh.shared_faces().entities)
-        for (const Index f : faces)
-          for (Index k = 0; k < modes.n_modes(f); ++k)
-            sharing.entities[rank].push_back(modes.first(f) + k);
-      return sharing;
-    }
-
-    /// Sets @p lambda to the modes of the Dirichlet data, and returns which those are.
-    template <int dim>
-    std::vector<char>
-    fix_modes(const Task<dim> &task, const FaceModes<dim> &modes, std::vector<double> &lambda)
-    {
-      std::vector<char>  is_fixed(modes.size(), 0);
-      std::vector<Index> faces;
-      for_each_dirichlet_face(
-        task.mesh, task.problem, [&](const Index f, const auto &) { faces.push_back(f); });
-      const auto fix_range = [&](const Index begin, const Index end) {
-        FaceQuadrature<dim> quadrature;
-        for (const Index f : ArrayView<const Index>(faces.data() + begin, end - begin))
-          {
-            const auto &condition = task.problem.condition(task.mesh.boundary_id(f));
-            const auto &points    = quadrature.reinit(task.mesh, f);
-            const auto  value     = [&](const Index q) {
-              return dirichlet_value(condition, fine_cell_at(task.mesh, f), points[q].point);
-            };
-            const double   level = value(0);
-            Tensor<1, dim> integral;
-            for (Index q = 1; q < points.size(); ++q)
-              integral += points[q].weight * (value(q) - level) * quadrature.normal(q);
-            for (Index k = 0; k < modes.n_modes(f); ++k)
-              {
-                lambda[modes.first(f) + k]   = (k == 0 ? level : 0) + modes[f][k].dual * integral;
-                is_fixed[modes.first(f) + k] = 1;
-              }
-          }
-      };
-      collectively(task.mesh.communicator(), [&] { for_each_range(faces.size(), fix_range); });
-      return is_fixed;
-    }
-
-    template <int dim>
-    Solution<dim>
-    recover(const Mesh<dim>           &mesh,
-            const MixedWorker<dim>    &worker,
-            const FaceModes<dim>      &modes,
-            const Lists<>             &cell_modes,
-            const std::vector<double> &lambda)
-    {
-      Solution<dim>       solution = empty_solution(mesh);
-      std::vector<double> from_behind(mesh.n_faces());
-      solution.face_fluxes.resize(mesh.n_faces());
-      const auto recover_range = [&](const Index begin, const Index end) {
-        MixedWorker<dim> own_worker = worker;
-        for (Index c = begin; c < end; ++c)
-          {
-            const double *outflow = own_worker.recover(c, cell_modes[c], lambda, solution).data();
-            for (const Index f : mesh.cell_faces(c))
-              if (modes.n_modes(f) > 0)
-                (mesh.face_cells(f)[0] == c ? solution.face_fluxes : from_behind)[f] =
-                  *std::exchange(outflow, outflow + modes.n_modes(f));
-          }
-      };
-      collectively(mesh.communicator(), [&] { for_each_range(mesh.n_cells(), recover_range); });
-
-      // The two sides of a face agree up to the solver's residual.
-      for (Index f = 0; f < mesh.n_faces(); ++f)
-        if (!mesh.at_boundary(f))
-          solution.face_fluxes[f] = 0.5 * (solution.face_fluxes[f] - from_behind[f]);
-      mesh.shared_faces().reduce(solution.face_fluxes, std::plus<>());
-      return solution;
-    }
   } // namespace
 
   template <int dim>
-  Solution<dim>
-  solve_mixed(const Task<dim> &task)
+  std::unique_ptr<Discretization<dim>>
+  make_mixed(const DoFHandler<dim> &dof_handler,
+             const Problem<dim>    &problem,
+             const Settings<dim>   &settings)
   {
-    const Mesh<dim>     &mesh = task.mesh;
-    Statistics           statistics;
-    Stopwatch            stopwatch;
-    const FaceModes<dim> modes(mesh, task.settings.flatness);
-    const Lists<>        cell_modes = list_cell_modes(mesh, modes);
-    std::vector<double>  lambda(modes.size());
-    auto                 system = std::make_unique<LinearSystem>(
-      cell_modes, fix_modes(task, modes, lambda), shared_modes(mesh, modes));
-    statistics.setup_seconds = stopwatch.lap();
-
-    const CellData<dim>    data(mesh, task.problem);
-    const MixedWorker<dim> worker(task, data, modes);
-    system->assemble(worker, lambda);
-    statistics.assembly_seconds = stopwatch.lap();
-
-    const auto build_multigrid = [&] {
-      std::vector<char> one(modes.size());
-      for (Index f = 0; f < mesh.n_faces(); ++f)
-        if (modes.n_modes(f) > 0)
-          one[modes.first(f)] = 1;
-      return multigrid(system->matrix(), system->restrict_to_rows(one));
-    };
-    system->distribute(solve_linear_system(system->matrix(),
-                                           system->rhs(),
-                                           Character::symmetric,
-                                           build_multigrid,
-                                           task.settings.solver,
-                                           statistics),
-                       lambda);
-    system.reset();
-
-    Solution<dim> solution   = recover(mesh, worker, modes, cell_modes, lambda);
-    statistics.solve_seconds = stopwatch.lap();
-    solution.statistics      = statistics;
-    return solution;
+    return std::make_unique<Mixed<dim>>(dof_handler, problem, settings);
   }
 
-  template Solution<2>
-  solve_mixed(const Task<2> &);
-  template Solution<3>
-  solve_mixed(const Task<3> &);
+  template std::unique_ptr<Discretization<2>>
+  make_mixed(const DoFHandler<2> &, const Problem<2> &, const Settings<2> &);
+  template std::unique_ptr<Discretization<3>>
+  make_mixed(const DoFHandler<3> &, const Problem<3> &, const Settings<3> &);
 } // namespace MFD::internal

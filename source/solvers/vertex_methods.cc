@@ -38,22 +38,24 @@ namespace MFD::internal
   }
 
   template <int dim>
-  void
-  add_boundary_fluxes(const Mesh<dim>    &mesh,
-                      const Problem<dim> &problem,
-                      std::vector<double> outflows,
-                      Solution<dim>      &solution)
+  double
+  add_dirichlet_fluxes(const Mesh<dim>    &mesh,
+                       const Problem<dim> &problem,
+                       std::vector<double> outflows,
+                       Solution<dim>      &solution)
   {
-    std::vector<double> areas(mesh.n_vertices());
-    FaceQuadrature<dim> quadrature;
+    std::vector<double>                   areas(mesh.n_vertices());
+    std::vector<std::pair<Index, double>> face_flows;
+    FaceQuadrature<dim>                   quadrature;
     for_each_dirichlet_face(mesh, problem, [&](const Index f, const auto &) {
       const auto  vertices = mesh.face_vertices(f);
       const auto &points   = quadrature.reinit(mesh, f);
+      double     &total    = face_flows.emplace_back(f, 0.).second;
       for (Index q = 0; q < points.size(); ++q)
         {
           const double flux =
             points[q].weight * (solution.fluxes[mesh.face_cells(f)[0]] * quadrature.normal(q));
-          solution.boundary_fluxes[mesh.boundary_id(f)] += flux;
+          total += flux;
           for (Index v = 0; v < vertices.size(); ++v)
             {
               outflows[vertices[v]] -= flux * quadrature.shape_value(v, q);
@@ -64,30 +66,18 @@ namespace MFD::internal
     mesh.shared_vertices().reduce(outflows, std::plus<>());
     mesh.shared_vertices().reduce(areas, std::plus<>());
 
-    const auto add_face = [&](const Index f) {
-      double     &total     = solution.boundary_fluxes[mesh.boundary_id(f)];
-      const auto &condition = problem.condition(mesh.boundary_id(f));
-      const auto  vertices  = mesh.face_vertices(f);
-      if (condition.is_dirichlet)
-        {
-          const double share = mesh.face_measure(f) / vertices.size();
-          for (const Index v : vertices)
-            total += outflows[v] * share / areas[v];
-        }
-      else if (!condition.is_no_flow())
-        {
-          const auto &points = quadrature.reinit(mesh, f);
-          for (Index q = 0; q < points.size(); ++q)
-            {
-              double u = 0;
-              for (Index v = 0; v < vertices.size(); ++v)
-                u += quadrature.shape_value(v, q) * solution.vertex_values[vertices[v]];
-              const Outflow outflow(condition, fine_cell_at(mesh, f), points[q].point);
-              total += points[q].weight * (outflow.given + outflow.transfer * u);
-            }
-        }
-    };
-    collectively(mesh.communicator(), [&] { for_each_boundary_face(mesh, add_face); });
+    for_each_boundary_face(
+      mesh, [&](const Index f) { solution.boundary_fluxes.try_emplace(mesh.boundary_id(f)); });
+    double gross = 0;
+    for (auto [f, total] : face_flows)
+      {
+        const double share = mesh.face_measure(f) / mesh.face_vertices(f).size();
+        for (const Index v : mesh.face_vertices(f))
+          total += outflows[v] * share / areas[v];
+        solution.boundary_fluxes[mesh.boundary_id(f)] += total;
+        gross += std::abs(total);
+      }
+    return gross;
   }
 
   template <int dim>
@@ -117,8 +107,8 @@ namespace MFD::internal
 
   template struct FixedVertices<2>;
   template struct FixedVertices<3>;
-  template void
-  add_boundary_fluxes(const Mesh<2> &, const Problem<2> &, std::vector<double>, Solution<2> &);
-  template void
-  add_boundary_fluxes(const Mesh<3> &, const Problem<3> &, std::vector<double>, Solution<3> &);
+  template double
+  add_dirichlet_fluxes(const Mesh<2> &, const Problem<2> &, std::vector<double>, Solution<2> &);
+  template double
+  add_dirichlet_fluxes(const Mesh<3> &, const Problem<3> &, std::vector<double>, Solution<3> &);
 } // namespace MFD::internal

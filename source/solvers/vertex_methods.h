@@ -19,18 +19,19 @@ namespace MFD::internal
   };
 
   /**
-   * Adds this rank's faces to the boundary fluxes of @p solution, which has vertex values.
+   * Adds this rank's Dirichlet faces to the boundary fluxes of @p solution, and gives the other ids
+   * an entry.
    *
    * @p outflows holds, for each fixed vertex, this rank's part of the residual of its equation, so
    * the total is conservative. Each face takes its cell's flux, and a share of what that leaves
-   * over.
+   * over. Returns the sum of the sizes of the faces' flows.
    */
   template <int dim>
-  void
-  add_boundary_fluxes(const Mesh<dim>    &mesh,
-                      const Problem<dim> &problem,
-                      std::vector<double> outflows,
-                      Solution<dim>      &solution);
+  double
+  add_dirichlet_fluxes(const Mesh<dim>    &mesh,
+                       const Problem<dim> &problem,
+                       std::vector<double> outflows,
+                       Solution<dim>      &solution);
 
   /// Whether advection is absent, or else whether it dominates diffusion in any cell. Collective.
   template <int dim>

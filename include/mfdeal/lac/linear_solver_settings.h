@@ -4,10 +4,22 @@
 
 namespace MFD
 {
+  namespace internal
+  {
+    /// The uncertainty of the flows, relative to the flow through the model, that is still trusted.
+    inline constexpr double trusted_uncertainty = 1e-4;
+
+  } // namespace internal
+
   /// How the global linear system is solved.
   struct LinearSolverSettings
   {
-    /// The relative residual to reach. One that stalls at rounding level counts as converged.
+    /**
+     * The relative residual to reach, with each row over its diagonal entry, and relative to that
+     * of the best constant u. The nodal and mixed methods also go on until the mass that the
+     * residual loses is 100 times this part of the flow, or 1e-5 if that is less. Rounding level
+     * counts as converged.
+     */
     double tolerance = 1e-10;
 
     /// The iterations after which the solve fails.

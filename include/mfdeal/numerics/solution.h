@@ -2,6 +2,7 @@
 
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/mesh.h>
+#include <mfdeal/lac/linear_solver_settings.h>
 
 #include <optional>
 
@@ -19,13 +20,14 @@ namespace MFD
     /// The Krylov iterations.
     unsigned int iterations = 0;
 
-    /// The true relative residual.
+    /// The true residual, as LinearSolverSettings::tolerance measures it.
     double residual = 0;
 
-    /// Seconds for numbering and sparsity.
+    /// Seconds for the numbering; with deal.II's elements also for the constraints and the sparsity
+    /// pattern.
     double setup_seconds = 0;
 
-    /// Seconds for averaging the data and assembling.
+    /// Seconds for all else up to the matrix.
     double assembly_seconds = 0;
 
     /// Seconds for the preconditioner, the iterations and the mixed method's back substitution.
@@ -67,6 +69,29 @@ namespace MFD
 
     /// The cost.
     Statistics statistics;
+
+    /// From the mixed method: the modes of u on each face, at the places that FaceModes::first()
+    /// gives.
+    std::vector<double> face_values;
+
+    /// The size of the sum of all flows in and out, sources included, over the flow through the
+    /// model.
+    double balance = 0;
+
+    /**
+     * How far the boundary fluxes may be from those of the exact discrete solution, over the flow
+     * through the model: the mass that the residual and rounding lose, at least #balance and at
+     * most
+     * 1. After make_solution() it is #balance.
+     */
+    double flow_uncertainty = 0;
+
+    /// Whether #flow_uncertainty is at most 1e-4.
+    bool
+    has_trusted_flows() const
+    {
+      return flow_uncertainty <= internal::trusted_uncertainty;
+    }
 
     /// @cond INTERNAL
     /// Of the mesh that was solved on; 0 in a solution that a user has filled in.

@@ -1,0 +1,133 @@
+#pragma once
+
+#include <mfdeal/dofs/dof_handler.h>
+#include <mfdeal/solvers/problem.h>
+#include <mfdeal/solvers/settings.h>
+
+#include <deal.II/lac/affine_constraints.h>
+#include <deal.II/lac/trilinos_sparse_matrix.h>
+
+namespace MFD
+{
+  /**
+   * Solves a Problem by the nodal or the mixed method, again and again with new data.
+   *
+   *     MFD::Solver<3> solver(mesh, problem, MFD::Method::mixed);
+   *     MFD::Solution<3> solution = solver.solve();
+   *     solver.set_source(2.);
+   *     solution = solver.solve(solution);
+   *
+   * Each result is that of MFD::solve() on problem(). The matrix and its preconditioner are built
+   * once, and again only if a new condition changes the Dirichlet faces or a Robin coefficient.
+   * The data are read by the constructor, and by the first solve after they were set: so after
+   * changing the time of a dealii::Function, set it again.
+   *
+   * Call everything on all ranks, which throw alike: ExcInput for bad data, ExcNotApplicable if the
+   * method does not fit, and ExcFailure if the solver does not converge. It stays usable after
+   * that.
+   */
+  template <int dim>
+  class Solver
+  {
+  public:
+    /// Numbers the unknowns, assembles, and builds the preconditioner.
+    Solver(const Mesh<dim>     &mesh,
+           const Problem<dim>  &problem,
+           Method               method,
+           const Settings<dim> &settings = {});
+
+    /// Takes over @p other, which may then only be assigned to or destroyed.
+    Solver(Solver &&other) noexcept;
+
+    /// The same.
+    Solver &
+    operator=(Solver &&other) noexcept;
+
+    /// Destructor.
+    ~Solver();
+
+    /// Replaces Problem::source.
+    void
+    set_source(const ScalarCoefficient<dim> &source);
+
+    /// Replaces the condition on the boundary part @p id. The other parts keep theirs.
+    void
+    set_boundary_condition(BoundaryId id, const BoundaryCondition<dim> &condition);
+
+    /// Replaces Problem::default_condition.
+    void
+    set_default_condition(const BoundaryCondition<dim> &condition);
+
+    /// Solves from a constant start. Its statistics count the work since the last solve.
+    Solution<dim>
+    solve() &;
+
+    /// The same for a temporary, which frees its matrix before it makes the Solution.
+    Solution<dim>
+    solve() &&;
+
+    /// Solves to the same accuracy from @p start, an earlier solution by this method on this mesh.
+    Solution<dim>
+    solve(const Solution<dim> &start);
+
+    /// The problem, with the data that were set last.
+    const Problem<dim> &
+    problem() const;
+
+    /// The unknowns: u on Space::nodes, or the face values on Space::faces.
+    const DoFHandler<dim> &
+    dof_handler() const;
+
+    /// The Dirichlet values that were read last.
+    const dealii::AffineConstraints<double> &
+    constraints() const;
+
+    /// The matrix from assemble() with these constraints. On a piece where nothing fixes the level
+    /// of u, one diagonal entry is raised.
+    const dealii::TrilinosWrappers::SparseMatrix &
+    matrix() const;
+
+  private:
+    class Implementation;
+    std::unique_ptr<Implementation> implementation;
+  };
+
+  namespace internal
+  {
+    /// make_solution() for the locally @p owned_values.
+    template <int dim>
+    Solution<dim>
+    solution_from(const DoFHandler<dim>     &dof_handler,
+                  const std::vector<double> &owned_values,
+                  const Problem<dim>        &problem,
+                  const Settings<dim>       &settings);
+  } // namespace internal
+
+  /**
+   * The Solution that a vector of your own stands for, ready for output, norms and error bounds.
+   *
+   * @p values holds u on Space::nodes or the face values on Space::faces, constrained ones
+   * included, in any vector that has the locally owned entries. The @p problem and @p settings that
+   * it solves give the fluxes. Solution::balance tells how well it does. Collective.
+   */
+  template <int dim, typename VectorType>
+  Solution<dim>
+  make_solution(const DoFHandler<dim> &dof_handler,
+                const VectorType      &values,
+                const Problem<dim>    &problem,
+                const Settings<dim>   &settings = {})
+  {
+    dof_handler.check_dofs();
+    AssertThrow(values.size() == dof_handler.n_dofs(),
+                ExcInput("The vector has ",
+                         values.size(),
+                         " entries for ",
+                         dof_handler.n_dofs(),
+                         " degrees of freedom."));
+    std::vector<double> owned_values;
+    owned_values.reserve(dof_handler.locally_owned_dofs().n_elements());
+    for (auto [dof, end] = dof_handler.partitioner()->local_range(); dof < end; ++dof)
+      owned_values.push_back(values(dof));
+    return internal::solution_from(dof_handler, owned_values, problem, settings);
+  }
+} // namespace MFD

@@ -1,0 +1,185 @@
+#include "krylov.h"
+
+#include <deal.II/lac/solver_cg.h>
+#include <deal.II/lac/solver_gmres.h>
+
+#include "base/communication.h"
+
+namespace MFD::internal
+{
+  namespace
+  {
+    /// Lets deal.II's solvers apply a LinearMap.
+    struct Action
+    {
+      void
+      vmult(Vector &result, const Vector &argument) const
+      {
+        apply(argument.begin(), result.begin());
+      }
+
+      LinearMap apply;
+    };
+
+    /// Hands out vectors on huge pages. deal.II's default would keep them for ever.
+    class Memory : public dealii::PrimitiveVectorMemory<Vector>
+    {
+    public:
+      explicit Memory(Layout layout)
+        : layout(std::move(layout))
+      {
+      }
+
+      Vector *
+      alloc() override
+      {
+        auto vector = std::make_unique<Vector>();
+        reserve_large(*vector, *layout);
+        return vector.release();
+      }
+
+    private:
+      Layout layout;
+    };
+
+    /// Conjugate gradients that stop by the error and the loss, not by the 2-norm of the residual.
+    class ConjugateGradients : public GoalControl, private dealii::SolverCG<Vector>
+    {
+    public:
+      ConjugateGradients(const KrylovSystem           &system,
+                         const Goal                   &goal,
+                         dealii::VectorMemory<Vector> &memory)
+        : GoalControl(goal)
+        , SolverCG(*this, memory)
+        , system(system)
+      {
+      }
+
+      void
+      correct(const Vector &residual, Vector &correction)
+      {
+        first = last = norms(residual);
+        solve(Action{system.matrix}, correction, residual, Action{system.preconditioner});
+      }
+
+      State
+      check(const unsigned int step, double) override
+      {
+        const State state = GoalControl::check(step, last[0]);
+        if (state == success && last[1] > goal.loss_reduction * first[1])
+          return step < max_steps() ? State::iterate : failure;
+        return state;
+      }
+
+    private:
+      /// The base class shows its residual here after each step.
+      void
+      print_vectors(unsigned int,
+                    const Vector &,
+                    const Vector &residual,
+                    const Vector &) const override
+      {
+        last = norms(residual);
+      }
+
+      std::array<double, 2>
+      norms(const Vector &residual) const
+      {
+        double square = 0, sum = 0;
+        for (std::size_t i = 0; i < system.inverse_diagonal.size(); ++i)
+          {
+            const double entry = residual.begin()[i], scaled = entry * system.inverse_diagonal[i];
+            square += scaled * scaled;
+            sum += std::abs(entry);
+          }
+        std::array<double, 2> sums = {square, sum};
+        all_reduce({sums.data(), sums.size()}, MPI_SUM, residual.get_mpi_communicator());
+        return {std::sqrt(sums[0]), sums[1]};
+      }
+
+      const KrylovSystem           &system;
+      std::array<double, 2>         first{};
+      mutable std::array<double, 2> last{};
+    };
+
+    /// GMRES on the rows over their diagonal, preconditioned from the right, so that it minimizes
+    /// the error.
+    void
+    gmres(const KrylovSystem           &system,
+          GoalControl                  &control,
+          dealii::VectorMemory<Vector> &memory,
+          Vector                        rhs,
+          Vector                       &correction)
+    {
+      const std::vector<double> &weights = system.inverse_diagonal;
+      const auto                 weigh   = [&](double *values) {
+        std::transform(weights.begin(), weights.end(), values, values, std::multiplies<>());
+      };
+      std::vector<double> unweighed(weights.size());
+      const Action        matrix{[&](const double *x, double *y) {
+        system.matrix(x, y);
+        weigh(y);
+      }};
+      const Action        preconditioner{[&](const double *x, double *y) {
+        std::transform(x, x + weights.size(), weights.begin(), unweighed.begin(), std::divides<>());
+        system.preconditioner(unweighed.data(), y);
+      }};
+      weigh(rhs.begin());
+      constexpr unsigned int restart = 60;
+      dealii::SolverGMRES<Vector>(
+        control, memory, dealii::SolverGMRES<Vector>::AdditionalData(restart, true))
+        .solve(matrix, correction, rhs, preconditioner);
+    }
+  } // namespace
+
+  dealii::SolverControl::State
+  GoalControl::check(const unsigned int step, const double residual)
+  {
+    if (step == 0)
+      set_tolerance(goal.error_reduction * residual);
+    const State state = SolverControl::check(step, residual);
+    if (step > 0)
+      goal.report(step, residual / initial_value());
+    return state;
+  }
+
+  bool
+  GoalControl::run(const std::function<void()> &method)
+  {
+    try
+      {
+        method();
+        return true;
+      }
+    catch (const NoConvergence &)
+      {
+        return last_value() < initial_value();
+      }
+  }
+
+  unsigned int
+  iterate(const KrylovSystem &system,
+          const bool          is_symmetric,
+          const Goal         &goal,
+          const Vector       &residual,
+          Vector             &correction)
+  {
+    Memory memory(residual.get_partitioner());
+    correction        = 0;
+    const auto finish = [&](GoalControl &control, const std::function<void()> &method) {
+      if (!control.run(method))
+        correction = 0;
+      return control.last_step();
+    };
+    if (is_symmetric)
+      {
+        ConjugateGradients solver(system, goal, memory);
+        return finish(solver, [&] { solver.correct(residual, correction); });
+      }
+    // GMRES does not show its residual, so the error stands in for the loss.
+    Goal stricter            = goal;
+    stricter.error_reduction = std::min(goal.error_reduction, goal.loss_reduction);
+    GoalControl control(stricter);
+    return finish(control, [&] { gmres(system, control, memory, residual, correction); });
+  }
+} // namespace MFD::internal

@@ -1,0 +1,206 @@
+#include "balance.h"
+
+#include "base/communication.h"
+#include "base/huge_pages.h"
+
+namespace MFD::internal
+{
+  namespace
+  {
+    constexpr double epsilon = std::numeric_limits<double>::epsilon();
+
+    /// Adds the ghosts of @p vector to their owners' entries.
+    void
+    gather(Vector &vector)
+    {
+      if (vector.get_partitioner()->n_mpi_processes() > 1)
+        vector.compress(dealii::VectorOperation::add);
+    }
+  } // namespace
+
+  Balance::Balance(Layout                dofs,
+                   std::vector<char>     one,
+                   const BoundaryData   &boundary,
+                   std::vector<char>     is_on_rim,
+                   std::vector<Coupling> entries)
+    : one(std::move(one))
+    , layout(std::move(dofs))
+    , boundary(boundary)
+    , is_on_rim(std::move(is_on_rim))
+    , couplings(std::move(entries))
+  {
+    const bool has_transfer =
+      std::any_of(boundary.terms.begin(), boundary.terms.end(), [](const FaceTerm &term) {
+        return !term.transfer.empty();
+      });
+    if (!on_any_rank(has_transfer, layout->get_mpi_communicator()))
+      return;
+    cell_diagonal.reinit(layout);
+    face_diagonal.reinit(layout);
+    for (const auto &[row, column, value] : couplings)
+      if (row == column)
+        cell_diagonal.local_element(row) += std::abs(value);
+    for (const FaceTerm &term : boundary.terms)
+      for (Index i = 0; i < term.transfer.m(); ++i)
+        face_diagonal.local_element(term.dofs[i]) += std::abs(term.transfer(i, i));
+    for (Vector *diagonal : {&cell_diagonal, &face_diagonal})
+      {
+        gather(*diagonal);
+        update_ghosts(*diagonal);
+      }
+  }
+
+  void
+  Balance::set_rim_rows(const std::vector<std::pair<Index, double>> &loads,
+                        std::vector<double>                         &values) const
+  {
+    Vector sums;
+    set_to_zero(sums, layout);
+    for (const auto &[row, value] : loads)
+      sums.local_element(row) += value;
+    gather(sums);
+    values.resize(layout->locally_owned_size());
+    for (Index i = 0; i < values.size(); ++i)
+      if (is_on_rim[i])
+        values[i] = sums.local_element(i);
+  }
+
+  std::vector<double>
+  Balance::leak() const
+  {
+    Vector sums;
+    set_to_zero(sums, layout);
+    std::copy(sinks.begin(), sinks.end(), sums.begin());
+    for (const auto &[row, column, value] : couplings)
+      if (boundary.is_fixed[column] && one[column])
+        sums.local_element(row) -= value;
+    for (const FaceTerm &term : boundary.terms)
+      for (Index i = 0; i < term.transfer.m(); ++i)
+        for (Index j = 0; j < term.transfer.n(); ++j)
+          if (!boundary.is_fixed[term.dofs[j]] && one[term.dofs[j]])
+            sums.local_element(term.dofs[i]) += term.transfer(i, j);
+    gather(sums);
+    for (const auto &[dof, value] : boundary.fixed_values)
+      sums.local_element(dof) = 0;
+    return large_copy(sums);
+  }
+
+  void
+  Balance::subtract_face_terms(const Potential &u, Vector &sums, Vector &gross)
+  {
+    flows.of_terms.clear();
+    for (const FaceTerm &term : boundary.terms)
+      {
+        double &total = flows.of_terms.emplace_back();
+        for (Index i = 0; i < term.dofs.size(); ++i)
+          {
+            double outflow = term.given[i], size = std::abs(outflow);
+            for (Index j = 0; j < term.transfer.n(); ++j)
+              {
+                const double part =
+                  term.transfer(i, j) * u.above(term.dofs[j], one[term.dofs[j]] * term.level);
+                outflow += part;
+                size += std::abs(part);
+              }
+            sums.local_element(term.dofs[i]) -= outflow;
+            if (!term.transfer.empty())
+              gross.local_element(term.dofs[i]) += size;
+            total += one[term.dofs[i]] * outflow;
+          }
+      }
+  }
+
+  /// Gives each Robin face the part of the residual that a Jacobi step would send through it. So a
+  /// stiff face reports the cells' side of the balance, and a weak one its own formula.
+  void
+  Balance::settle_robin_flows(const Vector &residual)
+  {
+    for (Index t = 0; t < boundary.terms.size(); ++t)
+      {
+        const FaceTerm &term = boundary.terms[t];
+        for (Index i = 0; i < term.transfer.m(); ++i)
+          if (const Index dof = term.dofs[i]; one[dof] && !boundary.is_fixed[dof])
+            flows.of_terms[t] +=
+              residual.local_element(dof) * std::abs(term.transfer(i, i)) /
+              (cell_diagonal.local_element(dof) + face_diagonal.local_element(dof));
+      }
+  }
+
+  Defect
+  Balance::evaluate(const Potential           &u,
+                    ConservativeMatrix *const  matrix,
+                    const std::vector<double> &weights,
+                    Vector                    &residual)
+  {
+    const bool has_transfer = face_diagonal.size() > 0;
+    Vector     gross, face_gross;
+    set_to_zero(residual, layout);
+    set_to_zero(gross, layout);
+    if (has_transfer)
+      face_gross.reinit(layout);
+    for (const auto &[row, column, value] : couplings)
+      {
+        const Index  r = reference_row(one, row);
+        const double flow =
+          value * ((u.high.local_element(column) - one[column] * u.high.local_element(r)) +
+                   (u.low.local_element(column) - one[column] * u.low.local_element(r)));
+        residual.local_element(row) -= flow;
+        gross.local_element(row) += std::abs(flow);
+      }
+    subtract_face_terms(u, residual, face_gross);
+    gather(residual);
+    gather(gross);
+    if (has_transfer)
+      gather(face_gross);
+    if (matrix != nullptr)
+      matrix->subtract_flows(u, is_on_rim, residual.begin(), gross.begin());
+
+    double error = 0, error_noise = 0, resolution = 0, loss = 0, loss_noise = 0, inner_flow = 0,
+           outer_flow = 0;
+    for (Index i = 0; i < layout->locally_owned_size(); ++i)
+      {
+        const double source = load.empty() ? 0 : load[i],
+                     sink   = sinks.empty() ? 0 : sinks[i] * u.above(reference_row(one, i), 0);
+        const double r      = residual.local_element(i) += source - sink;
+        const double noise = epsilon * (gross.local_element(i) + std::abs(source) + std::abs(sink));
+        inner_flow += one[i] * (std::abs(source) + std::abs(sink));
+        loss_noise += noise;
+
+        if (boundary.is_fixed[i])
+          {
+            outer_flow += one[i] * std::abs(r);
+            continue;
+          }
+
+        // The rounding of a Robin face's formula drops out of its flow, as far as that is settled.
+        const double face_noise = has_transfer ? 4 * epsilon * face_gross.local_element(i) : 0;
+        const double excused    = std::min(std::abs(r), face_noise);
+        loss += std::abs(r) - excused;
+        if (excused > 0)
+          loss += excused * cell_diagonal.local_element(i) /
+                  (cell_diagonal.local_element(i) + face_diagonal.local_element(i));
+        const double weight = weights.empty() ? 0 : weights[i];
+        error += std::pow(weight * r, 2);
+        error_noise += std::pow(weight * (noise + face_noise), 2);
+        resolution += std::pow(4 * epsilon * u.low.local_element(i), 2);
+      }
+
+    update_ghosts(residual);
+    settle_robin_flows(residual);
+    flows.of_fixed.clear();
+    for (const auto &[dof, value] : boundary.fixed_values)
+      flows.of_fixed.push_back(std::exchange(residual.local_element(dof), 0));
+    residual.zero_out_ghost_values();
+    for (Index t = 0; t < boundary.terms.size(); ++t)
+      outer_flow += boundary.terms[t].face != invalid_index ? std::abs(flows.of_terms[t]) : 0;
+    std::vector<double> totals = {
+      error, error_noise + resolution, loss, loss_noise, inner_flow, outer_flow};
+    all_reduce(totals, MPI_SUM, layout->get_mpi_communicator());
+    flows.gross = totals[5];
+    return {std::sqrt(totals[0]),
+            std::sqrt(totals[1]),
+            totals[2],
+            totals[3],
+            0.5 * (totals[4] + totals[5])};
+  }
+} // namespace MFD::internal

@@ -1,0 +1,92 @@
+#include "checks.h"
+
+#include "base/communication.h"
+
+namespace MFD
+{
+  const char *
+  to_string(const Method method)
+  {
+    constexpr std::array<const char *, 4> names = {"nodal", "mixed", "fe", "rt"};
+    return names.at(static_cast<std::size_t>(method));
+  }
+} // namespace MFD
+
+namespace MFD::internal
+{
+  template <int dim>
+  void
+  check_task(const Mesh<dim>     &mesh,
+             const Problem<dim>  &problem,
+             const Method         method,
+             const Settings<dim> &settings)
+  {
+    AssertThrow(settings.solver.tolerance > 0 && settings.solver.tolerance < 1,
+                ExcInput("The tolerance must lie between 0 and 1."));
+    AssertThrow(settings.stabilization, ExcInput("The stabilization must not be null."));
+    AssertThrow(problem.advection.is_zero() || method == Method::nodal || method == Method::fe,
+                ExcNotApplicable(
+                  "The ", to_string(method), " method has no advection: use the nodal method."));
+    check_boundary_ids(mesh, problem);
+  }
+
+  template <int dim>
+  void
+  check_boundary_ids(const Mesh<dim> &mesh, const Problem<dim> &problem)
+  {
+    if (problem.boundary_conditions.empty())
+      return;
+    const std::set<BoundaryId> known = mesh.boundary_ids();
+    for (const auto &[id, condition] : problem.boundary_conditions)
+      AssertThrow(known.count(id) > 0,
+                  ExcInput("The mesh has no boundary id ", id, ". Known: ", join(known), "."));
+  }
+
+  template <int dim>
+  double
+  conclude(const Mesh<dim>                    &mesh,
+           const double                        boundary_gross,
+           const std::function<double(Index)> &source_of,
+           Solution<dim>                      &solution)
+  {
+    MPI_Comm    communicator = mesh.communicator();
+    long double net = 0, gross = 0;
+    collectively(communicator, [&] {
+      for (Index c = 0; c < mesh.n_cells(); ++c)
+        {
+          AssertThrow(
+            std::isfinite(solution.values[c] + solution.gradients[c] * solution.fluxes[c]),
+            ExcFailure("The solution is not finite in cell ",
+                       mesh.global_index(c),
+                       ": check the scale of the data."));
+          const double source = source_of(c);
+          net += solution.net_sources[c];
+          gross += std::abs(source) + std::abs(source - solution.net_sources[c]);
+        }
+    });
+    for (const auto &[id, outflow] : solution.boundary_fluxes)
+      net -= outflow;
+    sum_by_key(solution.boundary_fluxes, communicator);
+    const double flow         = 0.5 * (boundary_gross + global_sum(double(gross), communicator)),
+                 left         = std::abs(global_sum(double(net), communicator));
+    solution.balance          = flow > 0 ? left / flow : 0;
+    solution.flow_uncertainty = std::min(std::max(solution.flow_uncertainty, solution.balance), 1.);
+
+    Statistics &statistics = solution.statistics;
+    for (double *seconds : {&statistics.setup_seconds,
+                            &statistics.assembly_seconds,
+                            &statistics.solve_seconds,
+                            &statistics.preconditioner_seconds})
+      *seconds = global_max(*seconds, communicator);
+    return flow;
+  }
+
+#define INSTANTIATE(dim)                                                     \
+  template void check_boundary_ids(const Mesh<dim> &, const Problem<dim> &); \
+  template void check_task(                                                  \
+    const Mesh<dim> &, const Problem<dim> &, Method, const Settings<dim> &); \
+  template double conclude(                                                  \
+    const Mesh<dim> &, double, const std::function<double(Index)> &, Solution<dim> &);
+  INSTANTIATE(2)
+  INSTANTIATE(3)
+} // namespace MFD::internal

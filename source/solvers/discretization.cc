@@ -1,0 +1,82 @@
+#include "discretization.h"
+
+#include "dofs/local_dofs.h"
+#include "lac/local_constraints.h"
+
+namespace MFD::internal
+{
+  template <int dim>
+  std::unique_ptr<Discretization<dim>>
+  Discretization<dim>::create(const DoFHandler<dim> &dof_handler,
+                              const Problem<dim>    &problem,
+                              const Settings<dim>   &settings)
+  {
+    return (dof_handler.space() == Space::nodes ? make_nodal<dim> :
+                                                  make_mixed<dim>)(dof_handler, problem, settings);
+  }
+
+  template <int dim>
+  Discretization<dim>::Discretization(const DoFHandler<dim> &dof_handler,
+                                      const Problem<dim>    &problem,
+                                      const Settings<dim>   &settings)
+    : data(dof_handler.mesh(), problem)
+    , dof_handler(dof_handler)
+    , mesh(dof_handler.mesh())
+    , problem(problem)
+    , settings(settings)
+  {
+  }
+
+  template <int dim>
+  void
+  Discretization<dim>::read_source(const FloatingPieces<dim> &floating)
+  {
+    source = {mesh, problem.source, [](const double g, const auto &cell) {
+                check_finite(g, "source", cell);
+              }};
+    if (floating.exist())
+      source.add(mesh.n_cells(), [&](const Index c) { return floating.source_shift(c); });
+  }
+
+  template <int dim>
+  BoundaryData
+  Discretization<dim>::read_boundary(const FloatingPieces<dim> &floating)
+  {
+    BoundaryData boundary;
+    boundary.fixed_values = read_dirichlet_values();
+    boundary.is_fixed.resize(n_local_dofs(dof_handler));
+    for (const auto &[dof, value] : boundary.fixed_values)
+      boundary.is_fixed[dof] = 1;
+
+    for (Index f = 0; f < mesh.n_faces(); ++f)
+      if (is_flux_face(mesh, problem, f))
+        boundary.terms.push_back({mesh.face_cells(f)[0], f, {}, {}, FullMatrix<double>()});
+    for (Index c = 0; c < mesh.n_cells() && floating.exist(); ++c)
+      if (floating.is_anchor(c))
+        boundary.terms.push_back({c, invalid_index, {}, {0.}, FullMatrix<double>(1, 1)});
+    std::stable_sort(boundary.terms.begin(),
+                     boundary.terms.end(),
+                     [](const FaceTerm &a, const FaceTerm &b) { return a.cell < b.cell; });
+
+    const auto fill_range = [&](const Index begin, const Index end) {
+      FaceQuadrature<dim> quadrature;
+      for (Index t = begin; t < end; ++t)
+        if (FaceTerm &term = boundary.terms[t]; term.face != invalid_index)
+          integrate(problem.condition(mesh.boundary_id(term.face)), quadrature, term);
+        else
+          {
+            CellSystem local;
+            get_local_dofs(dof_handler, term.cell, term.dofs);
+            local.clear(term.dofs.size());
+            worker(Part::system)({dof_handler, term.cell}, local.matrix, local.rhs);
+            term.dofs.resize(1);
+            term.transfer(0, 0) = local.matrix(0, 0);
+          }
+    };
+    collectively(mesh.communicator(), [&] { for_each_range(boundary.terms.size(), fill_range); });
+    return boundary;
+  }
+
+  template class Discretization<2>;
+  template class Discretization<3>;
+} // namespace MFD::internal

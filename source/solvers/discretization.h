@@ -1,0 +1,91 @@
+#pragma once
+
+#include <mfdeal/solvers/settings.h>
+
+#include "balance.h"
+#include "cell_data.h"
+#include "floating_pieces.h"
+
+namespace MFD::internal
+{
+  /// What a mimetic method makes of a Problem: cell systems, boundary data, and in the end a
+  /// Solution.
+  template <int dim>
+  class Discretization
+  {
+  public:
+    /// What a worker computes. The boundary conditions are in none of them.
+    enum class Part
+    {
+      /// The matrix and the load.
+      system,
+      load,
+
+      /// The matrix times the constant 1, as a right-hand side.
+      sinks
+    };
+
+    /// The method on the space of @p dof_handler, with no source yet. All arguments must outlive
+    /// it. Collective.
+    static std::unique_ptr<Discretization>
+    create(const DoFHandler<dim> &dof_handler,
+           const Problem<dim>    &problem,
+           const Settings<dim>   &settings);
+
+    virtual ~Discretization() = default;
+
+    /// Averages the source. Collective.
+    virtual void
+    read_source(const FloatingPieces<dim> &floating);
+
+    /// Evaluates the conditions, once there is a source. Collective.
+    BoundaryData
+    read_boundary(const FloatingPieces<dim> &floating);
+
+    virtual CellWorker<dim>
+    worker(Part part) const = 0;
+
+    /// The solution with the values @p u, with this rank's part of the boundary fluxes. Collective.
+    virtual Solution<dim>
+    recover(const Potential &u, const BoundaryData &boundary, const BoundaryFlows &flows) const = 0;
+
+    /// Sets the local entries of @p u to those of an earlier @p solution. False if it has none.
+    virtual bool
+    copy_values(const Solution<dim> &solution, Vector &u) const = 0;
+
+    const CellData<dim> data;
+    CellMeans<double>   source;
+
+  protected:
+    Discretization(const DoFHandler<dim> &dof_handler,
+                   const Problem<dim>    &problem,
+                   const Settings<dim>   &settings);
+
+    /// The Dirichlet values, by local number. Collective.
+    virtual std::vector<std::pair<Index, double>>
+    read_dirichlet_values() = 0;
+
+    /// Fills in the degrees of freedom and the numbers of a @p term whose face is known.
+    virtual void
+    integrate(const BoundaryCondition<dim> &condition,
+              FaceQuadrature<dim>          &quadrature,
+              FaceTerm                     &term) const = 0;
+
+    const DoFHandler<dim> &dof_handler;
+    const Mesh<dim>       &mesh;
+    const Problem<dim>    &problem;
+    const Settings<dim>   &settings;
+  };
+
+  template <int dim>
+  std::unique_ptr<Discretization<dim>>
+  make_nodal(const DoFHandler<dim> &dof_handler,
+             const Problem<dim>    &problem,
+             const Settings<dim>   &settings);
+
+  template <int dim>
+  std::unique_ptr<Discretization<dim>>
+  make_mixed(const DoFHandler<dim> &dof_handler,
+             const Problem<dim>    &problem,
+             const Settings<dim>   &settings);
+} // namespace MFD::internal

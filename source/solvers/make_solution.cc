@@ -1,0 +1,62 @@
+#include <mfdeal/solvers/solver.h>
+
+#include "checks.h"
+#include "discretization.h"
+#include "dofs/local_dofs.h"
+
+namespace MFD::internal
+{
+  template <int dim>
+  Solution<dim>
+  solution_from(const DoFHandler<dim>     &dof_handler,
+                const std::vector<double> &owned_values,
+                const Problem<dim>        &problem,
+                const Settings<dim>       &settings)
+  {
+    using Part            = typename Discretization<dim>::Part;
+    const Mesh<dim> &mesh = dof_handler.mesh();
+    AssertThrow(dof_handler.space() == Space::nodes || dof_handler.space() == Space::faces,
+                ExcInput("A Solution is made from values on Space::nodes or Space::faces."));
+    check_task(
+      mesh, problem, dof_handler.space() == Space::nodes ? Method::nodal : Method::mixed, settings);
+    const auto discretization = Discretization<dim>::create(dof_handler, problem, settings);
+    const FloatingPieces<dim> none(mesh, false); // the level of u is the caller's
+    discretization->read_source(none);
+    const BoundaryData boundary = discretization->read_boundary(none);
+
+    const Rim<dim> rim(dof_handler, boundary);
+    RimTerms       terms = rim.collect(discretization->worker(Part::system), true);
+    Balance        balance(dof_handler.partitioner(),
+                    constant_function(dof_handler),
+                    boundary,
+                    rim.is_on_rim,
+                    std::move(terms.couplings));
+    balance.set_rim_rows(terms.loads, balance.load);
+    if (!problem.reaction.is_zero())
+      balance.set_rim_rows(rim.collect(discretization->worker(Part::sinks), false).loads,
+                           balance.sinks);
+
+    Potential u(dof_handler.partitioner());
+    u.add(owned_values.data());
+    Vector residual;
+    balance.evaluate(u, nullptr, {}, residual);
+    Solution<dim> solution = discretization->recover(u, boundary, balance.flows);
+    conclude<dim>(
+      mesh,
+      balance.flows.gross,
+      [&](const Index c) { return mesh.measure(c) * discretization->source[c]; },
+      solution);
+    return solution;
+  }
+
+  template Solution<2>
+  solution_from(const DoFHandler<2> &,
+                const std::vector<double> &,
+                const Problem<2> &,
+                const Settings<2> &);
+  template Solution<3>
+  solution_from(const DoFHandler<3> &,
+                const std::vector<double> &,
+                const Problem<3> &,
+                const Settings<3> &);
+} // namespace MFD::internal
