@@ -30,38 +30,6 @@ namespace MFD::CLI
       return points;
     }
 
-    /// Solves by whichever of the two mimetic methods @p solution is not from, and bounds the nodal
-    /// error.
-    template <int dim>
-    ErrorEstimate
-    estimate(const Mesh<dim>     &mesh,
-             const Problem<dim>  &problem,
-             const Method         method,
-             const Solution<dim> &solution,
-             Settings<dim>        settings)
-    {
-      settings.stabilization = Settings<dim>().stabilization;
-      std::optional<Solution<dim>> nodal, mixed;
-      if (method != Method::nodal)
-        nodal = solve(mesh, problem, Method::nodal, settings);
-      if (method != Method::mixed || mesh.is_agglomerated())
-        {
-          // The mixed method has no advection, so that term joins its source.
-          Problem<dim> diffusive = problem;
-          diffusive.advection    = {};
-          if (!problem.advection.is_zero())
-            {
-              std::vector<double> sources = (nodal ? *nodal : solution).net_sources;
-              for (Index c = 0; c < mesh.n_cells(); ++c)
-                sources[c] /= mesh.measure(c);
-              diffusive.source   = piecewise_constant(mesh, sources);
-              diffusive.reaction = {};
-            }
-          mixed = solve(mesh.finest(), diffusive, Method::mixed, settings);
-        }
-      return estimate_error(mesh, problem, nodal ? *nodal : solution, mixed ? *mixed : solution);
-    }
-
     Json
     describe(const ErrorEstimate &estimate)
     {
@@ -160,7 +128,7 @@ namespace MFD::CLI
           if (!options.has("estimate") && n_cycles == 0)
             break;
 
-          bound = estimate(mesh, problem, method, solution, settings);
+          bound = estimate_error(mesh, problem, method, solution, settings);
           print_estimate(*bound);
           report["estimate"] = describe(*bound);
           Json &entry        = cycles.emplace_back();

@@ -437,8 +437,46 @@ namespace MFD
     return estimate;
   }
 
-  template ErrorEstimate
-  estimate_error(const Mesh<2> &, const Problem<2> &, const Solution<2> &, const Solution<2> &);
-  template ErrorEstimate
-  estimate_error(const Mesh<3> &, const Problem<3> &, const Solution<3> &, const Solution<3> &);
+  template <int dim>
+  ErrorEstimate
+  estimate_error(const Mesh<dim>     &mesh,
+                 const Problem<dim>  &problem,
+                 const Method         method,
+                 const Solution<dim> &solution,
+                 const Settings<dim> &given_settings)
+  {
+    check_solution(mesh, solution);
+    Settings<dim> settings = given_settings;
+    settings.stabilization = Settings<dim>().stabilization;
+    std::optional<Solution<dim>> nodal, mixed;
+    if (method != Method::nodal)
+      nodal = Solver<dim>(mesh, problem, Method::nodal, settings).solve();
+    if (method != Method::mixed || mesh.is_agglomerated())
+      {
+        // The mixed method has no advection, so that term joins its source.
+        Problem<dim> diffusive = problem;
+        diffusive.advection    = {};
+        if (!problem.advection.is_zero())
+          {
+            std::vector<double> sources = (nodal ? *nodal : solution).net_sources;
+            for (Index c = 0; c < mesh.n_cells(); ++c)
+              sources.at(c) /= mesh.measure(c);
+            diffusive.source   = piecewise_constant(mesh, sources);
+            diffusive.reaction = {};
+          }
+        mixed = Solver<dim>(mesh.finest(), diffusive, Method::mixed, settings).solve();
+      }
+    return estimate_error(mesh, problem, nodal ? *nodal : solution, mixed ? *mixed : solution);
+  }
+
+#define INSTANTIATE(dim)                                                                    \
+  template ErrorEstimate estimate_error(                                                    \
+    const Mesh<dim> &, const Problem<dim> &, const Solution<dim> &, const Solution<dim> &); \
+  template ErrorEstimate estimate_error(const Mesh<dim> &,                                  \
+                                        const Problem<dim> &,                               \
+                                        Method,                                             \
+                                        const Solution<dim> &,                              \
+                                        const Settings<dim> &);
+  INSTANTIATE(2)
+  INSTANTIATE(3)
 } // namespace MFD

@@ -48,6 +48,18 @@ namespace MFD
                  const Solution<dim> &mixed);
 
   /**
+   * The same from one @p solution by any @p method: it solves by whichever mimetic method is still
+   * missing, with the default stabilization. Collective.
+   */
+  template <int dim>
+  ErrorEstimate
+  estimate_error(const Mesh<dim>     &mesh,
+                 const Problem<dim>  &problem,
+                 Method               method,
+                 const Solution<dim> &solution,
+                 const Settings<dim> &settings = {});
+
+  /**
    * Refines the cells of @p triangulation that carry the given @p fraction of the squared bound.
    * The @p estimate is that of a Mesh made from it, which must then be made anew. Collective.
    */
