@@ -19,7 +19,7 @@ namespace MFD::CLI
     run_methods(MeshSource source, const Options &options)
     {
       const Domain<dim>            domain(std::move(source), options, true);
-      const Problem<dim>           problem  = make_problem(options, domain);
+      const Problem<dim>           problem  = ProblemSetup<dim>(options).on(domain);
       const Settings<dim>          settings = make_settings<dim>(options);
       std::optional<Solution<dim>> first;
       const Mesh<dim>             *first_mesh = nullptr;

@@ -130,8 +130,8 @@ namespace MFD::CLI
     }
 
     template <int dim>
-    TensorCoefficient<dim>
-    from_table(const std::string &path, const Domain<dim> &domain)
+    CellArray
+    read_table(const std::string &path)
     {
       CellArray rows{dim * dim, {}};
       on_root([&] {
@@ -142,8 +142,7 @@ namespace MFD::CLI
           for (unsigned int i = 0; i < dim * dim; ++i)
             rows.values.push_back(K[i / dim][i % dim]);
       });
-      return from_array<dim, SymmetricTensor<2, dim>>(domain.distribute(rows, path),
-                                                      tensor_from_components<dim>);
+      return rows;
     }
 
     template <int dim>
@@ -236,11 +235,9 @@ namespace MFD::CLI
   } // namespace
 
   template <int dim>
-  Problem<dim>
-  make_problem(const Options &options, const Domain<dim> &domain)
+  ProblemSetup<dim>::ProblemSetup(const Options &options)
+    : options(options)
   {
-    Problem<dim> problem =
-      options.has("case") ? make_case<dim>(options.text("case")) : Problem<dim>();
     for (const char *option : {"diffusion",
                                "diffusion-file",
                                "material",
@@ -259,9 +256,21 @@ namespace MFD::CLI
       ExcInput("Give only one of --diffusion, --diffusion-file and --material."));
     if (dim == 2 && split(options.text("diffusion"), ';').size() == 3)
       note("Three components of K mean xx, yy and zz, also in 2D. A full tensor has four.");
+    if (options.has("diffusion-file"))
+      diffusion_table = read_table<dim>(options.text("diffusion-file"));
+  }
+
+  template <int dim>
+  Problem<dim>
+  ProblemSetup<dim>::on(const Domain<dim> &domain) const
+  {
+    Problem<dim> problem =
+      options.has("case") ? make_case<dim>(options.text("case")) : Problem<dim>();
     read(options, "diffusion", domain, tensor_from_components<dim>, problem.diffusion);
     if (options.has("diffusion-file"))
-      problem.diffusion = from_table(options.text("diffusion-file"), domain);
+      problem.diffusion = from_array<dim, SymmetricTensor<2, dim>>(
+        domain.distribute(diffusion_table, options.text("diffusion-file")),
+        tensor_from_components<dim>);
     if (options.has("material"))
       problem.diffusion = from_materials(options, domain);
     read(options, "source", domain, to_scalar, problem.source);
@@ -306,10 +315,8 @@ namespace MFD::CLI
     return has_advection ? Method::nodal : Method::mixed;
   }
 
-  template Problem<2>
-  make_problem(const Options &, const Domain<2> &);
-  template Problem<3>
-  make_problem(const Options &, const Domain<3> &);
+  template class ProblemSetup<2>;
+  template class ProblemSetup<3>;
   template Settings<2>
   make_settings(const Options &);
   template Settings<3>

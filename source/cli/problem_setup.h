@@ -6,10 +6,24 @@
 
 namespace MFD::CLI
 {
-  /// The problem that the options describe on the domain's current mesh. Collective.
+  /// The problem that the options describe. Its files are read, and its notes printed, only once
+  /// for all meshes that it is put on. Collective.
   template <int dim>
-  Problem<dim>
-  make_problem(const Options &options, const Domain<dim> &domain);
+  class ProblemSetup
+  {
+  public:
+    explicit ProblemSetup(const Options &options);
+
+    /// The problem on the domain's current mesh.
+    Problem<dim>
+    on(const Domain<dim> &domain) const;
+
+  private:
+    const Options &options;
+
+    /// On rank 0, the rows of --diffusion-file.
+    CellArray diffusion_table;
+  };
 
   /// The solver settings that the options describe, with progress reports on long runs.
   template <int dim>

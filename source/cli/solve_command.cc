@@ -101,9 +101,10 @@ namespace MFD::CLI
       if (needs_triangulation)
         domain.triangulation();
 
-      Json                         report, cycles;
-      Solution<dim>                solution;
-      std::optional<ErrorEstimate> bound;
+      std::optional<ProblemSetup<dim>> setup(std::in_place, options);
+      Json                             report, cycles;
+      Solution<dim>                    solution;
+      std::optional<ErrorEstimate>     bound;
       for (unsigned int cycle = 0; cycle <= n_cycles; ++cycle)
         {
           if (cycle > 0)
@@ -119,10 +120,12 @@ namespace MFD::CLI
                 mesh.is_agglomerated() ? " agglomerates" : " cells",
                 ", volume ",
                 rounded(mesh.volume(), 7));
-          const Problem<dim> problem = make_problem(options, domain);
-          const Method       method  = choose_method(options, !problem.advection.is_zero());
-          solution                   = solve(mesh, problem, method, settings);
-          report                     = new_report("solve");
+          const Problem<dim> problem = setup->on(domain);
+          if (cycle == n_cycles)
+            setup.reset(); // its table may be large
+          const Method method = choose_method(options, !problem.advection.is_zero());
+          solution            = solve(mesh, problem, method, settings);
+          report              = new_report("solve");
           report.update(CLI::describe(domain, mesh, problem, method, solution));
           print_solution(report);
           if (!options.has("estimate") && n_cycles == 0)

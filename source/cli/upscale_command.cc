@@ -93,7 +93,7 @@ namespace MFD::CLI
       const Settings<dim>          settings = make_settings<dim>(options);
       const Domain<dim>            domain(std::move(source), options, false);
       const Mesh<dim>             &mesh = domain.mesh();
-      const TensorCoefficient<dim> K    = make_problem(options, domain).diffusion;
+      const TensorCoefficient<dim> K    = ProblemSetup<dim>(options).on(domain).diffusion;
       print("mesh", domain.source.name(), ", ", mesh.finest().n_global_cells(), " cells");
       Json report = new_report("upscale");
       report.update({{"mesh", domain.source.name()},
