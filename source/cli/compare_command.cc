@@ -43,6 +43,10 @@ namespace MFD::CLI
                   compute_differences(mesh, solution, *first_mesh, *first, problem.diffusion));
               if (&mesh != &domain.mesh())
                 run["remark"] = "On the fine mesh.";
+              if (run.contains("warning"))
+                run["remark"] =
+                  run["warning"].get<std::string>() +
+                  (run.contains("remark") ? " " + run["remark"].get<std::string>() : "");
               run["status"] = "solved";
             }
           catch (const ExcNotApplicable &reason)

@@ -83,7 +83,8 @@ namespace MFD::CLI
     {"adapt", "N", "0", "s", false,
      "Refine quadrilaterals or hexahedra by the indicators, N times."},
     {"tolerance", "T", "1e-10", "scu", false,
-     "The relative residual. One that stalls at rounding level counts as converged."},
+     "The relative residual, measured so that units and the level of u do not matter. The flows must "
+     "balance too. Rounding level counts as converged."},
     {"max-iterations", "N", "1000", "scu", false,
      "The iterations after which the solver gives up."},
     {"solver", "NAME", "iterative|direct", "scu", false,

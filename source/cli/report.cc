@@ -84,7 +84,15 @@ namespace MFD::CLI
                                      {"minimum", minimum},
                                      {"maximum", maximum},
                                      {"energy", energy(mesh, solution)},
-                                     {"mass_imbalance", mass_imbalance(mesh, solution)}};
+                                     {"mass_imbalance", mass_imbalance(mesh, solution)},
+                                     {"balance", solution.balance},
+                                     {"flow_uncertainty", solution.flow_uncertainty},
+                                     {"flows_trusted", solution.has_trusted_flows()}};
+    if (!solution.has_trusted_flows())
+      report["warning"] = concatenate("The flows cannot be trusted: they may be off by ",
+                                      rounded(100 * solution.flow_uncertainty, 2),
+                                      "% of the flow through the model",
+                                      solution.flow_uncertainty < 1 ? "." : " or more.");
     if (is_parallel())
       report["ghost_cells"] = GlobalIndex(global_sum(mesh.n_ghost_cells(), MPI_COMM_WORLD));
     if (mesh.is_agglomerated())

@@ -73,6 +73,9 @@ namespace MFD::CLI
         print("outflow " + id,
               rounded(flux, 8),
               names.contains(id) ? " (" + names[id].get<std::string>() + ")" : "");
+      print("balance", scientific(report["balance"]), " of the flow through the model");
+      if (report.contains("warning"))
+        print("WARNING", report["warning"].get<std::string>());
       std::vector<std::string> phases;
       for (const char *phase : {"mesh", "setup", "assembly", "solve", "total"})
         phases.push_back(concatenate(phase, ' ', rounded(report["seconds"][phase])));
