@@ -197,18 +197,43 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(the_streamline_term_obeys_the_consistency_identity
 
 BOOST_AUTO_TEST_CASE_TEMPLATE(quadratures_integrate_their_polynomials, Dim, Dimensions)
 {
-  constexpr int dim = Dim::value;
+  constexpr int dim   = Dim::value;
+  const auto    check = [](const Mesh<dim> &mesh, const Accuracy accuracy, const int degree) {
+    // The integral of x^(degree - 1) y over the unit box.
+    CellQuadrature<dim> quadrature(accuracy);
+    double              integral = 0;
+    for (const auto &cell : mesh.active_cell_iterators())
+      for (const auto &[point, weight] : quadrature.reinit(cell))
+        integral += weight * std::pow(point[0], degree - 1) * point[1];
+    BOOST_TEST(std::abs(integral - 0.5 / degree) < 1e-12, "degree " << degree << ": " << integral);
+  };
   for (const Mesh<dim> &mesh : random_meshes<dim>(5))
-    for (const auto &[accuracy, degree] :
-         {std::pair(Accuracy::fast, 1), {Accuracy::accurate, 0}, {Accuracy::exact, 5}})
+    {
+      check(mesh, Accuracy::fast, 1);
+      check(mesh, Accuracy::exact, 5);
+      // Trilinear cells fill the box only if all are hexahedra, and their Jacobians take two
+      // degrees.
+      const auto is_cube = [&](const Index c) {
+        return mesh.finest().shape(c) == Shape::hexahedron;
+      };
+      Index n_cubes = 0;
+      for (Index c = 0; c < mesh.finest().n_cells(); ++c)
+        n_cubes += is_cube(c);
+      if (n_cubes == 0 || n_cubes == mesh.finest().n_cells())
+        check(mesh, Accuracy::accurate, dim == 2 ? 4 : n_cubes > 0 ? 3 : 5);
+    }
+  for (const std::string &family : families())
+    if (family != "kershaw")
       {
-        CellQuadrature<dim> quadrature(accuracy);
-        double              integral = 0;
-        for (const auto &cell : mesh.active_cell_iterators())
-          for (const auto &[point, weight] : quadrature.reinit(cell))
-            integral += weight * std::pow(point[0], degree);
-        BOOST_TEST(std::abs(integral - 1. / (degree + 1)) < 1e-12);
+        check(Mesh<dim>(make_cells<dim>(family, 3)), Accuracy::fast, 2);
+        check(Mesh<dim>(make_cells<dim>(family, 3)), Accuracy::accurate, 5);
       }
+}
+
+BOOST_AUTO_TEST_CASE(the_helpers_do_not_drop_nan)
+{
+  BOOST_TEST(distance({NAN, 1, 1}, {1, 1, 1}) > 1);
+  BOOST_TEST(worst({0, NAN}) > 1);
 }
 
 BOOST_AUTO_TEST_CASE(stabilizations_say_where_they_do_not_apply)

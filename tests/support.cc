@@ -90,6 +90,8 @@ namespace Testing
     double difference = 0, size = 0;
     for (std::size_t i = 0; i < a.size(); ++i)
       {
+        if (!std::isfinite(a[i] - b[i]))
+          return HUGE_VAL; // std::max would drop a NaN
         difference = std::max(std::abs(a[i] - b[i]), difference);
         size       = std::max(size, std::abs(b[i]));
       }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mfdeal/grid/agglomeration.h>
+#include <mfdeal/grid/distribution.h>
 #include <mfdeal/grid/generators.h>
 #include <mfdeal/io/mesh_file.h>
 #include <mfdeal/solve.h>
@@ -48,6 +49,14 @@ namespace Testing
   std::vector<Mesh<dim>>
   random_meshes(unsigned int seed);
 
+  /// This rank's part of a mesh that all ranks hold.
+  template <int dim>
+  Mesh<dim>
+  spread_out(const Mesh<dim> &whole)
+  {
+    return Mesh<dim>(scatter(&whole, MPI_COMM_WORLD), MPI_COMM_WORLD);
+  }
+
   /// A random tensor with eigenvalues between 0.1 and about 3.
   template <int dim>
   SymmetricTensor<2, dim>
@@ -84,10 +93,13 @@ namespace Testing
   inline double
   worst(const Errors &errors)
   {
-    return std::max(errors.centroid_value, errors.centroid_gradient);
+    return std::isnan(errors.centroid_gradient) ?
+             HUGE_VAL :
+             std::max(errors.centroid_value, errors.centroid_gradient);
   }
 
-  /// The largest difference between entries of @p a and @p b, relative to the largest of @p b.
+  /// The largest difference between entries of @p a and @p b, relative to the largest of @p b;
+  /// infinite if one is not finite.
   double
   distance(const std::vector<double> &a, const std::vector<double> &b);
 
