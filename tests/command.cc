@@ -1,68 +1,12 @@
 #include <filesystem>
-#include <nlohmann/json.hpp>
 
 #include "io/text.h"
 #include "samples.h"
+#include "session.h"
 #include "support.h"
 
 using namespace Testing;
 using internal::read_text;
-
-namespace
-{
-  /// Runs the command in a folder of its own.
-  struct Session
-  {
-    int
-    run(const std::string &arguments, const std::string &launcher = "") const
-    {
-      // The command must not take itself for a part of this process's MPI job.
-      const std::string line =
-        "cd '" + folder.path +
-        "' && unset $(env | grep -oE "
-        "'^(PMIX_|OMPI_MCA_(orte|ess|pmix)|OMPI_APP|ORTE_)[A-Za-z0-9_]*'); " +
-        launcher + " '" MFDEAL_COMMAND "' " + arguments + " >out 2>err";
-      const int status = std::system(line.c_str());
-      return WEXITSTATUS(status);
-    }
-
-    nlohmann::json
-    report(const std::string &arguments, const std::string &launcher = "") const
-    {
-      const int status = run(arguments + " --report r.json", launcher);
-      BOOST_REQUIRE_MESSAGE(status == 0, arguments << ": " << text("err"));
-      return nlohmann::json::parse(text("r.json"));
-    }
-
-    void
-    expect_failure(const std::string &arguments, const int status, const std::string &message) const
-    {
-      BOOST_TEST(run(arguments) == status, arguments);
-      const std::string error = text("err");
-      BOOST_TEST(error.find(message) != std::string::npos, error);
-      BOOST_TEST(std::count(error.begin(), error.end(), '\n') == 1, error);
-    }
-
-    std::string
-    text(const std::string &name) const
-    {
-      return read_text(folder / name);
-    }
-    bool
-    holds(const std::string &name, const std::string &part) const
-    {
-      return text(name).find(part) != std::string::npos;
-    }
-
-    Folder folder;
-  };
-
-  double
-  number(const nlohmann::json &report, const std::string &pointer)
-  {
-    return report.at(nlohmann::json::json_pointer(pointer));
-  }
-} // namespace
 
 BOOST_FIXTURE_TEST_SUITE(command, Session)
 
@@ -166,6 +110,38 @@ BOOST_AUTO_TEST_CASE(solve_reads_what_upscale_writes)
            "/boundary_flux/1"),
     4,
     1e-8);
+}
+
+BOOST_AUTO_TEST_CASE(runs_that_start_side_by_side_make_no_session_directory)
+{
+  // Open MPI would fail at once if it tried to make one here.
+  BOOST_TEST(run("solve --generate box:2,2", "OMPI_MCA_orte_tmpdir_base=/dev/null/none") == 0);
+}
+
+BOOST_AUTO_TEST_CASE(adaptive_cycles_read_their_table_once)
+{
+  folder.write("k.csv", "name,k\na,1\nb,2\nc,3\nd,4\n");
+  BOOST_TEST(run("solve --generate box:2,2 --source 1 --diffusion-file k.csv --adapt 2") == 0);
+  BOOST_TEST(holds("out", "Note:"));
+  BOOST_TEST(text("out").find("Note:") == text("out").rfind("Note:"));
+}
+
+BOOST_AUTO_TEST_CASE(doubtful_flows_are_named_in_the_text_and_the_report)
+{
+  // Q1 in plain double precision cannot resolve the sands beside this seal; the mixed method can.
+  const std::string seal = "solve --generate box:10,10:100,100 --diffusion 'abs(y-55)<5 ? 1e-25 : "
+                           "1e-11' --dirichlet 2=2.2e7 --dirichlet 3=1e7 --method ";
+  const auto        doubtful = report(seal + "fe");
+  BOOST_TEST(doubtful["flows_trusted"] == false);
+  BOOST_TEST(number(doubtful, "/flow_uncertainty") > 0.01);
+  BOOST_TEST(holds("out", "cannot be trusted"));
+  BOOST_TEST(holds("r.json", "cannot be trusted"));
+
+  const auto sound = report(seal + "mixed");
+  BOOST_TEST(sound["flows_trusted"] == true);
+  BOOST_TEST(number(sound, "/balance") < 1e-8);
+  BOOST_CHECK_CLOSE_FRACTION(number(sound, "/boundary_flux/3"), 1.2e-17, 1e-7);
+  BOOST_TEST(!holds("out", "trusted"));
 }
 
 BOOST_AUTO_TEST_CASE(three_ranks_agree_with_one)
