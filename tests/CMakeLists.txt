@@ -29,15 +29,46 @@ set(MFDEAL_TEST_ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONF
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_ess_singleton_isolated=1
   CACHE INTERNAL "Lets Open MPI run in a container with few cores")
 
+# Launchers that start side by side can collide in their session directory, so they take a lock.
 # Each file is one suite. Boost.Test's own signal handlers would catch the readers' child processes.
 set(run $<TARGET_FILE:mfdeal_tests> --catch_system_errors=no --report_level=short)
-foreach(suite local operators diffusion elements agglomerates bounds repairs readers tables command outside_data)
+foreach(suite local operators diffusion elements agglomerates bounds repairs readers tables command outside_data
+    misuse release)
   add_test(NAME ${suite} COMMAND ${run} --run_test=${suite})
 endforeach()
 foreach(ranks 1 2 3 4)
   add_test(NAME parallel_${ranks} COMMAND ${MPIRUN} -np ${ranks} ${run} --run_test=parallel)
-  set_tests_properties(parallel_${ranks} PROPERTIES PROCESSORS ${ranks})
+  set_tests_properties(parallel_${ranks} PROPERTIES PROCESSORS ${ranks} RESOURCE_LOCK mpirun)
 endforeach()
+foreach(suite public_path flows)
+  foreach(ranks 1 3)
+    add_test(NAME ${suite}_${ranks} COMMAND ${MPIRUN} -np ${ranks} ${run} --run_test=${suite})
+    set_tests_properties(${suite}_${ranks} PROPERTIES PROCESSORS ${ranks} RESOURCE_LOCK mpirun)
+  endforeach()
+endforeach()
+add_test(NAME large_message COMMAND ${MPIRUN} -np 2 ${run} --run_test=large_message)
+set_tests_properties(large_message PROPERTIES PROCESSORS 2)
+
+# Programs that must compile as they stand and pass: the first release's tutorials, and the README's.
+file(READ ${PROJECT_SOURCE_DIR}/README.md readme)
+string(REGEX REPLACE ".*```cpp\n([^`]*)```.*" "\\1" readme "${readme}")
+file(CONFIGURE OUTPUT readme.cc CONTENT "${readme}" @ONLY)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/README.md)
+file(GLOB programs release-1/step-*.cc)
+foreach(program IN LISTS programs ITEMS ${CMAKE_CURRENT_BINARY_DIR}/readme.cc)
+  cmake_path(GET program STEM name)
+  string(REPLACE step released-step name ${name})
+  add_executable(${name} ${program})
+  mfdeal_set_options(${name})
+  target_compile_options(${name} PRIVATE -O0)
+  target_link_libraries(${name} PRIVATE mfdeal::mfdeal)
+  if(MFDEAL_WITH_VORO OR NOT name STREQUAL released-step-2)
+    add_test(NAME ${name} COMMAND ${MPIRUN} -np $<IF:$<STREQUAL:${name},released-step-6>,2,1> $<TARGET_FILE:${name}>)
+    set_tests_properties(${name} PROPERTIES RESOURCE_LOCK mpirun)
+  endif()
+endforeach()
+set_tests_properties(readme PROPERTIES PASS_REGULAR_EXPRESSION "outflow: 1e-06")
+
 if(is_top_level)
   add_test(NAME installed_package COMMAND ${CMAKE_COMMAND} -DSOURCE_DIR=${PROJECT_SOURCE_DIR}
     -DBUILD_DIR=${PROJECT_BINARY_DIR} -P ${CMAKE_CURRENT_SOURCE_DIR}/installed_package.cmake)
