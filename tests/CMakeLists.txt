@@ -33,7 +33,7 @@ set(MFDEAL_TEST_ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONF
 # Each file is one suite. Boost.Test's own signal handlers would catch the readers' child processes.
 set(run $<TARGET_FILE:mfdeal_tests> --catch_system_errors=no --report_level=short)
 foreach(suite local operators diffusion elements agglomerates bounds repairs readers tables command outside_data
-    misuse release)
+    misuse release stretching)
   add_test(NAME ${suite} COMMAND ${run} --run_test=${suite})
 endforeach()
 foreach(ranks 1 2 3 4)

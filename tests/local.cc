@@ -42,7 +42,7 @@ namespace
     return values;
   }
 
-  /// Three kinds of stabilization that apply to every cell.
+  /// Stabilizations that apply to every cell.
   template <int dim>
   std::vector<std::shared_ptr<const Stabilization<dim>>>
   stabilizations()
@@ -54,6 +54,7 @@ namespace
       };
     return {make_stabilization<dim>("default"),
             make_stabilization<dim>("7.5"),
+            make_stabilization<dim>("isotropic"),
             std::make_shared<MatrixStabilization<dim>>(graded, graded)};
   }
 

@@ -57,6 +57,8 @@ BOOST_AUTO_TEST_SUITE(outside_data, *boost::unit_test::precondition(has_data))
 
 BOOST_AUTO_TEST_CASE(the_reference_errors_are_met)
 {
+  std::array<double, 2> log_ratios{};
+  double                n_nodal_rows = 0;
   for (const auto &row : rows_of("reference.csv"))
     {
       BOOST_TEST_INFO_SCOPE(internal::join(row));
@@ -71,9 +73,23 @@ BOOST_AUTO_TEST_CASE(the_reference_errors_are_met)
       Settings<3>      settings;
       settings.solver.tolerance  = 1e-8;
       const Solution<3> solution = solve(mesh, problem, method, settings);
-      const Errors      errors = compute_errors(mesh, solution, *problem.exact, problem.diffusion);
+      Errors            errors = compute_errors(mesh, solution, *problem.exact, problem.diffusion);
 
       const double factor = is_agglomerated && method == Method::nodal ? 1.5 : 1.2;
+      if (method == Method::nodal)
+        {
+          // The table is that of the isotropic stabilization. The default beats it on the whole.
+          const std::array<double, 2> ratios = {errors.centroid_value / std::stod(row[7]),
+                                                errors.centroid_gradient / std::stod(row[8])};
+          BOOST_TEST(std::max(ratios[0], ratios[1]) <= std::max(factor, 1.3));
+          if (!is_agglomerated && problem.advection.is_zero())
+            {
+              log_ratios = {log_ratios[0] + std::log(ratios[0]),
+                            log_ratios[1] + std::log(ratios[1])};
+              ++n_nodal_rows;
+            }
+          errors = errors_of(mesh, problem, method, tight<3>("isotropic"));
+        }
       BOOST_TEST(mesh.n_cells() == std::stoul(row[4]));
       BOOST_TEST(solution.statistics.matrix_entries <= 1.2 * std::stod(row[6]));
       BOOST_TEST(errors.centroid_value <= factor * std::stod(row[7]));
@@ -85,6 +101,7 @@ BOOST_AUTO_TEST_CASE(the_reference_errors_are_met)
       if (row[0] == "agglomerated/cube-32.vtu")
         BOOST_TEST(solution.statistics.matrix_entries < 753571U);
     }
+  BOOST_TEST(std::exp(std::max(log_ratios[0], log_ratios[1]) / n_nodal_rows) <= 0.8);
 }
 
 BOOST_AUTO_TEST_CASE(the_benchmark_meshes_reproduce_linears_and_have_sharp_bounds)

@@ -192,13 +192,15 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(own_loops_agree_with_solve, Dim, Dimensions)
         return k * scale / (length * length) * std::cos(3 * p[0] / length);
       };
       problem.default_condition = BoundaryCondition<dim>::dirichlet(boundary);
+      Settings<dim> settings;
+      settings.solver.tolerance = 1e-15;
       check_same(mesh,
                  nodal_loop(mesh, problem, boundary, 1e-15),
-                 solve(mesh, problem, Method::nodal, tight<dim>()),
+                 solve(mesh, problem, Method::nodal, settings),
                  1e-10);
       check_same(mesh,
                  mixed_loop(mesh, problem, boundary, 1e-15),
-                 solve(mesh, problem, Method::mixed, tight<dim>()),
+                 solve(mesh, problem, Method::mixed, settings),
                  1e-10);
     }
 }

@@ -30,9 +30,12 @@ nodal_loop(const MFD::Mesh<dim>        &mesh,
     [&problem, values, quadrature](const auto &cell, auto &matrix, auto &rhs) mutable {
       values.reinit(cell);
       values.stiffness_matrix(problem.diffusion.average(cell, quadrature), matrix);
-      const double load = cell->measure() * problem.source.average(cell, quadrature);
-      for (unsigned int v = 0; v < values.n_dofs(); ++v)
-        rhs(v) = load * values.weight(v);
+      for (const auto &[x, weight] : quadrature.reinit(cell))
+        {
+          const double load = weight * problem.source.value(cell, x);
+          for (unsigned int v = 0; v < values.n_dofs(); ++v)
+            rhs(v) += load * values.shape_value(v, x);
+        }
     };
   dealii::TrilinosWrappers::SparseMatrix matrix;
   dealii::TrilinosWrappers::MPI::Vector  rhs;

@@ -46,7 +46,7 @@ namespace MFD::CLI
     {"method", "NAME", "auto|nodal|mixed|fe|rt", "s", false,
      "fe is P1 or Q1, and rt is RT0. auto is mixed, or nodal if there is advection."},
     {"stabilization", "NAME", "default", "scu", false,
-     "default, two-point, rt0, or a number that multiplies the default."},
+     "default, isotropic, two-point, rt0, or a number that multiplies the default."},
     {"tau", "EXPR", "", "sc", false,
      "The streamline diffusion parameter. 0 switches it off; unset, it follows the Peclet number."},
     {"flatness", "T", "1e-6", "scu", false,

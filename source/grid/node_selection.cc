@@ -1,5 +1,6 @@
 #include "node_selection.h"
 
+#include "base/sharing.h"
 #include "linear_fit.h"
 
 namespace MFD::internal

@@ -21,6 +21,7 @@ namespace MFD
     for (Index v = 0; v < X.size(); ++v)
       X[v] = (points[vertices[v]] - cell.centroid()) - vertex_mean;
     G.assign(vertices.size(), Tensor<1, dim>());
+    second_moment.reset();
 
     const ShapeInfo &shape = info(mesh->shape(index));
     for (Index f = 0; f < shape.n_faces; ++f)
@@ -93,6 +94,43 @@ namespace MFD
   }
 
   template <int dim>
+  const SymmetricTensor<2, dim> &
+  NodalValues<dim>::inertia() const
+  {
+    if (second_moment)
+      return *second_moment;
+    Tensor<2, dim> sum;
+    if (constexpr unsigned int n_corners = 1U << unsigned(dim);
+        info(cell().mesh().shape(index)).n_vertices == n_corners)
+      {
+        // The rule's points, axis by axis: they are those of the corners, drawn in by 1 / sqrt(3).
+        std::array<Tensor<1, dim>, n_corners> points;
+        for (unsigned int v = 0; v < n_corners; ++v)
+          points[info(Shape::hexahedron).deal_ii_vertex[v]] = X[v];
+        for (unsigned int axis = 1; axis < n_corners; axis *= 2)
+          for (unsigned int v = 0; v < n_corners; ++v)
+            if ((v & axis) == 0)
+              {
+                const Tensor<1, dim> step =
+                  (0.5 - std::sqrt(1. / 12)) * (points[v + axis] - points[v]);
+                points[v] += step;
+                points[v + axis] -= step;
+              }
+        for (const Tensor<1, dim> &point : points)
+          sum += dealii::outer_product(point, point);
+        sum *= 1. / n_corners;
+      }
+    else
+      {
+        for (const auto &[point, weight] : quadrature.reinit(cell()))
+          sum += dealii::outer_product(weight * (point - mesh->centroid(index)),
+                                       point - mesh->centroid(index));
+        sum /= mesh->measure(index);
+      }
+    return second_moment.emplace(dealii::symmetrize(sum));
+  }
+
+  template <int dim>
   double
   NodalValues<dim>::reconstruct_value(const ArrayView<const double> &values) const
   {
@@ -133,7 +171,8 @@ namespace MFD
     Assert(tau >= 0, dealii::ExcMessage("The streamline parameter must not be negative."));
     const double measure = cell().measure(), speed_square = beta.norm_square();
     set_congruence(G, Tensor<2, dim>(measure * K), matrix);
-    stabilization.stabilize_nodal(*this, (1 + tau * speed_square / dealii::trace(K)) * K, matrix);
+    stabilization.stabilize_nodal(
+      *this, streamline_factor(K, beta, tau, stabilization) * K, matrix);
     if (speed_square > 0)
       for (Index v = 0; v < n_dofs(); ++v)
         {
@@ -148,17 +187,68 @@ namespace MFD
   NodalValues<dim>::streamline_parameter(const SymmetricTensor<2, dim> &K,
                                          const Tensor<1, dim>          &beta) const
   {
-    const double speed = beta.norm();
-    if (speed == 0)
+    return streamline_parameter_along(beta, K, beta);
+  }
+
+  template <int dim>
+  double
+  NodalValues<dim>::streamline_parameter(const SymmetricTensor<2, dim> &K,
+                                         const Tensor<1, dim>          &beta,
+                                         const Stabilization<dim>      &stabilization) const
+  {
+    if (!stabilization.is_affine_invariant() || beta.norm_square() == 0)
+      return streamline_parameter(K, beta);
+    const Tensor<2, dim> whitening = inverse_cholesky_factor(inertia());
+    return streamline_parameter_along((whitening * beta) * whitening, K, beta);
+  }
+
+  template <int dim>
+  double
+  NodalValues<dim>::streamline_factor(const SymmetricTensor<2, dim> &K,
+                                      const Tensor<1, dim>          &beta,
+                                      const double                   tau,
+                                      const Stabilization<dim>      &stabilization) const
+  {
+    if (tau == 0)
+      return 1;
+    if (!stabilization.is_affine_invariant())
+      return 1 + tau * beta.norm_square() / dealii::trace(K);
+    const Tensor<2, dim> whitening = inverse_cholesky_factor(inertia());
+    return 1 + tau * (whitening * beta).norm_square() /
+                 dealii::scalar_product(whitening * Tensor<2, dim>(K), whitening);
+  }
+
+  /// Measures the speed, the cell and K in the coordinate @p covector . x, whose scale drops out.
+  template <int dim>
+  double
+  NodalValues<dim>::streamline_parameter_along(const Tensor<1, dim>          &covector,
+                                               const SymmetricTensor<2, dim> &K,
+                                               const Tensor<1, dim>          &beta) const
+  {
+    AssertThrow(n_dofs() > 0, ExcInput("These values are on no cell yet: call reinit()."));
+    if (covector.norm_square() == 0)
       return 0;
-    const Tensor<1, dim> direction = beta / speed;
+    const Tensor<1, dim> direction = covector / covector.norm();
     const auto [last, first] =
       std::minmax_element(X.begin(), X.end(), [&](const auto &a, const auto &b) {
         return a * direction < b * direction;
       });
-    const double h      = (*first - *last) * direction;
+    const double h = (*first - *last) * direction, speed = beta * direction;
     const double peclet = speed * h / (2 * (direction * (K * direction)));
     return h / (2 * speed) * (peclet < 1e-3 ? peclet / 3 : 1 / std::tanh(peclet) - 1 / peclet);
+  }
+
+  template <int dim>
+  void
+  NodalValues<dim>::add_moment_matrix(const double factor, FullMatrix<double> &matrix) const
+  {
+    prepare_sum(matrix, n_dofs());
+    for (Index v = 0; v < n_dofs(); ++v)
+      {
+        const Tensor<1, dim> test = factor * cell().measure() * (inertia() * G[v]);
+        for (Index w = 0; w < n_dofs(); ++w)
+          matrix(v, w) += test * G[w];
+      }
   }
 
   template <int dim>

@@ -4,6 +4,8 @@
 
 #include <boost/lexical_cast/try_lexical_convert.hpp>
 
+#include "quadratic_energy.h"
+
 namespace MFD
 {
   using namespace internal;
@@ -113,13 +115,23 @@ namespace MFD
                                             const SymmetricTensor<2, dim> &K,
                                             FullMatrix<double>            &matrix) const
   {
+    if (values.n_dofs() != dim + 1)
+      add_quadratic_energy(values, factor * K, matrix);
+  }
+
+  template <int dim>
+  void
+  IsotropicStabilization<dim>::stabilize_nodal(const NodalValues<dim>        &values,
+                                               const SymmetricTensor<2, dim> &K,
+                                               FullMatrix<double>            &matrix) const
+  {
     if (values.n_dofs() == dim + 1)
       return;
     Tensor<2, dim> gram;
     for (Index v = 0; v < values.n_dofs(); ++v)
       gram += dealii::outer_product(values.gradient(v), values.gradient(v));
     const double volume = dealii::determinant(values.cell().measure() * gram);
-    values.add_residual_product(factor * 0.4 * dealii::trace(K) / dim *
+    values.add_residual_product(this->factor * 0.4 * dealii::trace(K) / dim *
                                   (dim == 2 ? std::sqrt(volume) : std::cbrt(volume)),
                                 matrix);
   }
@@ -246,6 +258,8 @@ namespace MFD
   std::shared_ptr<const Stabilization<dim>>
   make_stabilization(const std::string &name)
   {
+    if (name == "isotropic")
+      return std::make_shared<IsotropicStabilization<dim>>();
     if (name == "two-point")
       return std::make_shared<TwoPointStabilization<dim>>();
     if (name == "rt0")
@@ -254,13 +268,14 @@ namespace MFD
     AssertThrow(name == "default" || boost::conversion::try_lexical_convert(name, factor),
                 ExcInput("Unknown stabilization '",
                          name,
-                         "'. Known: default, two-point, rt0, or a positive number."));
+                         "'. Known: default, isotropic, two-point, rt0, or a positive number."));
     return std::make_shared<ScaledStabilization<dim>>(factor);
   }
 
 #define INSTANTIATE(dim)                          \
   template class Stabilization<dim>;              \
   template class ScaledStabilization<dim>;        \
+  template class IsotropicStabilization<dim>;     \
   template class TwoPointStabilization<dim>;      \
   template class RaviartThomasStabilization<dim>; \
   template class MatrixStabilization<dim>;        \

@@ -46,6 +46,12 @@ namespace MFD::internal
     /// Zero.
     CellMeans() = default;
 
+    explicit CellMeans(std::vector<T> means)
+      : stride(1)
+      , means(std::move(means))
+    {
+    }
+
     /// Collective. check(mean, fine_cell) throws at a bad value.
     template <int dim, typename Check>
     CellMeans(const Mesh<dim> &mesh, const Coefficient<dim, T> &coefficient, const Check &check)

@@ -1,5 +1,6 @@
 #include "discretization.h"
 
+#include "base/huge_pages.h"
 #include "dofs/local_dofs.h"
 #include "lac/local_constraints.h"
 
@@ -31,9 +32,36 @@ namespace MFD::internal
   void
   Discretization<dim>::read_source(const FloatingPieces<dim> &floating)
   {
-    source = {mesh, problem.source, [](const double g, const auto &cell) {
-                check_finite(g, "source", cell);
-              }};
+    source_moments.clear();
+    if (needs_moments() &&
+        (problem.source.is_function() || (mesh.is_agglomerated() && !problem.source.is_uniform())))
+      {
+        std::vector<double> means;
+        reserve_large(means, mesh.n_cells()).resize(mesh.n_cells());
+        reserve_large(source_moments, mesh.n_cells()).resize(mesh.n_cells());
+        const auto integrate_range = [&](const Index begin, const Index end) {
+          CellQuadrature<dim> quadrature;
+          for (Index c = begin; c < end; ++c)
+            for_each_fine_cell(mesh, c, [&](const Index index) {
+              const CellAccessor<dim> part(mesh.finest(), index);
+              double                  sum = 0;
+              for (const auto &[point, weight] : quadrature.reinit(part))
+                {
+                  const double share = weight * problem.source.value(part, point);
+                  sum += share;
+                  source_moments[c] += share * (point - mesh.centroid(c));
+                }
+              check_finite(sum, "source", part);
+              means[c] += sum / mesh.measure(c);
+            });
+        };
+        collectively(mesh.communicator(), [&] { for_each_range(mesh.n_cells(), integrate_range); });
+        source = CellMeans<double>(std::move(means));
+      }
+    else
+      source = {mesh, problem.source, [](const double g, const auto &cell) {
+                  check_finite(g, "source", cell);
+                }};
     if (floating.exist())
       source.add(mesh.n_cells(), [&](const Index c) { return floating.source_shift(c); });
   }

@@ -35,7 +35,7 @@ namespace MFD::internal
     virtual ~Discretization() = default;
 
     /// Averages the source. Collective.
-    virtual void
+    void
     read_source(const FloatingPieces<dim> &floating);
 
     /// Evaluates the conditions, once there is a source. Collective.
@@ -61,6 +61,13 @@ namespace MFD::internal
                    const Problem<dim>    &problem,
                    const Settings<dim>   &settings);
 
+    /// Whether the load needs #source_moments.
+    virtual bool
+    needs_moments() const
+    {
+      return false;
+    }
+
     /// The Dirichlet values, by local number. Collective.
     virtual std::vector<std::pair<Index, double>>
     read_dirichlet_values() = 0;
@@ -70,6 +77,9 @@ namespace MFD::internal
     integrate(const BoundaryCondition<dim> &condition,
               FaceQuadrature<dim>          &quadrature,
               FaceTerm                     &term) const = 0;
+
+    /// Each cell's integral of g (x - x_P); empty if all are zero.
+    std::vector<Tensor<1, dim>> source_moments;
 
     const DoFHandler<dim> &dof_handler;
     const Mesh<dim>       &mesh;

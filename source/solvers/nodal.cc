@@ -14,6 +14,7 @@ namespace MFD::internal
     {
       using Base = Discretization<dim>;
       using Base::data, Base::source, Base::dof_handler, Base::mesh, Base::problem, Base::settings;
+      using Base::source_moments;
       using Part = typename Base::Part;
 
     public:
@@ -37,10 +38,18 @@ namespace MFD::internal
           const Tensor<1, dim> &beta = data.advection[c];
           values.reinit(cell);
           const double tau =
-            settings.tau ? given_tau[c] : values.streamline_parameter(data.diffusion[c], beta);
+            settings.tau ?
+              given_tau[c] :
+              values.streamline_parameter(data.diffusion[c], beta, *settings.stabilization);
           const double load = cell.measure() * (part == Part::sinks ? data.reaction[c] : source[c]);
           for (Index v = 0; v < values.n_dofs(); ++v)
             rhs[v] = load * (values.weight(v) + tau * (values.gradient(v) * beta));
+          if (part != Part::sinks && !source_moments.empty())
+            {
+              const Tensor<1, dim> moment = moment_weight(values, tau) * source_moments[c];
+              for (Index v = 0; v < values.n_dofs(); ++v)
+                rhs[v] += values.gradient(v) * moment;
+            }
           if (part == Part::system)
             compute_matrix(values, tau, matrix);
         };
@@ -89,6 +98,22 @@ namespace MFD::internal
       }
 
     private:
+      bool
+      needs_moments() const override
+      {
+        return settings.stabilization->is_affine_invariant();
+      }
+
+      /// The advection term has no first moment to match those of the data, so they fade where it
+      /// dominates.
+      double
+      moment_weight(const NodalValues<dim> &values, const double tau) const
+      {
+        const Index c = values.cell().index();
+        return 1 / values.streamline_factor(
+                     data.diffusion[c], data.advection[c], tau, *settings.stabilization);
+      }
+
       void
       compute_matrix(const NodalValues<dim> &values,
                      const double            tau,
@@ -101,6 +126,8 @@ namespace MFD::internal
         if (const double reaction = data.reaction[c]; reaction > 0)
           {
             values.add_mass_matrix(reaction, matrix);
+            if (needs_moments())
+              values.add_moment_matrix(moment_weight(values, tau) * reaction, matrix);
             for (Index v = 0; v < values.n_dofs() && tau > 0; ++v)
               for (Index w = 0; w < values.n_dofs(); ++w)
                 matrix(v, w) +=

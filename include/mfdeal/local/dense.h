@@ -30,6 +30,29 @@ namespace MFD
     FullMatrix<double>
     orthogonal_complement(const FullMatrix<double> &columns);
 
+    /// L^-1, where L L^T is the positive definite @p tensor. Pivots that rounding has spoilt are
+    /// raised.
+    template <int dim>
+    Tensor<2, dim>
+    inverse_cholesky_factor(const SymmetricTensor<2, dim> &tensor)
+    {
+      Tensor<2, dim> rest = tensor, inverse;
+      for (unsigned int k = 0; k < dim; ++k)
+        inverse[k][k] = 1;
+      for (unsigned int k = 0; k < dim; ++k)
+        {
+          const double reciprocal = 1 / std::max(rest[k][k], 1e-15 * tensor[k][k]);
+          for (unsigned int i = k + 1; i < dim; ++i)
+            {
+              const double factor = rest[i][k] * reciprocal;
+              rest[i] -= factor * rest[k];
+              inverse[i] -= factor * inverse[k];
+            }
+          inverse[k] *= std::sqrt(reciprocal);
+        }
+      return inverse;
+    }
+
     /// Makes an empty @p matrix the n x n zero, so that one can add to it. Throws if it has another
     /// size.
     inline void

@@ -2,7 +2,10 @@
 
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/mesh.h>
+#include <mfdeal/local/quadrature.h>
 #include <mfdeal/local/stabilization.h>
+
+#include <optional>
 
 namespace MFD
 {
@@ -52,6 +55,26 @@ namespace MFD
       return 1. / n_dofs() - G[v] * vertex_mean;
     }
 
+    /// The reconstruction at @p point of the values that are 1 at vertex @p v and 0 at the others:
+    /// omega_v + G_v . (x - x_P). Testing the source with it gives the load.
+    double
+    shape_value(const unsigned int v, const Point<dim> &point) const
+    {
+      return weight(v) + G[v] * (point - mesh->centroid(index));
+    }
+
+    /// Vertex @p v less the mean of the vertices.
+    const Tensor<1, dim> &
+    offset(const unsigned int v) const
+    {
+      AssertIndexRange(v, n_dofs());
+      return X[v];
+    }
+
+    /// J, the mean of (x - x_P) (x - x_P)^T by a CellQuadrature of Accuracy::fast.
+    const SymmetricTensor<2, dim> &
+    inertia() const;
+
     /// The entry (v, w) of D = I - 1 omega^T - X G^T, which gives what the reconstruction misses.
     double
     residual(const unsigned int v, const unsigned int w) const
@@ -76,8 +99,9 @@ namespace MFD
                      const Stabilization<dim> &stabilization = ScaledStabilization<dim>()) const;
 
     /**
-     * Sets @p matrix to M_N + |P| (omega + tau G beta) (G beta)^T, with the stability term scaled
-     * by 1 + tau |beta|^2 / tr K. The matching load is |P| g (omega + tau G beta).
+     * Sets @p matrix to M_N + |P| (omega + tau G beta) (G beta)^T, with the stability term times
+     * the streamline_factor(). The matching load is |P| g (omega + tau G beta), plus G times the
+     * first moment of g over that factor if the stabilization is affine invariant.
      */
     void
     advection_diffusion_matrix(
@@ -92,16 +116,40 @@ namespace MFD
     double
     streamline_parameter(const SymmetricTensor<2, dim> &K, const Tensor<1, dim> &beta) const;
 
+    /// The same in the coordinates that suit the @p stabilization: if it is affine invariant, those
+    /// in which J is the identity.
+    double
+    streamline_parameter(const SymmetricTensor<2, dim> &K,
+                         const Tensor<1, dim>          &beta,
+                         const Stabilization<dim>      &stabilization) const;
+
+    /// 1 + tau |beta|^2 / tr K in those coordinates: by how much the streamline term raises the
+    /// diffusion.
+    double
+    streamline_factor(const SymmetricTensor<2, dim> &K,
+                      const Tensor<1, dim>          &beta,
+                      double                         tau,
+                      const Stabilization<dim>      &stabilization) const;
+
     /// Adds @p factor times the mass matrix |P| (omega omega^T + D^T D / n), exact on a linear
     /// times a constant. An empty @p matrix counts as zero, here and below.
     void
     add_mass_matrix(double factor, FullMatrix<double> &matrix) const;
+
+    /// Adds @p factor times |P| G J G^T, with which the mass matrix is exact on products of
+    /// linears.
+    void
+    add_moment_matrix(double factor, FullMatrix<double> &matrix) const;
 
     /// Adds @p factor times D^T D, the building block of most stabilizations.
     void
     add_residual_product(double factor, FullMatrix<double> &matrix) const;
 
   private:
+    double
+    streamline_parameter_along(const Tensor<1, dim>          &covector,
+                               const SymmetricTensor<2, dim> &K,
+                               const Tensor<1, dim>          &beta) const;
     void
     add_face(const ArrayView<const Index> &loop, double sign);
     void
@@ -118,5 +166,9 @@ namespace MFD
 
     /// The places of one face's vertices among the cell's.
     std::vector<Index> local_loop;
+
+    /// Computed when it is first needed.
+    mutable std::optional<SymmetricTensor<2, dim>> second_moment;
+    mutable CellQuadrature<dim>                    quadrature{Accuracy::fast};
   };
 } // namespace MFD

@@ -38,13 +38,28 @@ namespace MFD
     stabilize_mixed(const MixedValues<dim>        &values,
                     const SymmetricTensor<2, dim> &K,
                     FullMatrix<double>            &matrix) const;
+
+    /**
+     * Whether the nodal term ignores a stretching of the cell and of K alike. If it does, the
+     * nodal method measures its streamline terms by the cell's inertia too, and gives the source
+     * and the reaction their first moments.
+     */
+    virtual bool
+    is_affine_invariant() const
+    {
+      return false;
+    }
   };
 
   /**
    * The default stabilization, times a factor. With D the part that a linear reconstruction misses:
    *
-   *     nodal:  s D^T D,  s   = 0.4 (tr K / dim) det(|P| G^T G)^(1/dim)
+   *     nodal:  |P| (0.16 P^T A P + (tr K^ / dim) r^T r / n)
    *     mixed:  D^T S D,  S_f = 1.5 |f| (integral of n.K n) / (integral of (x - x_P).n)
+   *
+   * The nodal term works in the coordinates in which the cell's inertia is the identity and K
+   * becomes K^. There P u is the quadratic that best explains D u, A gives its true energy, and
+   * r u is what it leaves. Neither term changes when a mesh and its K are stretched alike.
    */
   template <int dim>
   class ScaledStabilization : public Stabilization<dim>
@@ -53,7 +68,7 @@ namespace MFD
     /// The default times a positive @p factor.
     explicit ScaledStabilization(double factor = 1);
 
-    /// Adds s D^T D.
+    /// Adds the energy of the quadratic and of the rest.
     void
     stabilize_nodal(const NodalValues<dim>        &values,
                     const SymmetricTensor<2, dim> &K,
@@ -65,8 +80,47 @@ namespace MFD
                     const SymmetricTensor<2, dim> &K,
                     FullMatrix<double>            &matrix) const override;
 
-  private:
+    /// True.
+    bool
+    is_affine_invariant() const override
+    {
+      return true;
+    }
+
+  protected:
+    /// The multiple of the default.
     double factor;
+  };
+
+  /**
+   * A cheaper nodal term that sees only the trace of K, and so is too stiff on thin cells:
+   *
+   *     s D^T D,  s = 0.4 (tr K / dim) det(|P| G^T G)^(1/dim)
+   *
+   * With it the source is averaged over each cell. The mixed term is the default one.
+   */
+  template <int dim>
+  class IsotropicStabilization : public ScaledStabilization<dim>
+  {
+  public:
+    /// These terms times a positive @p factor.
+    explicit IsotropicStabilization(const double factor = 1)
+      : ScaledStabilization<dim>(factor)
+    {
+    }
+
+    /// Adds s D^T D.
+    void
+    stabilize_nodal(const NodalValues<dim>        &values,
+                    const SymmetricTensor<2, dim> &K,
+                    FullMatrix<double>            &matrix) const override;
+
+    /// False.
+    bool
+    is_affine_invariant() const override
+    {
+      return false;
+    }
   };
 
   /// On boxes with diagonal K both methods become two-point finite volumes. Elsewhere they stay
@@ -141,8 +195,8 @@ namespace MFD
     Choice<MixedValues<dim>> mixed;
   };
 
-  /// The stabilization called "default", "two-point" or "rt0"; a number gives that multiple of the
-  /// default.
+  /// The stabilization called "default", "isotropic", "two-point" or "rt0"; a number gives that
+  /// multiple of the default.
   template <int dim>
   std::shared_ptr<const Stabilization<dim>>
   make_stabilization(const std::string &name);
