@@ -3,10 +3,7 @@
 
 #include <deal.II/numerics/rtree.h>
 
-#include <metis.h>
-
-#include "base/disjoint_sets.h"
-#include "traversal.h"
+#include "partition.h"
 
 namespace MFD::Agglomeration
 {
@@ -37,48 +34,7 @@ namespace MFD::Agglomeration
   metis(const Mesh<dim> &mesh, const Index n)
   {
     check_count(n);
-    if (n == 1 || n >= mesh.n_cells())
-      return by_input_index(mesh, [&](const Index c) { return n == 1 ? 0 : c; });
-
-    DisjointSets       pieces(mesh.n_cells());
-    const Lists<>      neighbors = group(mesh.n_cells(), [&](const auto &add) {
-      for_each_neighbor_pair(mesh, [&](const Index a, const Index b) {
-        add(a, b);
-        add(b, a);
-        pieces.join(a, b);
-      });
-    });
-    std::vector<idx_t> offsets   = {0}, adjacency, list, parts(mesh.n_cells());
-    for (Index c = 0; c < mesh.n_cells(); ++c)
-      {
-        list.assign(neighbors[c].begin(), neighbors[c].end());
-        sort_unique(list);
-        adjacency.insert(adjacency.end(), list.begin(), list.end());
-        offsets.push_back(idx_t(adjacency.size()));
-      }
-
-    // deal.II's wrapper cannot ask for connected parts. The k-way method leaves tiny parts empty.
-    std::array<idx_t, METIS_NOPTIONS> options{};
-    METIS_SetDefaultOptions(options.data());
-    const bool use_k_way         = mesh.n_cells() / n >= 16;
-    options[METIS_OPTION_CONTIG] = use_k_way && count_labels(pieces.labels()) == 1;
-    auto n_cells = idx_t(mesh.n_cells()), n_parts = idx_t(n), n_weights = idx_t(1), cut = idx_t(0);
-    const auto partition = use_k_way ? METIS_PartGraphKway : METIS_PartGraphRecursive;
-    const int  status    = partition(&n_cells,
-                                 &n_weights,
-                                 offsets.data(),
-                                 adjacency.data(),
-                                 nullptr,
-                                 nullptr,
-                                 nullptr,
-                                 &n_parts,
-                                 nullptr,
-                                 nullptr,
-                                 options.data(),
-                                 &cut,
-                                 parts.data());
-    AssertThrow(status == METIS_OK,
-                ExcFailure("METIS could not partition the mesh (status ", status, ")."));
+    const std::vector<Index> parts = partition(mesh, n, false);
     return by_input_index(mesh, [&](const Index c) { return parts[c]; });
   }
 

@@ -1,4 +1,3 @@
-#include <mfdeal/grid/agglomeration.h>
 #include <mfdeal/grid/distribution.h>
 
 #include <deal.II/base/utilities.h>
@@ -6,6 +5,8 @@
 #include <unordered_map>
 
 #include "base/disjoint_sets.h"
+#include "connected_labels.h"
+#include "partition.h"
 #include "traversal.h"
 
 namespace MFD
@@ -64,7 +65,7 @@ namespace MFD
     collectively(communicator, [&] {
       if (this_rank(communicator) != 0)
         return;
-      const std::vector<Index> ranks = Agglomeration::metis(*mesh, n_ranks(communicator));
+      const std::vector<Index> ranks = partition(*mesh, n_ranks(communicator), true);
       const Lists<>            cells = group(n_ranks(communicator), [&](const auto &add) {
         for (Index c = 0; c < mesh->finest().n_cells(); ++c)
           add(ranks[mesh->parent(c)], c);
@@ -78,7 +79,10 @@ namespace MFD
 
   template <int dim>
   std::vector<GlobalIndex>
-  find_pieces(const Mesh<dim> &mesh, const bool through_vertices)
+  internal::spread_least_labels(const Mesh<dim>                  &mesh,
+                                const bool                        through_vertices,
+                                const std::function<bool(Index)> &is_link,
+                                std::vector<GlobalIndex>          labels)
   {
     DisjointSets       sets(mesh.n_cells());
     std::vector<Index> cell_at(through_vertices ? mesh.n_vertices() : mesh.n_faces(),
@@ -87,14 +91,14 @@ namespace MFD
       for (const Index link : through_vertices ? mesh.cell_vertices(c) : mesh.cell_faces(c))
         if (cell_at[link] != invalid_index)
           sets.join(c, cell_at[link]);
-        else if (through_vertices || !is_degenerate(mesh, link))
+        else if (is_link(link))
           cell_at[link] = c;
 
     const std::vector<Index> local_piece = sets.labels();
     constexpr auto           none        = GlobalIndex(-1);
     std::vector<GlobalIndex> lowest(count_labels(local_piece), none);
     for (Index c = 0; c < mesh.n_cells(); ++c)
-      lowest[local_piece[c]] = std::min(lowest[local_piece[c]], mesh.global_index(c));
+      lowest[local_piece[c]] = std::min(lowest[local_piece[c]], labels[c]);
 
     for (bool has_changed = true;
          on_any_rank(std::exchange(has_changed, false), mesh.communicator());)
@@ -111,12 +115,35 @@ namespace MFD
               }
           });
 
-    std::vector<GlobalIndex> pieces(mesh.n_cells());
     for (Index c = 0; c < mesh.n_cells(); ++c)
-      pieces[c] = lowest[local_piece[c]];
-    return pieces;
+      labels[c] = lowest[local_piece[c]];
+    return labels;
   }
 
+  template <int dim>
+  std::vector<GlobalIndex>
+  find_pieces(const Mesh<dim> &mesh, const bool through_vertices)
+  {
+    std::vector<GlobalIndex> indices(mesh.n_cells());
+    for (Index c = 0; c < mesh.n_cells(); ++c)
+      indices[c] = mesh.global_index(c);
+    return spread_least_labels(
+      mesh,
+      through_vertices,
+      [&](const Index link) { return through_vertices || !is_degenerate(mesh, link); },
+      std::move(indices));
+  }
+
+  template std::vector<GlobalIndex>
+  internal::spread_least_labels(const Mesh<2> &,
+                                bool,
+                                const std::function<bool(Index)> &,
+                                std::vector<GlobalIndex>);
+  template std::vector<GlobalIndex>
+  internal::spread_least_labels(const Mesh<3> &,
+                                bool,
+                                const std::function<bool(Index)> &,
+                                std::vector<GlobalIndex>);
   template CellList<2>
   extract_cells(const Mesh<2> &, const ArrayView<const Index> &);
   template CellList<3>

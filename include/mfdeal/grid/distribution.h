@@ -14,8 +14,9 @@ namespace MFD
 
   /**
    * Partitions a serial mesh with METIS and returns each rank's part, from which the Mesh on
-   * @p communicator can be made. Agglomerates are not cut, and their fine cells are returned.
-   * Collective; @p mesh is read on rank 0 only, and may be null on the others.
+   * @p communicator can be made. Stacks of thin cells are seldom cut. Agglomerates never are, and
+   * their fine cells are returned. Collective; @p mesh is read on rank 0 only, and may be null on
+   * the others.
    */
   template <int dim>
   CellList<dim>
