@@ -420,7 +420,8 @@ namespace MFD::internal
         rhs *= scale;
         const auto       multigrid = [&] { return as_linear_map(default_multigrid(matrix)); };
         const SparseRows rows      = rows_of(matrix);
-        LinearSolver solver(rows, character(mesh, task.problem), multigrid, task.settings.solver);
+        LinearSolver     solver(
+          rows, {character(mesh, task.problem), dim, multigrid}, task.settings.solver);
         AssembledEquations equations(matrix, rhs, solver.inverse_diagonal());
 
         for (const DoFIndex dof : owned)

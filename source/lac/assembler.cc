@@ -6,6 +6,7 @@
 
 #include "base/huge_pages.h"
 #include "base/threads.h"
+#include "import_rows.h"
 
 namespace MFD::internal
 {
@@ -66,9 +67,7 @@ namespace MFD::internal
     MPI_Comm communicator = layout->get_mpi_communicator();
     if (n_ranks(communicator) == 1)
       return {};
-    std::vector<std::uint64_t> ends = gather_sizes(n_rows, communicator);
-    std::partial_sum(ends.begin(), ends.end(), ends.begin());
-
+    const Owners          owner_of(layout);
     Messages<Column>      outgoing;
     std::vector<DoFIndex> dofs;
     for (Index c = 0; c < n_cells; ++c)
@@ -78,7 +77,7 @@ namespace MFD::internal
           if (!layout->in_local_range(dof))
             {
               ghosts.push_back(dof);
-              const int owner = int(std::upper_bound(ends.begin(), ends.end(), dof) - ends.begin());
+              const int owner = owner_of(dof);
               if (auto &cells = cells_to_send[owner]; cells.empty() || cells.back() != c)
                 {
                   cells.push_back(c);

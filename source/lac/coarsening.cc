@@ -1,7 +1,6 @@
 #include "coarsening.h"
 
-#include <mfdeal/base/lists.h>
-
+#include "accumulator.h"
 #include "base/communication.h"
 #include "base/huge_pages.h"
 
@@ -11,19 +10,20 @@ namespace MFD::internal
   {
     constexpr int none = -1;
 
-    /// Which couplings between owned rows are strong: negative, and large among those of both rows.
+    /// Which couplings are strong: negative, and large among those of both rows.
     class Strength
     {
     public:
-      Strength(const SparseRows &A, const std::vector<char> &constant)
+      Strength(const SparseRows &A, const std::vector<char> &is_active)
         : A(A)
-        , scales(A.n_columns, 0.F)
-        , floors(A.n_columns, 0.F)
       {
         constexpr double threshold = 0.35;
+        reserve_large(scales, A.n_columns).resize(A.n_rows);
+        reserve_large(floors, A.n_columns).resize(A.n_rows);
         for (int i = 0; i < A.n_rows; ++i)
-          if (constant[i])
+          if (is_active[i])
             scales[i] = 1 / std::sqrt(A.entries[A.diagonal_place(i)]);
+        scales = with_ghosts(A.layout, std::move(scales));
         for (int i = 0; i < A.n_rows; ++i)
           {
             double largest = 1e-3;
@@ -31,9 +31,10 @@ namespace MFD::internal
               largest = std::max(largest, -A.entries[k] * scales[i] * scales[A.columns[k]]);
             floors[i] = std::sqrt(threshold * largest);
           }
+        floors = with_ghosts(A.layout, std::move(floors));
       }
 
-      /// Calls visit(j, -a_ij) for the strong neighbors j of row @p i.
+      /// Calls visit(j, -a_ij) for the strong neighbors j of row @p i, ghosts included.
       template <typename Visitor>
       void
       for_each(const int i, const Visitor &visit) const
@@ -51,237 +52,176 @@ namespace MFD::internal
 
     /// Vanek's aggregation: rows whose strong neighbors are all free found one, and the rest join
     /// them.
-    std::vector<int>
-    aggregate(const SparseRows        &A,
-              const Strength          &strength,
-              const std::vector<char> &constant,
-              int                     &n_aggregates)
-    {
-      std::vector<int> founded(A.n_rows, none);
-      for (int i = 0; i < A.n_rows; ++i)
-        if (founded[i] == none)
-          {
-            int n_free = 0, n_taken = 0;
-            strength.for_each(
-              i, [&](const int j, double) { ++(founded[j] == none ? n_free : n_taken); });
-            if (n_free == 0 || n_taken > 0)
-              continue;
-            strength.for_each(i, [&](const int j, double) { founded[j] = n_aggregates; });
-            founded[i] = n_aggregates++;
-          }
-
-      std::vector<int> aggregates = founded;
-      for (int i = 0; i < A.n_rows; ++i)
-        if (founded[i] == none && constant[i])
-          {
-            double strongest = 0;
-            for (int k = A.offsets[i]; k < A.offsets[i + 1]; ++k)
-              if (const int j = A.columns[k];
-                  j < A.n_rows && founded[j] != none && -A.entries[k] > strongest)
-                std::tie(strongest, aggregates[i]) = std::pair(-A.entries[k], founded[j]);
-            if (aggregates[i] == none)
-              aggregates[i] = n_aggregates++;
-          }
-      return aggregates;
-    }
-
-    /// A sparse row in the making, as a dense array with the list of its places in use.
-    class Accumulator
+    class Aggregation
     {
     public:
-      explicit Accumulator(const int size)
-        : values(size)
-        , is_used(size)
-        , used(size + 1)
+      Aggregation(const SparseRows &A, const Strength &strength, const std::vector<char> &is_active)
+        : of_row(A.n_rows, none)
+        , A(A)
       {
+        for (int i = 0; i < A.n_rows; ++i)
+          if (of_row[i] == none)
+            found(i, strength);
+        const std::vector<int> founded = of_row;
+        auto                   waiting = partners.begin();
+        for (int i = 0; i < A.n_rows; ++i)
+          if (waiting != partners.end() && waiting->first == i)
+            ++waiting;
+          else if (founded[i] == none && is_active[i])
+            join(i, founded);
+        number_across_ranks();
       }
 
-      void
-      add(const int column, const double value)
-      {
-        used[n_used] = column;
-        n_used += 1 - std::exchange(is_used[column], 1);
-        values[column] += value;
-      }
-
-      void
-      sort()
-      {
-        std::sort(used.begin(), used.begin() + n_used);
-      }
-
-      /// Calls visit(column, value) for each entry, and forgets them.
-      template <typename Visitor>
-      void
-      drain(const Visitor &visit)
-      {
-        for (int k = 0; k < n_used; ++k)
-          {
-            is_used[used[k]] = 0;
-            visit(used[k], std::exchange(values[used[k]], 0));
-          }
-        n_used = 0;
-      }
-
-      /// Drains the largest of the positive entries into a stencil with the same sum.
-      Stencil
-      truncate()
-      {
-        if (n_used > Stencil::width)
-          std::partial_sort(used.begin(),
-                            used.begin() + Stencil::width,
-                            used.begin() + n_used,
-                            [&](const int a, const int b) { return values[a] > values[b]; });
-        Stencil stencil{};
-        int     n    = 0;
-        double  kept = 0, dropped = 0;
-        drain([&](const int column, const double value) {
-          if (n == Stencil::width)
-            dropped += value;
-          else
-            {
-              stencil.columns[n]   = column;
-              stencil.weights[n++] = value;
-              kept += value;
-            }
-        });
-        for (auto &weight : stencil.weights)
-          weight *= 1 + dropped / kept;
-        return stencil;
-      }
+      /// For the owned and ghost rows, local numbers of #layout, or none.
+      std::vector<int> of_row;
+      Layout           layout;
 
     private:
-      std::vector<double> values;
-      std::vector<int>    is_used, used;
-      int                 n_used = 0;
+      void
+      found(const int i, const Strength &strength)
+      {
+        int    n_free = 0, n_taken = 0, partner = none;
+        double strongest = 0;
+        strength.for_each(i, [&](const int j, const double coupling) {
+          if (j < A.n_rows)
+            ++(of_row[j] == none ? n_free : n_taken);
+          else if (coupling > strongest)
+            std::tie(strongest, partner) = std::pair(coupling, j);
+        });
+        if (n_free + n_taken == 0 && partner != none)
+          partners.emplace_back(i, partner);
+        if (n_free == 0 || n_taken > 0)
+          return;
+        strength.for_each(i, [&](const int j, double) {
+          if (j < A.n_rows)
+            of_row[j] = n_owned;
+        });
+        of_row[i] = n_owned++;
+      }
+
+      void
+      join(const int i, const std::vector<int> &founded)
+      {
+        double strongest = 0;
+        for (int k = A.offsets[i]; k < A.offsets[i + 1]; ++k)
+          if (const int j = A.columns[k];
+              j < A.n_rows && founded[j] != none && -A.entries[k] > strongest)
+            std::tie(strongest, of_row[i]) = std::pair(-A.entries[k], founded[j]);
+        if (of_row[i] == none)
+          of_row[i] = n_owned++;
+      }
+
+      /// Lets each row whose strong neighbors are all on other ranks join one of them.
+      void
+      number_across_ranks()
+      {
+        MPI_Comm communicator = A.communicator();
+        if (n_ranks(communicator) == 1)
+          {
+            layout = make_layout(n_owned, {}, communicator);
+            return;
+          }
+        // A row founds an aggregate if its partner has none: first the lower of the two, and then
+        // any.
+        for (const bool only_lower : {true, false})
+          {
+            of_row = with_ghosts(A.layout, std::move(of_row));
+            for (const auto &[i, partner] : partners)
+              if (of_row[i] == none && of_row[partner] == none &&
+                  (!only_lower ||
+                   A.layout->local_to_global(i) < A.layout->local_to_global(partner)))
+                of_row[i] = n_owned++;
+          }
+        const DoFIndex        first = make_layout(n_owned, {}, communicator)->local_range().first;
+        std::vector<DoFIndex> numbers(A.n_rows), ghosts;
+        for (int i = 0; i < A.n_rows; ++i)
+          numbers[i] = of_row[i] == none ? 0 : first + of_row[i] + 1;
+        numbers = with_ghosts(A.layout, std::move(numbers));
+        for (const auto &[i, partner] : partners)
+          if (numbers[i] == 0)
+            numbers[i] = numbers[partner];
+        numbers = with_ghosts(A.layout, std::move(numbers));
+
+        for (const DoFIndex number : numbers)
+          if (number > 0 && (number <= first || number > first + n_owned))
+            ghosts.push_back(number - 1);
+        sort_unique(ghosts);
+        layout = make_layout(n_owned, ghosts, communicator);
+        for (int j = 0; j < A.n_columns; ++j)
+          of_row[j] = numbers[j] == 0 ? none : int(layout->global_to_local(numbers[j] - 1));
+      }
+
+      const SparseRows &A;
+      int               n_owned = 0;
+
+      /// The rows that wait for another rank, each with its strongest neighbor.
+      std::vector<std::pair<int, int>> partners;
     };
 
-    template <typename Visitor>
+    /// Appends the largest few of the positive entries of @p row to @p rows, with the sum of all.
     void
-    for_each_weight(const Stencil &stencil, const Visitor &visit)
+    append_truncated(Accumulator &row, Lists<Prolongation::Weight> &rows)
     {
-      for (int k = 0; k < Stencil::width && stencil.weights[k] != 0; ++k)
-        visit(stencil.columns[k], stencil.weights[k]);
-    }
-
-    /// One damped Jacobi step on the aggregates' indicators, along the strong couplings. Higher
-    /// modes are left to the smoother.
-    std::vector<Stencil>
-    smooth(const SparseRows &A, std::vector<char> constant, int &n_aggregates)
-    {
-      const bool is_all_constant = !contains(constant, 0);
-      // The smoother alone solves a row without couplings, such as a constrained one.
-      for (int i = 0; i < A.n_rows; ++i)
-        {
-          int k = A.offsets[i];
-          while (k < A.offsets[i + 1] && (A.columns[k] == i || A.entries[k] == 0))
-            ++k;
-          constant[i] = constant[i] && k < A.offsets[i + 1];
-        }
-
-      constexpr double       damping = 0.85;
-      const Strength         strength(A, constant);
-      const std::vector<int> aggregates = aggregate(A, strength, constant, n_aggregates);
-      std::vector<Stencil>   stencils;
-      reserve_large(stencils, A.n_columns).resize(A.n_rows);
-      Accumulator row(n_aggregates);
-      for (int i = 0; i < A.n_rows; ++i)
-        if (constant[i])
-          {
-            // The row sum is the coupling to Dirichlet values.
-            double leak = 0, total = 0;
-            for (int k = A.offsets[i]; is_all_constant && k < A.offsets[i + 1]; ++k)
-              leak += A.entries[k];
-            strength.for_each(i, [&](int, const double coupling) { total += coupling; });
-            const double factor = damping / (total + std::max(leak, 0.));
-            row.add(aggregates[i], total > 0 ? 1 - damping : 1);
-            strength.for_each(i, [&](const int j, const double coupling) {
-              row.add(aggregates[j], factor * coupling);
-            });
-            stencils[i] = row.truncate();
-          }
-
-      return stencils;
-    }
-
-    /// Appends the ghost columns' stencils, and returns the global numbers of the aggregates that
-    /// they add.
-    std::vector<DoFIndex>
-    import_stencils(const SparseRows &A, const int n_aggregates, std::vector<Stencil> &stencils)
-    {
-      if (n_ranks(A.communicator()) == 1)
-        return {};
-      const DoFIndex first = make_layout(n_aggregates, {}, A.communicator())->local_range().first;
-      std::array<std::vector<DoFIndex>, Stencil::width> numbers;
-      std::vector<DoFIndex>                             ghosts;
-      std::vector<float>                                weights(A.n_rows);
-      stencils.resize(A.n_columns);
-      for (int k = 0; k < Stencil::width; ++k)
-        {
-          for (int i = 0; i < A.n_rows; ++i)
-            {
-              numbers[k].push_back(first + stencils[i].columns[k]);
-              weights[i] = stencils[i].weights[k];
-            }
-          numbers[k] = with_ghosts(A.layout, std::move(numbers[k]));
-          weights    = with_ghosts(A.layout, std::move(weights));
-          for (int j = A.n_rows; j < A.n_columns; ++j)
-            {
-              stencils[j].weights[k] = weights[j];
-              if (weights[j] != 0)
-                ghosts.push_back(numbers[k][j]);
-            }
-        }
-      sort_unique(ghosts);
-      for (int j = A.n_rows; j < A.n_columns; ++j)
-        for (int k = 0; k < Stencil::width; ++k)
-          stencils[j].columns[k] =
-            n_aggregates +
-            int(std::lower_bound(ghosts.begin(), ghosts.end(), numbers[k][j]) - ghosts.begin());
-      return ghosts;
+      constexpr int width = 4;
+      row.select(width);
+      std::array<std::pair<int, double>, width> kept;
+      int                                       n   = 0;
+      double                                    sum = 0, dropped = 0;
+      row.drain([&](const int column, const double value) {
+        (n < width ? sum : dropped) += value;
+        if (n < width)
+          kept[n++] = {column, value};
+      });
+      for (int k = 0; k < n; ++k)
+        rows.entries.push_back({kept[k].first, float(kept[k].second * (1 + dropped / sum))});
     }
   } // namespace
 
-  Coarsening
-  coarsen(const SparseRows &A, std::vector<char> constant)
+  Prolongation
+  coarsen(const SparseRows &A, const SparseRows &guide, const std::vector<char> &one)
   {
-    int                         n_aggregates = 0;
-    std::vector<Stencil>        prolongation = smooth(A, std::move(constant), n_aggregates);
-    const std::vector<DoFIndex> ghosts       = import_stencils(A, n_aggregates, prolongation);
-    const Lists<>               restriction  = group(n_aggregates, [&](const auto &add) {
-      for (int i = 0; i < A.n_rows; ++i)
-        for (int k = 0; k < Stencil::width && prolongation[i].weights[k] != 0; ++k)
-          add(prolongation[i].columns[k], Index(i) * Stencil::width + k);
-    });
+    // What a constant loses in each row, to Dirichlet values, Robin faces and reactions, over the
+    // diagonal.
+    const std::vector<char> all_ones = with_ghosts(A.layout, one);
+    std::vector<char>       is_active(A.n_rows);
+    std::vector<float>      leaks(A.n_rows);
+    for (int i = 0; i < A.n_rows; ++i)
+      if (one[i])
+        {
+          double sum = 0, diagonal = 0, size = 0;
+          for (int k = A.offsets[i]; k < A.offsets[i + 1]; ++k)
+            {
+              sum += all_ones[A.columns[k]] ? A.entries[k] : 0;
+              (A.columns[k] == i ? diagonal : size) += std::abs(A.entries[k]);
+            }
+          leaks[i]     = float(std::clamp(sum / diagonal, 0., 1.));
+          is_active[i] = size > 0 && (leaks[i] < 1 || size > 1e-3 * diagonal);
+        }
 
-    // One row of P^T A at a time, and then its product with P.
-    Accumulator        half(A.n_columns), whole(n_aggregates + int(ghosts.size()));
-    SparseRows::Arrays coarse;
-    reserve_large(coarse.columns, A.offsets[A.n_rows]);
-    reserve_large(coarse.entries, A.offsets[A.n_rows]);
-    for (int row = 0; row < n_aggregates; ++row)
+    const Strength    strength(guide, is_active);
+    const Aggregation aggregates(guide, strength, is_active);
+
+    // One damped Jacobi step on the aggregates' indicators, along the strong couplings.
+    const double damping = &guide == &A ? 0.85 : 0.67;
+    Prolongation P{aggregates.layout, {}};
+    Accumulator  row(P.coarse->locally_owned_size() + P.coarse->n_ghost_indices());
+    reserve_large(P.rows.offsets, A.n_rows + 1);
+    reserve_large(P.rows.entries, 4 * std::size_t(A.n_rows));
+    for (int i = 0; i < A.n_rows; ++i)
       {
-        for (const Index place : restriction[row])
+        if (is_active[i])
           {
-            const Index  i      = place / Stencil::width;
-            const double weight = prolongation[i].weights[place % Stencil::width];
-            for (int k = A.offsets[i], end = A.offsets[i + 1]; k < end; ++k)
-              half.add(A.columns[k], weight * A.entries[k]);
+            double total = 0;
+            strength.for_each(i, [&](int, const double coupling) { total += coupling; });
+            const double leak = leaks[i] * guide.entries[guide.diagonal_place(i)];
+            row.add(aggregates.of_row[i], total > 0 ? 1 - damping : std::max(1. - leaks[i], 1e-3));
+            strength.for_each(i, [&](const int j, const double coupling) {
+              row.add(aggregates.of_row[j], damping * coupling / (total + leak));
+            });
+            append_truncated(row, P.rows);
           }
-        half.drain([&](const int j, const double value) {
-          for_each_weight(prolongation[j], [&](const int column, const double weight) {
-            whole.add(column, value * weight);
-          });
-        });
-        whole.sort();
-        whole.drain([&](const int column, const double value) {
-          coarse.columns.push_back(column);
-          coarse.entries.push_back(value);
-        });
-        coarse.offsets.push_back(int(coarse.columns.size()));
+        P.rows.close_list();
       }
-    prolongation.resize(A.n_rows);
-    return {std::move(prolongation),
-            {make_layout(n_aggregates, ghosts, A.communicator()), std::move(coarse)}};
+    return P;
   }
 } // namespace MFD::internal

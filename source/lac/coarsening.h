@@ -1,30 +1,15 @@
 #pragma once
 
-#include <array>
-
-#include "sparse_rows.h"
+#include "prolongation.h"
 
 namespace MFD::internal
 {
-  /// One row of a prolongation. Its fixed width spares all allocations, and lets it travel between
-  /// ranks.
-  struct Stencil
-  {
-    static constexpr int     width = 4;
-    std::array<int, width>   columns;
-    std::array<float, width> weights;
-  };
-
-  /// A coarse space of smoothed aggregates, each within one rank, and the Galerkin matrix on it.
-  struct Coarsening
-  {
-    /// For the owned rows. Unused places have column 0 and weight 0.
-    std::vector<Stencil> prolongation;
-    SparseRows           coarse_matrix;
-  };
-
-  /// Coarsens a symmetric positive definite @p matrix that nearly annihilates @p constant, whose
-  /// entries are 1 or 0. Collective.
-  Coarsening
-  coarsen(const SparseRows &matrix, std::vector<char> constant);
+  /**
+   * A coarse space of smoothed aggregates for a symmetric positive definite @p matrix that nearly
+   * annihilates constants. The aggregates follow the strong couplings of the @p guide, which has
+   * the same rows and may be the matrix itself. Rows where the constant function @p one is 0, and
+   * rows without couplings, are left to the smoother. Collective.
+   */
+  Prolongation
+  coarsen(const SparseRows &matrix, const SparseRows &guide, const std::vector<char> &one);
 } // namespace MFD::internal

@@ -26,7 +26,7 @@ namespace MFD::internal
            Convergence                                     &state)
   {
     // The loss adds up what the error averages, so it gets more room.
-    const double loss_tolerance = std::min(100 * settings.tolerance, 0.1 * trusted_uncertainty);
+    const double loss_tolerance = std::min(1e4 * settings.tolerance, 0.5 * trusted_uncertainty);
     // One run of a Krylov method in double precision cannot gain more.
     constexpr double least_reduction = 1e-14;
 

@@ -38,6 +38,9 @@ namespace MFD::internal
 
     /// To be called after each step, with the factor by which the error has fallen.
     std::function<void(unsigned int, double)> report;
+
+    /// The run may give up once it seems to need more than this many further steps.
+    double patience = HUGE_VAL;
   };
 
   /// The state of a solve.

@@ -65,13 +65,30 @@ namespace MFD::internal
       State
       check(const unsigned int step, double) override
       {
-        const State state = GoalControl::check(step, last[0]);
+        State state = GoalControl::check(step, last[0]);
         if (state == success && last[1] > goal.loss_reduction * first[1])
-          return step < max_steps() ? State::iterate : failure;
-        return state;
+          state = step < max_steps() ? State::iterate : failure;
+        has_given_up = state == State::iterate && is_too_slow(step);
+        return has_given_up ? failure : state;
       }
 
+      bool has_given_up = false;
+
     private:
+      /// Extrapolates the second half of the run, once that has cost a fair part of the
+      /// alternative.
+      bool
+      is_too_slow(const unsigned int step)
+      {
+        const double distance = std::log(std::max(last[0] / (goal.error_reduction * first[0]),
+                                                  last[1] / (goal.loss_reduction * first[1])));
+        distances.push_back(step == 0 ? distance : std::min(distance, distances.back()));
+        const unsigned int half = step / 2;
+        return step >= std::max(20., goal.patience / 4) &&
+               distances[step] * (step - half) >
+                 goal.patience * (distances[half] - distances[step]);
+      }
+
       /// The base class shows its residual here after each step.
       void
       print_vectors(unsigned int,
@@ -97,8 +114,12 @@ namespace MFD::internal
         return {std::sqrt(sums[0]), sums[1]};
       }
 
-      const KrylovSystem           &system;
-      std::array<double, 2>         first{};
+      const KrylovSystem   &system;
+      std::array<double, 2> first{};
+
+      /// After each step, the least logarithm so far of the factor that is still to be gained.
+      std::vector<double> distances;
+
       mutable std::array<double, 2> last{};
     };
 
@@ -157,7 +178,7 @@ namespace MFD::internal
       }
   }
 
-  unsigned int
+  Outcome
   iterate(const KrylovSystem &system,
           const bool          is_symmetric,
           const Goal         &goal,
@@ -174,12 +195,13 @@ namespace MFD::internal
     if (is_symmetric)
       {
         ConjugateGradients solver(system, goal, memory);
-        return finish(solver, [&] { solver.correct(residual, correction); });
+        const unsigned int steps = finish(solver, [&] { solver.correct(residual, correction); });
+        return {steps, solver.has_given_up};
       }
     // GMRES does not show its residual, so the error stands in for the loss.
     Goal stricter            = goal;
     stricter.error_reduction = std::min(goal.error_reduction, goal.loss_reduction);
     GoalControl control(stricter);
-    return finish(control, [&] { gmres(system, control, memory, residual, correction); });
+    return {finish(control, [&] { gmres(system, control, memory, residual, correction); }), false};
   }
 } // namespace MFD::internal

@@ -37,12 +37,20 @@ namespace MFD::internal
     const std::vector<double> &inverse_diagonal;
   };
 
+  /// How a run of a Krylov method ended.
+  struct Outcome
+  {
+    unsigned int steps;
+
+    /// Whether it ran out of the goal's patience.
+    bool has_given_up;
+  };
+
   /**
    * Sets @p correction to a solution for the right-hand side @p residual, by conjugate gradients if
-   * the system @p is_symmetric and otherwise by GMRES, or to zero if that diverges. Returns the
-   * steps. Collective.
+   * the system @p is_symmetric and otherwise by GMRES, or to zero if that diverges. Collective.
    */
-  unsigned int
+  Outcome
   iterate(const KrylovSystem &system,
           bool                is_symmetric,
           const Goal         &goal,

@@ -8,22 +8,25 @@
 
 namespace MFD::internal
 {
-  LinearSolver::LinearSolver(SparseRows           rows,
-                             const Character      character,
-                             const Factory       &multigrid,
-                             LinearSolverSettings chosen)
+  LinearSolver::LinearSolver(SparseRows rows, const Choices &choices, LinearSolverSettings chosen)
     : matrix(std::move(rows))
-    , character(character)
+    , character(choices.character)
     , settings(std::move(chosen))
     , weights(matrix.inverse_diagonal())
   {
-    constexpr DoFIndex most_rows_to_factorize_unasked = 300'000;
-    if (settings.direct || matrix.layout->size() <= most_rows_to_factorize_unasked)
-      reserves.emplace_back([rows = matrix] { return factorization(rows); });
+    constexpr double most_rows_to_factorize_unasked = 300'000;
+    // Nested dissection, as measured on boxes.
+    const double n_rows = matrix.layout->size(),
+                 cost   = choices.dimension == 3 ? 0.013 * n_rows : 0.15 * std::sqrt(n_rows);
+    if (settings.direct || n_rows <= most_rows_to_factorize_unasked)
+      reserves.push_back({[rows = matrix] { return factorization(rows); }, cost});
+    if (!settings.direct && choices.reduced_factorization &&
+        n_rows <= 4 * most_rows_to_factorize_unasked)
+      reserves.push_back({choices.reduced_factorization, cost / 40});
     if (!settings.direct && character != Character::symmetric)
-      reserves.emplace_back([rows = matrix] { return incomplete_factorization(rows); });
+      reserves.push_back({[rows = matrix] { return incomplete_factorization(rows); }, HUGE_VAL});
     if (!settings.direct && character != Character::advective)
-      reserves.push_back(multigrid);
+      reserves.push_back({choices.multigrid, 0});
     build_next_preconditioner();
   }
 
@@ -34,7 +37,7 @@ namespace MFD::internal
     for (bool is_built = false; !is_built;)
       try
         {
-          const Factory build = std::move(reserves.back());
+          const Factory build = std::move(reserves.back().build);
           reserves.pop_back();
           preconditioner = build();
           is_built       = true;
@@ -53,30 +56,35 @@ namespace MFD::internal
     Vector       residual, correction;
     const double reference = equations.start(residual);
     set_to_zero(correction, residual.get_partitioner());
-    const LinearMap multiply = [&](const double *x, double *y) { equations.multiply(x, y); };
-    const auto      improve  = [&](const Goal &goal) {
-      const unsigned int steps = iterate({multiply, preconditioner, weights},
-                                         character == Character::symmetric,
-                                         goal,
-                                         residual,
-                                         correction);
-      equations.correct(correction);
-      return steps;
-    };
-
-    const unsigned int trial = character == Character::symmetric ? 300 : 180;
+    const LinearMap    multiply = [&](const double *x, double *y) { equations.multiply(x, y); };
+    const unsigned int trial    = character == Character::symmetric ? 300 : 180;
     Convergence        state;
     while (true)
       {
-        const unsigned int limit = reserves.empty() ?
-                                     settings.max_iterations :
-                                     std::min(state.iterations + trial, settings.max_iterations);
+        const unsigned int limit       = reserves.empty() ?
+                                           settings.max_iterations :
+                                           std::min(state.iterations + trial, settings.max_iterations);
+        bool               is_hopeless = false;
+        const auto         improve     = [&](Goal goal) {
+          if (is_hopeless)
+            return 0U;
+          goal.patience         = reserves.empty() ? HUGE_VAL : reserves.back().cost;
+          const Outcome outcome = iterate({multiply, preconditioner, weights},
+                                          character == Character::symmetric,
+                                          goal,
+                                          residual,
+                                          correction);
+          equations.correct(correction);
+          is_hopeless = outcome.has_given_up;
+          return outcome.steps;
+        };
         converge(
           [&] { return equations.measure(residual); }, improve, reference, settings, limit, state);
         // A stronger preconditioner cannot help where rounding limits the flows.
+        const bool is_cut_short = is_hopeless || state.iterations >= limit;
         const bool is_good =
           state.is_accurate &&
-          (state.iterations < limit || state.defect.flow_uncertainty() <= trusted_uncertainty);
+          (!is_cut_short || state.defect.flow_uncertainty() <= trusted_uncertainty);
         if (is_good || reserves.empty() || state.iterations >= settings.max_iterations)
           break;
         build_next_preconditioner();

@@ -47,11 +47,20 @@ namespace MFD::internal
     /// Builds a preconditioner.
     using Factory = std::function<LinearMap()>;
 
-    /// Builds the first preconditioner, by @p multigrid where that suits. Collective.
-    LinearSolver(SparseRows           matrix,
-                 Character            character,
-                 const Factory       &multigrid,
-                 LinearSolverSettings settings);
+    /// The preconditioners that only the caller can build, and what it knows of the matrix.
+    struct Choices
+    {
+      Character    character;
+      unsigned int dimension;
+      Factory      multigrid;
+
+      /// Empty, or a factorization of a part that is enough, at about a fifteenth of the whole's
+      /// cost.
+      Factory reduced_factorization = {};
+    };
+
+    /// Builds the first preconditioner. Collective.
+    LinearSolver(SparseRows matrix, const Choices &choices, LinearSolverSettings settings);
 
     /// Improves the iterate of @p equations until converge() ends, and throws ExcFailure if it is
     /// not accurate then. Collective.
@@ -73,6 +82,14 @@ namespace MFD::internal
     }
 
   private:
+    struct Reserve
+    {
+      Factory build;
+
+      /// What it costs, roughly, in iterations with multigrid.
+      double cost;
+    };
+
     void
     build_next_preconditioner();
 
@@ -83,7 +100,7 @@ namespace MFD::internal
     LinearMap            preconditioner;
 
     /// The preconditioners that are still to be tried, the next one last.
-    std::vector<Factory> reserves;
+    std::vector<Reserve> reserves;
     double               seconds = 0;
   };
 } // namespace MFD::internal

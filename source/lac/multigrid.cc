@@ -1,7 +1,9 @@
 #include <mfdeal/lac/multigrid.h>
 
+#include "anisotropy.h"
 #include "base/communication.h"
 #include "dofs/local_dofs.h"
+#include "thin_cell_cycles.h"
 #include "trilinos.h"
 #include "v_cycle.h"
 
@@ -11,7 +13,9 @@ namespace MFD
 
   template <int dim>
   void
-  PreconditionMultigrid::initialize(const DoFHandler<dim> &dof_handler, const Matrix &matrix)
+  PreconditionMultigrid::initialize(const DoFHandler<dim>    &dof_handler,
+                                    const Matrix             &matrix,
+                                    const CellDiffusion<dim> &given_diffusion)
   {
     cycle                 = nullptr;
     MPI_Comm communicator = dof_handler.mesh().communicator();
@@ -36,9 +40,20 @@ namespace MFD
                              "."));
     });
 
-    std::vector<char> constant = constant_function(dof_handler);
-    constant.resize(n_rows);
-    cycle           = v_cycle(rows, constant);
+    const CellDiffusion<dim> diffusion =
+      given_diffusion ? given_diffusion : [](const CellAccessor<dim> &) {
+        return dealii::unit_symmetric_tensor<dim>();
+      };
+    std::vector<char> one        = constant_function(dof_handler);
+    const Anisotropy  anisotropy = Anisotropy::of(dof_handler.mesh(), diffusion);
+    const bool        is_warped  = on_any_rank(contains(one, 0), communicator);
+    if (anisotropy.is_thin && dof_handler.space() == Space::nodes)
+      cycle = thin_nodal_cycle(dof_handler, rows, diffusion, anisotropy);
+    else if (anisotropy.is_thin && dof_handler.space() == Space::faces &&
+             (is_warped || anisotropy.is_skewed))
+      cycle = thin_mixed_cycle(dof_handler, rows, diffusion, anisotropy);
+    else // the matrix itself shows the strong directions
+      cycle = v_cycle(rows, std::move(one));
     observed_matrix = Observer<Matrix>(matrix);
     arrays          = storage_of(matrix);
   }
@@ -62,7 +77,11 @@ namespace MFD
   }
 
   template void
-  PreconditionMultigrid::initialize(const DoFHandler<2> &, const Matrix &);
+  PreconditionMultigrid::initialize(const DoFHandler<2> &,
+                                    const Matrix &,
+                                    const CellDiffusion<2> &);
   template void
-  PreconditionMultigrid::initialize(const DoFHandler<3> &, const Matrix &);
+  PreconditionMultigrid::initialize(const DoFHandler<3> &,
+                                    const Matrix &,
+                                    const CellDiffusion<3> &);
 } // namespace MFD

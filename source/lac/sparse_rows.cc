@@ -54,6 +54,14 @@ namespace MFD::internal
     storage = std::make_shared<const Arrays>(std::move(arrays)); // their data stay where they are
   }
 
+  void
+  SparseRows::compute_residual(const double *b, const Vector &u, double *residual) const
+  {
+    update_ghosts(u);
+    for (int i = 0; i < n_rows; ++i)
+      residual[i] = b[i] - product(offsets[i], offsets[i + 1], u.begin());
+  }
+
   int
   SparseRows::diagonal_place(const int row) const
   {

@@ -71,6 +71,20 @@ namespace MFD::internal
       return sum(begin, end, [u](const int j) { return u[j]; });
     }
 
+    /// Sets @p residual to @p b - A @p u, after it has updated the ghosts of u. Collective.
+    void
+    compute_residual(const double *b, const Vector &u, double *residual) const;
+
+    /// Whether @p row couples to no other, as a constrained one does.
+    bool
+    is_isolated(const int row) const
+    {
+      for (int k = offsets[row]; k < offsets[row + 1]; ++k)
+        if (columns[k] != row && entries[k] != 0)
+          return false;
+      return true;
+    }
+
     /// The place of the diagonal entry of @p row. Throws if there is none.
     int
     diagonal_place(int row) const;
@@ -100,6 +114,14 @@ namespace MFD::internal
   {
     if (vector.get_partitioner()->n_mpi_processes() > 1)
       vector.update_ghost_values();
+  }
+
+  /// Adds the ghosts of @p vector to their owners' entries. Collective.
+  inline void
+  add_ghosts(Vector &vector)
+  {
+    if (vector.get_partitioner()->n_mpi_processes() > 1)
+      vector.compress(dealii::VectorOperation::add);
   }
 
   /// The owned entries of @p values, followed by those of the ghosts of @p layout. Collective.

@@ -265,6 +265,12 @@ namespace MFD::internal
   LinearMap
   ml_multigrid(const SparseRows &matrix)
   {
+    return ml_multigrid(matrix, {std::vector<double>(matrix.n_rows, 1.)});
+  }
+
+  LinearMap
+  ml_multigrid(const SparseRows &matrix, const std::vector<std::vector<double>> &functions)
+  {
     const auto   copy = std::make_shared<ScaledCopy>(matrix);
     const double least =
       -global_max(-std::accumulate(copy->scales.begin(),
@@ -272,17 +278,19 @@ namespace MFD::internal
                                    HUGE_VAL,
                                    [](double a, double b) { return std::min(a, b); }),
                   matrix.communicator());
-    copy->null_space.resize(matrix.n_rows + 1); // ML wants a pointer on a rank without rows too
-    for (int i = 0; i < matrix.n_rows; ++i)
-      copy->null_space[i] = least / copy->scales[i];
+    for (const std::vector<double> &function : functions)
+      for (int i = 0; i < matrix.n_rows; ++i)
+        copy->null_space.push_back(function[i] * least / copy->scales[i]);
+    copy->null_space.push_back(0); // ML wants a pointer on a rank without rows too
 
     Teuchos::ParameterList parameters;
     ML_Epetra::SetDefaults("SA", parameters);
     parameters.set("aggregation: type", "Uncoupled");
-    parameters.set("aggregation: threshold", 0.02);
-    parameters.set("coarse: max size", 300);
+    // Several functions need large aggregates, and gain most from an exact solve on them.
+    parameters.set("aggregation: threshold", functions.size() == 1 ? 0.02 : 0.);
+    parameters.set("coarse: max size", functions.size() == 1 ? 300 : 4000);
     parameters.set("null space: type", "pre-computed");
-    parameters.set("null space: dimension", 1);
+    parameters.set("null space: dimension", int(functions.size()));
     parameters.set("null space: vectors", copy->null_space.data());
     copy->inverse =
       std::make_unique<ML_Epetra::MultiLevelPreconditioner>(epetra(copy->matrix), parameters);
@@ -298,6 +306,8 @@ namespace MFD::internal
   LinearMap
   factorization(const SparseRows &matrix)
   {
+    if (matrix.layout->size() == 0)
+      return [](const double *, double *) {};
     constexpr DoFIndex least_rows_for_mumps = 2000;
     const bool         use_mumps =
       matrix.layout->size() >= least_rows_for_mumps && Amesos().Query("Amesos_Mumps");

@@ -59,6 +59,11 @@ namespace MFD::internal
   LinearMap
   ml_multigrid(const SparseRows &matrix);
 
+  /// The same for one that nearly annihilates all the @p functions, each given by its owned
+  /// entries.
+  LinearMap
+  ml_multigrid(const SparseRows &matrix, const std::vector<std::vector<double>> &functions);
+
   /// An incomplete LU factorization on each rank, with overlap.
   LinearMap
   incomplete_factorization(const SparseRows &matrix);

@@ -11,66 +11,87 @@ namespace MFD::internal
     class Level
     {
     public:
-      Level(SparseRows matrix, const std::vector<char> &constant)
-        : A(std::move(matrix))
-        , smoother(A)
-        , coarsening(coarsen(A, constant))
-        , coarse_rhs(coarsening.coarse_matrix.n_rows)
-        , coarse_u(coarse_rhs)
+      Level(const SparseRows         &matrix,
+            std::unique_ptr<Smoother> smoother,
+            std::vector<CoarseSpace>  coarse_spaces)
+        : smoother(std::move(smoother))
+        , spaces(std::move(coarse_spaces))
+        , coarse_vectors(spaces.size())
       {
-        set_to_zero(u, A.layout);
-        const SparseRows &coarse      = coarsening.coarse_matrix;
-        const bool        is_stalling = coarse.layout->size() > 0.7 * A.layout->size();
-        coarse_solver =
-          is_stalling ? ml_multigrid(coarse) : v_cycle(coarse, std::vector<char>(coarse.n_rows, 1));
+        set_to_zero(u, matrix.layout);
+        for (Index s = 0; s < spaces.size(); ++s)
+          for (Vector &vector : coarse_vectors[s])
+            set_to_zero(vector, spaces[s].prolongation.coarse);
       }
 
       void
       apply(const double *b, double *result)
       {
-        const int     n_coarsened = coarse_rhs.empty() ? 0 : A.n_rows;
-        double *const residual    = result;
-        smoother.begin(b, u, residual);
-
-        std::fill(coarse_rhs.begin(), coarse_rhs.end(), 0.);
-        for (int i = 0; i < n_coarsened; ++i)
-          for (int k = 0; k < Stencil::width; ++k)
-            coarse_rhs[coarsening.prolongation[i].columns[k]] +=
-              coarsening.prolongation[i].weights[k] * residual[i];
-        coarse_solver(coarse_rhs.data(), coarse_u.data());
-        for (int i = 0; i < n_coarsened; ++i)
+        double *const residual = result;
+        smoother->begin(b, u, residual);
+        for (Index s = 0; s < spaces.size(); ++s)
           {
-            double correction = 0;
-            for (int k = 0; k < Stencil::width; ++k)
-              correction += coarsening.prolongation[i].weights[k] *
-                            coarse_u[coarsening.prolongation[i].columns[k]];
-            u.local_element(i) += correction;
+            auto &[rhs, correction] = coarse_vectors[s];
+            spaces[s].prolongation.restrict(residual, rhs);
+            spaces[s].solver(rhs.begin(), correction.begin());
+            spaces[s].prolongation.add_to(correction, u.begin());
           }
-
-        smoother.finish(b, u);
-        std::copy_n(u.begin(), A.n_rows, result);
+        smoother->finish(b, u);
+        std::copy(u.begin(), u.end(), result);
       }
 
     private:
-      SparseRows          A;
-      GaussSeidel         smoother;
-      Coarsening          coarsening;
-      Vector              u;
-      std::vector<double> coarse_rhs, coarse_u;
-      LinearMap           coarse_solver;
+      std::unique_ptr<Smoother>          smoother;
+      std::vector<CoarseSpace>           spaces;
+      Vector                             u;
+      std::vector<std::array<Vector, 2>> coarse_vectors;
     };
   } // namespace
 
   LinearMap
-  v_cycle(const SparseRows &matrix, const std::vector<char> &constant)
+  two_level_cycle(const SparseRows         &matrix,
+                  std::unique_ptr<Smoother> smoother,
+                  std::vector<CoarseSpace>  spaces)
   {
-    constexpr DoFIndex most_rows_for_ml = 1000;
-    if (matrix.layout->size() == 0)
-      return [](const double *, double *) {};
-    if (matrix.layout->size() <= most_rows_for_ml)
-      return ml_multigrid(matrix);
-    return [level = std::make_shared<Level>(matrix, constant)](const double *rhs, double *result) {
-      level->apply(rhs, result);
+    return [level = std::make_shared<Level>(matrix, std::move(smoother), std::move(spaces))](
+             const double *rhs, double *result) { level->apply(rhs, result); };
+  }
+
+  LinearMap
+  sandwich(const SparseRows &matrix, const LinearMap &outer, const LinearMap &inner)
+  {
+    return [=, u = Vector(matrix.layout), residual = std::vector<double>(matrix.n_rows)](
+             const double *b, double *result) mutable {
+      outer(b, u.begin());
+      for (const LinearMap *next : {&inner, &outer})
+        {
+          matrix.compute_residual(b, u, residual.data());
+          (*next)(residual.data(), result);
+          std::transform(u.begin(), u.end(), result, u.begin(), std::plus<>());
+        }
+      std::copy(u.begin(), u.end(), result);
     };
+  }
+
+  LinearMap
+  v_cycle(const SparseRows &matrix, std::vector<char> one, const std::optional<SparseRows> &guide)
+  {
+    constexpr DoFIndex most_coarsest_rows = 400;
+    const DoFIndex     n_rows             = matrix.layout->size();
+    if (n_rows == 0)
+      return [](const double *, double *) {};
+    if (n_rows <= most_coarsest_rows)
+      return factorization(matrix);
+
+    one.resize(matrix.n_rows, 1);
+    std::vector<CoarseSpace> spaces(1);
+    const Prolongation &P = spaces[0].prolongation = coarsen(matrix, guide ? *guide : matrix, one);
+    const SparseRows    coarse                     = P.galerkin_product(matrix);
+    const bool          is_stalling                = P.coarse->size() > 0.7 * n_rows;
+    spaces[0].solver =
+      is_stalling ?
+        ml_multigrid(coarse) :
+        v_cycle(coarse, {}, guide ? std::optional(P.galerkin_product(*guide)) : std::nullopt);
+    return two_level_cycle(matrix, std::make_unique<GaussSeidel>(matrix), std::move(spaces));
   }
 } // namespace MFD::internal

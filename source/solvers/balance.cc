@@ -8,14 +8,6 @@ namespace MFD::internal
   namespace
   {
     constexpr double epsilon = std::numeric_limits<double>::epsilon();
-
-    /// Adds the ghosts of @p vector to their owners' entries.
-    void
-    gather(Vector &vector)
-    {
-      if (vector.get_partitioner()->n_mpi_processes() > 1)
-        vector.compress(dealii::VectorOperation::add);
-    }
   } // namespace
 
   Balance::Balance(Layout                dofs,
@@ -45,7 +37,7 @@ namespace MFD::internal
         face_diagonal.local_element(term.dofs[i]) += std::abs(term.transfer(i, i));
     for (Vector *diagonal : {&cell_diagonal, &face_diagonal})
       {
-        gather(*diagonal);
+        add_ghosts(*diagonal);
         update_ghosts(*diagonal);
       }
   }
@@ -58,7 +50,7 @@ namespace MFD::internal
     set_to_zero(sums, layout);
     for (const auto &[row, value] : loads)
       sums.local_element(row) += value;
-    gather(sums);
+    add_ghosts(sums);
     values.resize(layout->locally_owned_size());
     for (Index i = 0; i < values.size(); ++i)
       if (is_on_rim[i])
@@ -79,7 +71,7 @@ namespace MFD::internal
         for (Index j = 0; j < term.transfer.n(); ++j)
           if (!boundary.is_fixed[term.dofs[j]] && one[term.dofs[j]])
             sums.local_element(term.dofs[i]) += term.transfer(i, j);
-    gather(sums);
+    add_ghosts(sums);
     for (const auto &[dof, value] : boundary.fixed_values)
       sums.local_element(dof) = 0;
     return large_copy(sums);
@@ -148,10 +140,10 @@ namespace MFD::internal
         gross.local_element(row) += std::abs(flow);
       }
     subtract_face_terms(u, residual, face_gross);
-    gather(residual);
-    gather(gross);
+    add_ghosts(residual);
+    add_ghosts(gross);
     if (has_transfer)
-      gather(face_gross);
+      add_ghosts(face_gross);
     if (matrix != nullptr)
       matrix->subtract_flows(u, is_on_rim, residual.begin(), gross.begin());
 

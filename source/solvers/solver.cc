@@ -7,6 +7,7 @@
 #include "discretization.h"
 #include "dofs/local_dofs.h"
 #include "iterate.h"
+#include "lac/thin_cell_cycles.h"
 #include "lac/trilinos.h"
 #include "levels.h"
 #include "vertex_methods.h"
@@ -192,22 +193,38 @@ namespace MFD
         std::accumulate(boundary.is_fixed.begin(), boundary.is_fixed.begin() + rows.n_rows, 0.);
       statistics.assembly_seconds += stopwatch.lap();
 
-      const auto build_multigrid = [this, n = rows.n_rows]() -> LinearMap {
-        const auto multigrid = std::make_shared<PreconditionMultigrid>();
-        multigrid->initialize(dof_handler, matrix);
-        return [multigrid, n](const double *rhs, double *result) {
-          ArrayView<double> target(result, n);
-          multigrid->vmult(target, ArrayView<const double>(rhs, n));
-        };
-      };
       LinearSolver linear_solver(
-        rows, character(dof_handler.mesh(), problem), build_multigrid, settings.solver);
+        rows, preconditioners(rows, contains(balance.one, 0)), settings.solver);
       system.emplace(System{std::move(balance),
                             std::move(differences),
                             std::move(linear_solver),
                             GlobalIndex(global_sum(n_fixed, communicator)),
                             GlobalIndex(global_sum(rows.offsets[rows.n_rows], communicator))});
       statistics.solve_seconds += stopwatch.lap();
+    }
+
+    LinearSolver::Choices
+    preconditioners(const SparseRows &rows, const bool has_warped_faces) const
+    {
+      const CellDiffusion<dim> diffusion = [this](const CellAccessor<dim> &cell) {
+        return discretization->data.diffusion[cell.index()];
+      };
+      const auto build_multigrid = [this, diffusion, n = std::size_t(rows.n_rows)]() -> LinearMap {
+        const auto multigrid = std::make_shared<PreconditionMultigrid>();
+        multigrid->initialize(dof_handler, matrix, diffusion);
+        return [multigrid, n](const double *rhs, double *result) {
+          ArrayView<double> target(result, n);
+          multigrid->vmult(target, ArrayView<const double>(rhs, n));
+        };
+      };
+      LinearSolver::Choices choices{character(dof_handler.mesh(), problem), dim, build_multigrid};
+      if (on_any_rank(has_warped_faces, rows.communicator()))
+        if (const Anisotropy anisotropy = Anisotropy::of(dof_handler.mesh(), diffusion);
+            anisotropy.is_thin && anisotropy.is_layered)
+          choices.reduced_factorization = [this, rows, diffusion] {
+            return reduced_factorization(dof_handler, rows, diffusion);
+          };
+      return choices;
     }
 
     /// A label of its piece for each local number, or nothing if the pieces were not needed.

@@ -8,6 +8,20 @@
 
 namespace MFD
 {
+  namespace internal
+  {
+    /// Keeps the dimension of a CellDiffusion from being deduced, so that a lambda converts to one.
+    template <int dim>
+    struct DiffusionSignature
+    {
+      using type = SymmetricTensor<2, dim>(const CellAccessor<dim> &);
+    };
+  } // namespace internal
+
+  /// Gives the mean of K on an owned cell. It is called from several threads.
+  template <int dim>
+  using CellDiffusion = std::function<typename internal::DiffusionSignature<dim>::type>;
+
   /**
    * One V-cycle of smoothed-aggregation multigrid, as a preconditioner for deal.II's Krylov
    * solvers.
@@ -23,12 +37,16 @@ namespace MFD
   class PreconditionMultigrid : public dealii::Subscriptor
   {
   public:
-    /// Builds the levels for a @p matrix on the degrees of freedom of @p dof_handler. Call it again
-    /// when the matrix changes. Collective.
+    /**
+     * Builds the levels for a @p matrix on the degrees of freedom of @p dof_handler. Call it again
+     * when the matrix changes. Thin cells are found from the mesh, and from the @p diffusion, which
+     * you need to pass only if it is strongly anisotropic. Collective.
+     */
     template <int dim>
     void
     initialize(const DoFHandler<dim>                        &dof_handler,
-               const dealii::TrilinosWrappers::SparseMatrix &matrix);
+               const dealii::TrilinosWrappers::SparseMatrix &matrix,
+               const CellDiffusion<dim>                     &diffusion = {});
 
     /// Sets @p result to the cycle applied to @p rhs: two distinct vectors, of Trilinos or deal.II,
     /// that hold the locally owned entries. Collective.

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <mfdeal/base/lists.h>
+
+#include "sparse_rows.h"
+
+namespace MFD::internal
+{
+  /// A sparse map P from a coarse space to the owned rows of a fine one. All functions are
+  /// collective.
+  struct Prolongation
+  {
+    /// An entry, by the local number of its column in #coarse.
+    struct Weight
+    {
+      int   column;
+      float value;
+    };
+
+    /// Sets @p result, of the layout #coarse, to P^T times the owned entries @p fine.
+    void restrict(const double *fine, Vector &result) const;
+
+    /// Adds P times @p values, of the layout #coarse, to the owned entries @p fine.
+    void
+    add_to(const Vector &values, double *fine) const;
+
+    /// P^T A P. A column of P without entries gets a 1 on the diagonal.
+    SparseRows
+    galerkin_product(const SparseRows &A) const;
+
+    Layout        coarse;
+    Lists<Weight> rows;
+  };
+} // namespace MFD::internal

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "sparse_rows.h"
+
+namespace MFD::internal
+{
+  /// What a multigrid level does before and after its coarse correction. The two are adjoint, so
+  /// that the cycle is symmetric. Both are collective.
+  class Smoother
+  {
+  public:
+    virtual ~Smoother() = default;
+
+    /// Sets @p u to a rough solution of A u = @p b, and @p residual to what that leaves of b.
+    virtual void
+    begin(const double *b, Vector &u, double *residual) = 0;
+
+    /// Improves @p u, whose ghosts may be out of date.
+    virtual void
+    finish(const double *b, Vector &u) = 0;
+  };
+
+} // namespace MFD::internal

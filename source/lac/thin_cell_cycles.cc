@@ -1,0 +1,217 @@
+#include "thin_cell_cycles.h"
+
+#include <mfdeal/lac/assemble.h>
+#include <mfdeal/local/quadrature.h>
+
+#include "base/sharing.h"
+#include "dofs/local_dofs.h"
+#include "lines.h"
+#include "schwarz.h"
+#include "trilinos.h"
+#include "v_cycle.h"
+
+namespace MFD::internal
+{
+  namespace
+  {
+    /// Couples all vertices of each cell by one over their squared distance in the metric of K^-1.
+    /// Unlike the nodal matrix it has no positive couplings, and so shows in which directions u is
+    /// smooth.
+    template <int dim>
+    void
+    assemble_guide(const DoFHandler<dim> &nodes, const CellDiffusion<dim> &diffusion, Matrix &guide)
+    {
+      const auto worker = [&](const auto &cell, auto &matrix, auto &) {
+        const Tensor<2, dim> resistance = dealii::invert(diffusion(cell));
+        const unsigned int   n          = cell.n_vertices();
+        for (unsigned int v = 0; v < n; ++v)
+          for (unsigned int w = 0; w < v; ++w)
+            if (const Tensor<1, dim> edge = cell.vertex(v) - cell.vertex(w); edge.norm_square() > 0)
+              {
+                const double conductance = cell.measure() / (n * (edge * resistance * edge));
+                matrix(v, w) = matrix(w, v) = -conductance;
+                matrix(v, v) += conductance;
+                matrix(w, w) += conductance;
+              }
+      };
+      assemble(nodes, dealii::AffineConstraints<double>(), worker, guide);
+    }
+
+    /// The owned values of 1 and of the coordinates.
+    template <int dim>
+    std::vector<std::vector<double>>
+    linear_functions(const DoFHandler<dim> &nodes)
+    {
+      const Index                      n_owned = nodes.partitioner()->locally_owned_size();
+      std::vector<std::vector<double>> functions(dim + 1, std::vector<double>(n_owned, 1.));
+      const auto [low, high] = nodes.mesh().bounding_box();
+      for (Index v = 0; v < nodes.n_entities(); ++v)
+        if (nodes.n_dofs_on(v) > 0 && local_dof(nodes, v) < n_owned)
+          for (unsigned int d = 0; d < dim; ++d)
+            functions[d + 1][local_dof(nodes, v)] =
+              (nodes.mesh().vertices()[v][d] - low[d]) / (high[d] - low[d]) - 0.5;
+      return functions;
+    }
+
+    /// For each local number, whether its face conducts far less than the best one of each of its
+    /// cells.
+    template <int dim>
+    std::vector<char>
+    on_weak_faces(const DoFHandler<dim> &faces, const CellDiffusion<dim> &diffusion)
+    {
+      const Mesh<dim>  &mesh = faces.mesh();
+      std::vector<char> is_weak(mesh.n_faces(), 1), result(n_local_dofs(faces));
+      collectively(mesh.communicator(), [&] {
+        std::vector<double> conductances;
+        for (const auto &cell : mesh.active_cell_iterators())
+          {
+            const SymmetricTensor<2, dim> K = diffusion(cell);
+            conductances.clear();
+            for (const Index f : mesh.cell_faces(cell.index()))
+              conductances.push_back(conductance(mesh, f, K));
+            const double best = *std::max_element(conductances.begin(), conductances.end());
+            for (unsigned int f = 0; f < cell.n_faces(); ++f)
+              if (conductances[f] > 0.2 * best)
+                is_weak[cell.face_index(f)] = 0;
+          }
+      });
+      mesh.shared_faces().minimize(is_weak);
+      for (Index f = 0; f < mesh.n_faces(); ++f)
+        for (unsigned int k = 0; k < faces.n_dofs_on(f); ++k)
+          result[local_dof(faces, f) + k] = is_weak[f];
+      return result;
+    }
+
+    /// The rows for which is_chosen(row) holds, with the solver that @p invert makes of their
+    /// matrix.
+    template <typename Predicate>
+    CoarseSpace
+    subspace(const SparseRows &matrix,
+             const Predicate  &is_chosen,
+             LinearMap (*const invert)(const SparseRows &))
+    {
+      Prolongation P;
+      int          n = 0;
+      for (int i = 0; i < matrix.n_rows; ++i)
+        {
+          if (is_chosen(i) && !matrix.is_isolated(i))
+            P.rows.entries.push_back({n++, 1});
+          P.rows.close_list();
+        }
+      P.coarse         = make_layout(n, {}, matrix.communicator());
+      LinearMap solver = invert(P.galerkin_product(matrix));
+      return {std::move(P), std::move(solver)};
+    }
+
+    /// Gives each face that is not constrained the modes of the function that interpolates its
+    /// vertices.
+    template <int dim>
+    Prolongation
+    nodal_traces(const DoFHandler<dim> &nodes,
+                 const DoFHandler<dim> &faces,
+                 const SparseRows      &matrix)
+    {
+      const Mesh<dim>   &mesh = faces.mesh();
+      std::vector<Index> face_of_row(matrix.n_rows, invalid_index);
+      for (Index f = 0; f < mesh.n_faces(); ++f)
+        if (faces.n_dofs_on(f) > 0 && int(local_dof(faces, f)) < matrix.n_rows)
+          face_of_row[local_dof(faces, f)] = f;
+
+      Prolongation                P{nodes.partitioner(), {}};
+      FaceQuadrature<dim>         quadrature;
+      std::vector<Tensor<1, dim>> integrals;
+      for (const Index f : face_of_row)
+        if (f != invalid_index)
+          {
+            const auto  vertices = mesh.face_vertices(f);
+            const auto &points   = quadrature.reinit(mesh, f);
+            integrals.assign(vertices.size(), {});
+            for (Index q = 0; q < points.size(); ++q)
+              for (Index v = 0; v < vertices.size(); ++v)
+                integrals[v] +=
+                  points[q].weight * quadrature.shape_value(v, q) * quadrature.normal(q);
+            for (const auto &mode : faces.face_modes()[f])
+              {
+                if (!matrix.is_isolated(P.rows.size()))
+                  for (Index v = 0; v < vertices.size(); ++v)
+                    P.rows.entries.push_back(
+                      {int(local_dof(nodes, vertices[v])), float(mode.dual * integrals[v])});
+                P.rows.close_list();
+              }
+          }
+      return P;
+    }
+  } // namespace
+
+  template <int dim>
+  LinearMap
+  thin_nodal_cycle(const DoFHandler<dim>    &nodes,
+                   const SparseRows         &matrix,
+                   const CellDiffusion<dim> &diffusion,
+                   const Anisotropy         &anisotropy)
+  {
+    Matrix guide;
+    assemble_guide(nodes, diffusion, guide);
+    const LinearMap cycle = v_cycle(matrix, {}, rows_of(guide));
+    return anisotropy.is_misaligned ?
+             sandwich(matrix, cycle, ml_multigrid(matrix, linear_functions(nodes))) :
+             cycle;
+  }
+
+  template <int dim>
+  LinearMap
+  thin_mixed_cycle(const DoFHandler<dim>    &faces,
+                   const SparseRows         &matrix,
+                   const CellDiffusion<dim> &diffusion,
+                   const Anisotropy         &anisotropy)
+  {
+    DoFHandler<dim> nodes(faces.mesh());
+    nodes.distribute_dofs(Space::nodes);
+    const std::vector<char>  one = constant_function(faces);
+    std::vector<CoarseSpace> spaces(1);
+    spaces[0].prolongation = nodal_traces(nodes, faces, matrix);
+    spaces[0].solver       = thin_nodal_cycle(
+      nodes, spaces[0].prolongation.galerkin_product(matrix), diffusion, anisotropy);
+    // Higher modes tie a cell's gradient to that of the next, and so its weak faces to each other.
+    // Within layers these chains are two-dimensional problems, which are cheap to factorize.
+    if (anisotropy.is_layered && on_any_rank(contains(one, 0), matrix.communicator()))
+      {
+        const std::vector<char> is_weak = on_weak_faces(faces, diffusion);
+        spaces.push_back(subspace(
+          matrix, [&](const int row) { return one[row] && is_weak[row]; }, factorization));
+      }
+    else if (!anisotropy.is_layered)
+      spaces.push_back(subspace(
+        matrix,
+        [&](const int row) { return one[row]; },
+        [](const SparseRows &rows) { return v_cycle(rows); }));
+    return two_level_cycle(matrix,
+                           std::make_unique<Schwarz>(matrix, line_patches(faces, diffusion), one),
+                           std::move(spaces));
+  }
+
+  template <int dim>
+  LinearMap
+  reduced_factorization(const DoFHandler<dim>    &faces,
+                        const SparseRows         &matrix,
+                        const CellDiffusion<dim> &diffusion)
+  {
+    const std::vector<char> one     = constant_function(faces),
+                            is_weak = on_weak_faces(faces, diffusion);
+    return two_level_cycle(
+      matrix,
+      std::make_unique<Schwarz>(matrix, Lists<DoFIndex>(), one),
+      {subspace(
+        matrix, [&](const int row) { return one[row] || !is_weak[row]; }, factorization)});
+  }
+
+#define INSTANTIATE(dim)                                                                          \
+  template LinearMap thin_nodal_cycle(                                                            \
+    const DoFHandler<dim> &, const SparseRows &, const CellDiffusion<dim> &, const Anisotropy &); \
+  template LinearMap thin_mixed_cycle(                                                            \
+    const DoFHandler<dim> &, const SparseRows &, const CellDiffusion<dim> &, const Anisotropy &); \
+  template LinearMap reduced_factorization(                                                       \
+    const DoFHandler<dim> &, const SparseRows &, const CellDiffusion<dim> &);
+  INSTANTIATE(2)
+  INSTANTIATE(3)
+} // namespace MFD::internal
