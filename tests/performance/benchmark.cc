@@ -2,17 +2,27 @@
 //
 //     mfdeal_benchmark [REPEATS]
 //
-// Each solve is a process of the mfdeal command, so that its peak memory is its own.
+// Each solve is a process of the mfdeal command, so that its peak memory is its own. Only the
+// own loops, and the solves that they are compared with, run in this process.
+#include <mfdeal/base/serial_run.h>
 #include <mfdeal/grid/generators.h>
+#include <mfdeal/solve.h>
 
+#include <deal.II/base/mpi.h>
+#include <deal.II/base/multithread_info.h>
+#include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/tria.h>
 
 #include <unistd.h>
 
+#include <chrono>
 #include <cstdio>
 #include <filesystem>
 #include <fstream>
 #include <nlohmann/json.hpp>
+
+#include "../../examples/own-loops/mixed_loop.h"
+#include "../../examples/own-loops/nodal_loop.h"
 
 namespace
 {
@@ -23,11 +33,15 @@ namespace
     bool         is_distorted;
     unsigned int threads = 1, ranks = 1;
 
+    /// If set, the box is this many times as wide as thick, under a unit drop along x.
+    unsigned int aspect = 0;
+
     std::string
     name() const
     {
       return method + ' ' + std::to_string(n) + (is_distorted ? "^3 distorted" : "^3") +
-             (threads > 1 ? ", 2 threads" : "") + (ranks > 1 ? ", 2 ranks" : "");
+             (threads > 1 ? ", 2 threads" : "") + (ranks > 1 ? ", 2 ranks" : "") +
+             (aspect > 0 ? ", aspect " + std::to_string(aspect) : "");
     }
   };
 
@@ -38,14 +52,16 @@ namespace
   {
     const std::string report = std::filesystem::temp_directory_path() /
                                ("mfdeal-benchmark-" + std::to_string(getpid()) + ".json"),
-                      n = std::to_string(run.n);
+                      n = std::to_string(run.n), width = std::to_string(run.aspect);
     const std::string command =
       std::string(run.ranks > 1 ?
                     "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 mpirun -np 2 " :
                     "") +
-      "'" MFDEAL_COMMAND "' solve --case sines --tolerance 1e-8 --generate box:" + n + ',' + n +
-      ',' + n + (run.is_distorted ? " --distort 0.2" : "") + " --method " + run.method +
-      " --threads " + std::to_string(run.threads) + " --report '" + report + "' >/dev/null";
+      "'" MFDEAL_COMMAND "' solve --tolerance 1e-8 --generate box:" + n + ',' + n + ',' + n +
+      (run.aspect > 0 ? ':' + width + ',' + width + ",1 --dirichlet 0=1 --dirichlet 1=0" :
+                        " --case sines") +
+      (run.is_distorted ? " --distort 0.2" : "") + " --method " + run.method + " --threads " +
+      std::to_string(run.threads) + " --report '" + report + "' >/dev/null";
     if (std::system(command.c_str()) != 0)
       throw std::runtime_error("Failed: " + command);
     const auto result = nlohmann::json::parse(std::ifstream(report));
@@ -67,6 +83,55 @@ namespace
     return double(MFD::Mesh<3>(triangulation).memory_consumption()) / (1024 * 1024);
   }
 
+  double
+  median_of(std::vector<double> values)
+  {
+    std::sort(values.begin(), values.end());
+    return values[values.size() / 2];
+  }
+
+  /// Times the loops of examples/own-loops and a second solve against MFD::solve(), from the mesh
+  /// to the Solution.
+  void
+  compare_public_paths(const int repeats)
+  {
+    using namespace MFD;
+    dealii::MultithreadInfo::set_thread_limit(1);
+    const Problem<3> problem = make_case<3>("sines");
+    Settings<3>      settings;
+    settings.solver.tolerance = 1e-8;
+    const auto seconds        = [](const auto &work) {
+      const auto start = std::chrono::steady_clock::now();
+      work();
+      return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    };
+    for (const Method method : {Method::nodal, Method::mixed})
+      {
+        dealii::Triangulation<3> triangulation;
+        Generators::box<3>(triangulation, {64, 64, 64});
+        if (method == Method::nodal)
+          dealii::GridTools::distort_random(0.2, triangulation);
+        const Mesh<3>       mesh(triangulation);
+        const auto          loop = method == Method::nodal ? nodal_loop<3> : mixed_loop<3>;
+        Solver<3>           solver(mesh, problem, method, settings);
+        std::vector<double> own, again;
+        for (int repeat = 0; repeat < repeats; ++repeat)
+          {
+            const double whole = seconds([&] { solve(mesh, problem, method, settings); });
+            own.push_back(
+              seconds([&] { loop(mesh, problem, dealii::Functions::ZeroFunction<3>(), 1e-8); }) /
+              whole);
+            solver.set_source(problem.source);
+            again.push_back(seconds([&] { solver.solve(); }) / whole);
+          }
+        std::printf(
+          "%s 64^3 over MFD::solve: own loop %.2f, a further solve with a new source %.2f\n",
+          to_string(method),
+          median_of(own),
+          median_of(again));
+      }
+  }
+
   void
   benchmark(const int repeats)
   {
@@ -78,14 +143,15 @@ namespace
         runs.insert(runs.end(), {{method, 64, is_distorted, 2}, {method, 64, is_distorted, 1, 2}});
       }
     runs.insert(runs.end(), {{"mixed", 16, true}, {"mixed", 64, true}});
+    for (const char *method : {"nodal", "mixed"})
+      for (const unsigned int aspect : {1, 100, 1000})
+        runs.push_back({method, 24, true, 1, 1, aspect});
     std::map<std::string, Figures> results;
     for (int repeat = 0; repeat < repeats; ++repeat)
       for (const Run &run : runs)
         measure(run, results[run.name()]);
     const auto median = [&](const Run &run, const char *figure) {
-      std::vector<double> values = results.at(run.name()).at(figure);
-      std::sort(values.begin(), values.end());
-      return values[values.size() / 2];
+      return median_of(results.at(run.name()).at(figure));
     };
 
     std::printf("%-34s %7s %8s %8s %7s %7s %5s %6s\n",
@@ -109,7 +175,7 @@ namespace
                   median(run, "memory"));
 
     const auto ratio = [&](const char *figure, const Run &a, const Run &b) {
-      std::printf("%-12s  %-32s over  %-32s %6.2f\n",
+      std::printf("%-12s  %-34s over  %-34s %6.2f\n",
                   figure,
                   a.name().c_str(),
                   b.name().c_str(),
@@ -128,16 +194,22 @@ namespace
         ratio("iterations", {method, 64, is_distorted}, {method, 16, is_distorted});
         ratio("before solve", {method, 64, is_distorted}, {method, 64, is_distorted, 2});
         ratio("total", {method, 64, is_distorted}, {method, 64, is_distorted, 1, 2});
+        ratio("total", {method, 24, true, 1, 1, 100}, {method, 24, true, 1, 1, 1});
       }
   }
 } // namespace
 
 int
-main(const int argc, char **argv)
+main(int argc, char **argv)
 {
   try
     {
-      benchmark(argc > 1 ? std::max(1, std::stoi(argv[1])) : 5);
+      const int repeats = argc > 1 ? std::max(1, std::stoi(argv[1])) : 5;
+      benchmark(repeats);
+      // Only now, or the commands would take themselves for a part of this MPI job.
+      MFD::isolate_serial_run();
+      const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv);
+      compare_public_paths(repeats);
       return 0;
     }
   catch (const std::exception &error)
