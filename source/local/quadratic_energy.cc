@@ -43,6 +43,16 @@ namespace MFD::internal
       return sum;
     }
 
+    /// Sums in a tree, which the compiler may vectorize.
+    double
+    dot(const std::array<double, 8> &a, const std::array<double, 8> &b)
+    {
+      std::array<double, 4> sums;
+      for (std::size_t v = 0; v < 4; ++v)
+        sums[v] = a[v] * b[v] + a[v + 4] * b[v + 4];
+      return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    }
+
     template <typename Row>
     void
     add(const double factor, const Row &term, Row &sum)
@@ -83,10 +93,13 @@ namespace MFD::internal
       fit(const double mu)
       {
         std::array<std::array<double, m>, m> H;
+#pragma GCC unroll 6
         for (unsigned int k = 0; k < m; ++k)
+#pragma GCC unroll 6
           for (unsigned int l = 0; l <= k; ++l)
             H[k][l] = H[l][k] = dot(Q[k], Q[l]) + (k == l ? mu : 0);
         P = T;
+#pragma GCC unroll 6
         for (unsigned int k = 0; k < m; ++k)
           {
             const double inverse = 1 / H[k][k];
@@ -94,6 +107,7 @@ namespace MFD::internal
               entry *= inverse;
             for (double &entry : H[k])
               entry *= inverse;
+#pragma GCC unroll 6
             for (unsigned int l = 0; l < m; ++l)
               if (const double factor = -H[l][k]; l != k)
                 {
@@ -106,7 +120,7 @@ namespace MFD::internal
       void
       add_to(const NodalValues<dim>        &values,
              const SymmetricTensor<2, dim> &diffusion,
-             double *const                  matrix)
+             double *__restrict const matrix)
       {
         const std::size_t    n         = X[0].size();
         const Tensor<2, dim> whitening = inverse_cholesky_factor(values.inertia());
@@ -120,6 +134,7 @@ namespace MFD::internal
                 X[d][v] = values.offset(v)[d];
                 G[d][v] = values.gradient(v)[d];
               }
+#pragma GCC unroll 6
             for (unsigned int k = 0; k < m; ++k)
               Q[k][v] = (k < dim ? 0.5 : M_SQRT1_2) * y[axes<dim>[k][0]] * y[axes<dim>[k][1]];
           }
@@ -131,20 +146,23 @@ namespace MFD::internal
 
         // T becomes quadratic_share A P - rest_weight (T + mu P), so that P^T T is all but the D^T
         // D.
+#pragma GCC unroll 6
         for (unsigned int k = 0; k < m; ++k)
           {
             for (std::size_t v = 0; v < n; ++v)
               T[k][v] = -rest_weight * (T[k][v] + mu * P[k][v]);
+#pragma GCC unroll 6
             for (unsigned int l = 0; l < m; ++l)
               {
                 const auto [a, b]   = axes<dim>[k];
                 const auto [c, d]   = axes<dim>[l];
                 const double energy = (b == c ? K[a][d] : 0) + (b == d ? K[a][c] : 0) +
                                       (a == c ? K[b][d] : 0) + (a == d ? K[b][c] : 0);
-                add(quadratic_share * (k < dim ? 0.5 : M_SQRT1_2) * (l < dim ? 0.5 : M_SQRT1_2) *
-                      energy,
-                    P[l],
-                    T[k]);
+                if (a == c || a == d || b == c || b == d)
+                  add(quadratic_share * (k < dim ? 0.5 : M_SQRT1_2) * (l < dim ? 0.5 : M_SQRT1_2) *
+                        energy,
+                      P[l],
+                      T[k]);
               }
           }
 
@@ -159,6 +177,7 @@ namespace MFD::internal
         for (std::size_t v = 0; v < n; ++v)
           {
             std::fill(row.begin(), row.end(), -rest_weight / n);
+#pragma GCC unroll 6
             for (unsigned int k = 0; k < m; ++k)
               add(P[k][v], T[k], row);
             for (unsigned int d = 0; d < dim; ++d)
@@ -176,6 +195,20 @@ namespace MFD::internal
       Rows<m, Row>   Q, T, P;
       Row            row;
     };
+
+    /// Hexahedra are the common case, so they get wider vectors where the processor has them.
+    template <int dim>
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+    [[gnu::flatten, gnu::target_clones("avx2", "default")]]
+#endif
+    void
+    add_on_cube(const NodalValues<dim>        &values,
+                const SymmetricTensor<2, dim> &K,
+                double *__restrict const matrix)
+    {
+      Kernel<dim, std::array<double, 1U << unsigned(dim)>> kernel;
+      kernel.add_to(values, K, matrix);
+    }
   } // namespace
 
   template <int dim>
@@ -186,11 +219,8 @@ namespace MFD::internal
   {
     const unsigned int n = values.n_dofs();
     prepare_sum(matrix, n);
-    if (constexpr unsigned int n_corners = 1U << unsigned(dim); n == n_corners)
-      {
-        Kernel<dim, std::array<double, n_corners>> kernel;
-        return kernel.add_to(values, K, &matrix(0, 0));
-      }
+    if (n == 1U << unsigned(dim))
+      return add_on_cube(values, K, &matrix(0, 0));
     thread_local Kernel<dim, std::vector<double>> kernel;
     kernel.row.resize(n);
     for (auto *rows : {&kernel.X, &kernel.G, &kernel.Z})
