@@ -186,16 +186,13 @@ namespace MFD::internal
     std::vector<char>       is_active(A.n_rows);
     std::vector<float>      leaks(A.n_rows);
     for (int i = 0; i < A.n_rows; ++i)
-      if (one[i])
+      if (one[i] && !A.is_isolated(i))
         {
-          double sum = 0, diagonal = 0, size = 0;
-          for (int k = A.offsets[i]; k < A.offsets[i + 1]; ++k)
-            {
-              sum += all_ones[A.columns[k]] ? A.entries[k] : 0;
-              (A.columns[k] == i ? diagonal : size) += std::abs(A.entries[k]);
-            }
-          leaks[i]     = float(std::clamp(sum / diagonal, 0., 1.));
-          is_active[i] = size > 0 && (leaks[i] < 1 || size > 1e-3 * diagonal);
+          const double sum = A.sum(A.offsets[i], A.offsets[i + 1], [&](const int j) {
+            return all_ones[j] != 0 ? 1. : 0.;
+          });
+          leaks[i]         = float(std::clamp(sum / A.entries[A.diagonal_place(i)], 0., 1.));
+          is_active[i]     = 1;
         }
 
     const Strength    strength(guide, is_active);
@@ -205,6 +202,7 @@ namespace MFD::internal
     const double damping = &guide == &A ? 0.85 : 0.67;
     Prolongation P{aggregates.layout, {}};
     Accumulator  row(P.coarse->locally_owned_size() + P.coarse->n_ghost_indices());
+    std::vector<std::pair<int, double>> strong;
     reserve_large(P.rows.offsets, A.n_rows + 1);
     reserve_large(P.rows.entries, 4 * std::size_t(A.n_rows));
     for (int i = 0; i < A.n_rows; ++i)
@@ -212,12 +210,17 @@ namespace MFD::internal
         if (is_active[i])
           {
             double total = 0;
-            strength.for_each(i, [&](int, const double coupling) { total += coupling; });
-            const double leak = leaks[i] * guide.entries[guide.diagonal_place(i)];
-            row.add(aggregates.of_row[i], total > 0 ? 1 - damping : std::max(1. - leaks[i], 1e-3));
+            strong.clear();
             strength.for_each(i, [&](const int j, const double coupling) {
-              row.add(aggregates.of_row[j], damping * coupling / (total + leak));
+              strong.emplace_back(aggregates.of_row[j], coupling);
+              total += coupling;
             });
+            const double leak =
+                           leaks[i] > 1e-6 ? leaks[i] * guide.entries[guide.diagonal_place(i)] : 0,
+                         factor = damping / (total + leak);
+            row.add(aggregates.of_row[i], total > 0 ? 1 - damping : std::max(1. - leaks[i], 1e-3));
+            for (const auto &[aggregate, coupling] : strong)
+              row.add(aggregate, factor * coupling);
             append_truncated(row, P.rows);
           }
         P.rows.close_list();

@@ -8,6 +8,9 @@ namespace MFD::internal
   {
     /// The passes take turns in blocks of this many rows.
     constexpr int block = 256;
+
+    /// Going a fifth too far saves one iteration in ten; a third too far costs more than it saves.
+    constexpr double relaxation = 1.2;
   } // namespace
 
   GaussSeidel::GaussSeidel(const SparseRows &matrix)
@@ -28,7 +31,7 @@ namespace MFD::internal
           ghost_starts[i] = k;
         lag = std::max({lag, A.columns[k - 1] - i + 1, i - A.columns[A.offsets[i]] + 1});
         // Sweeping side by side converges if the diagonal outweighs the couplings between ranks.
-        weights.push_back(1 / std::max(diagonal, 0.5 * diagonal + 0.55 * outside));
+        weights.push_back(1 / std::max(diagonal / relaxation, 0.5 * diagonal + 0.55 * outside));
       }
   }
 
