@@ -51,5 +51,4 @@ namespace MFD::internal
       return {strongest[0].second, strongest[1].second};
     return {invalid_index, invalid_index};
   }
-
 } // namespace MFD::internal

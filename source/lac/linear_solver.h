@@ -54,8 +54,7 @@ namespace MFD::internal
       unsigned int dimension;
       Factory      multigrid;
 
-      /// Empty, or a factorization of a part that is enough, at about a fifteenth of the whole's
-      /// cost.
+      /// Empty, or a factorization of a part that is enough, and far cheaper than the whole.
       Factory reduced_factorization = {};
     };
 

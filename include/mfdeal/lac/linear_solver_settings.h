@@ -8,7 +8,6 @@ namespace MFD
   {
     /// The uncertainty of the flows, relative to the flow through the model, that is still trusted.
     inline constexpr double trusted_uncertainty = 1e-4;
-
   } // namespace internal
 
   /// How the global linear system is solved.
@@ -17,8 +16,8 @@ namespace MFD
     /**
      * The relative residual to reach, with each row over its diagonal entry, and relative to that
      * of the best constant u. The nodal and mixed methods also go on until the mass that the
-     * residual loses is 100 times this part of the flow, or 1e-5 if that is less. Rounding level
-     * counts as converged.
+     * residual loses, over the flow through the model, is below 1e4 times this and below 5e-5.
+     * Rounding level counts as converged.
      */
     double tolerance = 1e-10;
 
