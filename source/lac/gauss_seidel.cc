@@ -9,11 +9,9 @@ namespace MFD::internal
     /// The passes take turns in blocks of this many rows.
     constexpr int block = 256;
 
-    /// Going a fifth too far saves one iteration in ten; a third too far costs more than it saves.
-    constexpr double relaxation = 1.2;
   } // namespace
 
-  GaussSeidel::GaussSeidel(const SparseRows &matrix)
+  GaussSeidel::GaussSeidel(const SparseRows &matrix, const double relaxation)
     : A(matrix)
     , ghost_starts(A.n_columns > A.n_rows ? A.n_rows : 0)
     , owned_ends(ghost_starts.empty() ? A.offsets + 1 : ghost_starts.data())

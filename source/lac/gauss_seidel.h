@@ -12,7 +12,8 @@ namespace MFD::internal
   class GaussSeidel : public Smoother
   {
   public:
-    explicit GaussSeidel(const SparseRows &matrix);
+    /// Each step is the plain one times the @p relaxation, which is below 2.
+    GaussSeidel(const SparseRows &matrix, double relaxation);
 
     void
     begin(const double *b, Vector &u, double *residual) override;

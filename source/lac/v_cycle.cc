@@ -92,6 +92,9 @@ namespace MFD::internal
       is_stalling ?
         ml_multigrid(coarse) :
         v_cycle(coarse, {}, guide ? std::optional(P.galerkin_product(*guide)) : std::nullopt);
-    return two_level_cycle(matrix, std::make_unique<GaussSeidel>(matrix), std::move(spaces));
+    // Going a fifth too far saves one iteration in ten, but not on the thin cells that need a
+    // guide.
+    return two_level_cycle(
+      matrix, std::make_unique<GaussSeidel>(matrix, guide ? 1. : 1.2), std::move(spaces));
   }
 } // namespace MFD::internal
