@@ -82,6 +82,27 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(the_nodal_errors_and_bounds_do_not_change, Dim, Di
       }
 }
 
+BOOST_AUTO_TEST_CASE(thin_warped_cells_do_not_lock)
+{
+  // A harmonic function of x and y does not care how thin the layer is.
+  const auto error_at = [](const double width) {
+    CellList<3> cells = make_cells<3>("box", 8);
+    for (Point<3> &vertex : cells.vertices)
+      vertex = {width * vertex[0], width * vertex[1], vertex[2]};
+    Generators::distort(cells, 0.2);
+    const auto u = [width](const Point<3> &p) {
+      return std::exp(2 * p[0] / width) * std::sin(2 * p[1] / width);
+    };
+    Problem<3> problem;
+    problem.exact = {u};
+    for (BoundaryId side = 0; side < 4; ++side)
+      problem.boundary_conditions[side] = BoundaryCondition<3>::dirichlet(u);
+    return worst(errors_of(Mesh<3>(cells), problem, Method::nodal));
+  };
+  for (const double width : {30, 1000})
+    BOOST_TEST(error_at(width) < error_at(1));
+}
+
 BOOST_AUTO_TEST_CASE(the_isotropic_stabilization_is_that_of_the_first_release)
 {
   // On a unit cube s = 0.4 / 2, and D keeps the function (2 x - 1) (2 y - 1), whose values are 1 or
@@ -99,10 +120,8 @@ BOOST_AUTO_TEST_CASE(the_isotropic_stabilization_is_that_of_the_first_release)
     return matrix.matrix_norm_square(twist);
   };
   BOOST_CHECK_CLOSE_FRACTION(energy("isotropic"), 8 * 0.2, 1e-13);
-  // Its true energy is 8 / 3. The fit finds 36 / 36.16 of it, and the rest has tr K^ / 3 = 12.
-  const double found = 36 / 36.16;
-  BOOST_CHECK_CLOSE_FRACTION(
-    energy("default"), 0.16 * found * found * 8 / 3 + 12 * std::pow(1 - found, 2), 1e-12);
+  // A share of its true energy of 8 / 3, in series with the penalty tr K^ / 3 = 12.
+  BOOST_CHECK_CLOSE_FRACTION(energy("default"), 1 / (3 / (0.16 * 8) + 1. / 12), 1e-10);
 
   const CellList<3>  cells = make_cells<3>("box", 8);
   const Mesh<3>      mesh(cells);

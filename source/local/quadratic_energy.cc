@@ -1,33 +1,29 @@
 #include "quadratic_energy.h"
 
+#include "quadratics.h"
+
 // With y the vertices in the coordinates in which the cell's inertia is the identity, and B_k an
 // orthonormal basis of the symmetric matrices:
 //
 //     Q = D [y . B_k y / 2]      what the linear fit misses of each quadratic
 //     T = Q^T D
-//     P = (Q^T Q + mu I)^-1 T    the quadratic that explains the residual
-//     r = D - Q P                what is left, with r^T r = D^T D - P^T (T + mu P)
 //     A_kl = tr(B_k K B_l)       the quadratics' true energy
+//     S = w (D^T D - T^T P),  P = (Q^T Q + (s A + surcharge) / w)^-1 T
+//
+// That is the least of p . (s A + surcharge) p + w |D u - Q p|^2 over all quadratics p. So a
+// quadratic never costs the weight w, which on thin cells is that of the strong direction.
 namespace MFD::internal
 {
   namespace
   {
+    using namespace Quadratics;
+
     /// The share of its true energy that a quadratic gets. With 1 the method would be like Q1,
-    /// which is too stiff on sheared cells; below 0.15 the gradients on warped cells suffer.
+    /// which is too stiff on sheared cells.
     constexpr double quadratic_share = 0.16;
 
-    /// Times the number of vertices, this is mu. It keeps out quadratics that the vertices barely
-    /// see.
-    constexpr double regularization = 0.02;
-
-    /// The number of the B_k: first the squares, then the products.
-    template <int dim>
-    constexpr unsigned int n_quadratics = dim *(dim + 1) / 2;
-
-    /// The two axes of each B_k.
-    template <int dim>
-    constexpr std::array<std::array<unsigned int, 2>, 6> axes = {
-      {{0, 0}, {1, 1}, {dim == 2 ? 0 : 2, dim - 1}, {0, 1}, {0, 2}, {1, 2}}};
+    /// Keeps the fit regular where K is all but zero along an axis.
+    constexpr double regularization = 1e-12;
 
     /// The rows of a matrix with one column per vertex.
     template <std::size_t n_rows, typename Row>
@@ -88,16 +84,21 @@ namespace MFD::internal
           }
       }
 
-      /// Solves (Q^T Q + mu I) P = T by Gauss-Jordan elimination.
+      /// Solves for P, where @p K is divided by w, by Gauss-Jordan elimination.
       void
-      fit(const double mu)
+      fit(const Tensor<2, dim> &K)
       {
-        std::array<std::array<double, m>, m> H;
+        Square<dim> seen, H;
 #pragma GCC unroll 6
         for (unsigned int k = 0; k < m; ++k)
 #pragma GCC unroll 6
           for (unsigned int l = 0; l <= k; ++l)
-            H[k][l] = H[l][k] = dot(Q[k], Q[l]) + (k == l ? mu : 0);
+            {
+              seen[k][l] = seen[l][k] = dot(Q[k], Q[l]);
+              H[k][l]                 = H[l][k] =
+                seen[k][l] + quadratic_share * true_energy(K, k, l) + (k == l ? regularization : 0);
+            }
+        add_surcharge(K, seen, H);
         P = T;
 #pragma GCC unroll 6
         for (unsigned int k = 0; k < m; ++k)
@@ -136,35 +137,13 @@ namespace MFD::internal
               }
 #pragma GCC unroll 6
             for (unsigned int k = 0; k < m; ++k)
-              Q[k][v] = (k < dim ? 0.5 : M_SQRT1_2) * y[axes<dim>[k][0]] * y[axes<dim>[k][1]];
+              Q[k][v] = scale<dim>(k) * y[axes<dim>[k][0]] * y[axes<dim>[k][1]];
           }
         project(Q, G, X);
         T = Q;
         project(T, X, G);
-        const double mu = regularization * n, rest_weight = dealii::trace(K) / (dim * n);
-        fit(mu);
-
-        // T becomes quadratic_share A P - rest_weight (T + mu P), so that P^T T is all but the D^T
-        // D.
-#pragma GCC unroll 6
-        for (unsigned int k = 0; k < m; ++k)
-          {
-            for (std::size_t v = 0; v < n; ++v)
-              T[k][v] = -rest_weight * (T[k][v] + mu * P[k][v]);
-#pragma GCC unroll 6
-            for (unsigned int l = 0; l < m; ++l)
-              {
-                const auto [a, b]   = axes<dim>[k];
-                const auto [c, d]   = axes<dim>[l];
-                const double energy = (b == c ? K[a][d] : 0) + (b == d ? K[a][c] : 0) +
-                                      (a == c ? K[b][d] : 0) + (a == d ? K[b][c] : 0);
-                if (a == c || a == d || b == c || b == d)
-                  add(quadratic_share * (k < dim ? 0.5 : M_SQRT1_2) * (l < dim ? 0.5 : M_SQRT1_2) *
-                        energy,
-                      P[l],
-                      T[k]);
-              }
-          }
+        const double rest_weight = dealii::trace(K) / (dim * n);
+        fit(K / rest_weight);
 
         // D^T D = I - 1 1^T / n + Z G^T + G Z^T, with Z = G X^T X / 2 - X.
         for (unsigned int d = 0; d < dim; ++d)
@@ -179,7 +158,7 @@ namespace MFD::internal
             std::fill(row.begin(), row.end(), -rest_weight / n);
 #pragma GCC unroll 6
             for (unsigned int k = 0; k < m; ++k)
-              add(P[k][v], T[k], row);
+              add(-rest_weight * P[k][v], T[k], row);
             for (unsigned int d = 0; d < dim; ++d)
               {
                 add(Z[d][v], G[d], row);

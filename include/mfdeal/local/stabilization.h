@@ -54,12 +54,12 @@ namespace MFD
   /**
    * The default stabilization, times a factor. With D the part that a linear reconstruction misses:
    *
-   *     nodal:  |P| (0.16 P^T A P + (tr K^ / dim) r^T r / n)
+   *     nodal:  |P| (the least of 0.16 p . A p + (tr K^ / dim) |D u - Q p|^2 / n)
    *     mixed:  D^T S D,  S_f = 1.5 |f| (integral of n.K n) / (integral of (x - x_P).n)
    *
    * The nodal term works in the coordinates in which the cell's inertia is the identity and K
-   * becomes K^. There P u is the quadratic that best explains D u, A gives its true energy, and
-   * r u is what it leaves. Neither term changes when a mesh and its K are stretched alike.
+   * becomes K^. There p is any quadratic, Q p its residual, and A gives its true energy.
+   * Neither term changes when a mesh and its K are stretched alike.
    */
   template <int dim>
   class ScaledStabilization : public Stabilization<dim>
