@@ -3,7 +3,7 @@
 #include <mfdeal/grid/mesh.h>
 
 /// Ways to label the owned cells of a mesh for agglomeration. Labels are indexed by
-/// Mesh::input_index().
+/// Mesh::input_index(), which Mesh::array_index() accepts.
 namespace MFD::Agglomeration
 {
   /// About @p n connected parts of this rank's cells with short interfaces, from METIS.
