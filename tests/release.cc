@@ -57,11 +57,14 @@ namespace
     void
     check_keys(const std::string &name, const nlohmann::json &today) const
     {
-      const nlohmann::json stored = nlohmann::json::parse(text(name)), entries = stored.flatten(), now = today.flatten();
+      const nlohmann::json stored = nlohmann::json::parse(text(name)), entries = stored.flatten(),
+                           now = today.flatten();
       BOOST_TEST(today["format"] == stored["format"]);
       BOOST_TEST(today["format_version"] == stored["format_version"]);
       for (const auto &entry : entries.items())
-        BOOST_TEST((now.contains(entry.key()) && std::string(now[entry.key()].type_name()) == entry.value().type_name()), name << entry.key());
+        BOOST_TEST((now.contains(entry.key()) &&
+                    std::string(now[entry.key()].type_name()) == entry.value().type_name()),
+                   name << entry.key());
     }
   };
 } // namespace
@@ -77,14 +80,19 @@ BOOST_AUTO_TEST_CASE(its_parameter_files_and_tables_give_the_same_results)
   for (const char *key : {"/unknowns", "/matrix_entries", "/energy", "/maximum", "/probes/0/u"})
     BOOST_CHECK_CLOSE_FRACTION(number(today, key), number(stored, key), 1e-10);
 
-  BOOST_TEST(number(report("solve defaults.prm --generate box:3,3 --case linear"), "/errors/l2") < 1e-9);
+  BOOST_TEST(number(report("solve defaults.prm --generate box:3,3 --case linear"), "/errors/l2") <
+             1e-9);
 }
 
 BOOST_AUTO_TEST_CASE(its_reports_and_tables_keep_their_keys)
 {
-  check_keys("upscale.json", report("upscale --generate box:4,2,2:2,1,1 --diffusion-file layers.csv --agglomerate rtree:2"));
+  check_keys(
+    "upscale.json",
+    report("upscale --generate box:4,2,2:2,1,1 --diffusion-file layers.csv --agglomerate rtree:2"));
   check_keys("compare.json", report("compare --generate box:2,2 --case sines"));
-  const auto header = [&](const std::string &name) { return text(name).substr(0, text(name).find('\n')); };
+  const auto header = [&](const std::string &name) {
+    return text(name).substr(0, text(name).find('\n'));
+  };
   BOOST_TEST(header("r.csv") == header("compare.csv"));
 }
 
@@ -97,7 +105,8 @@ BOOST_AUTO_TEST_CASE(its_output_opens_whole, *needs("VTK"))
   for (Index c = 0; c < mesh.n_cells(); ++c)
     {
       const double x = mesh.centroid(c)[0], K = x < 1 ? 1 : 3;
-      BOOST_TEST(std::abs(file.array("u").values[c] - (x < 1 ? 1 - 0.75 * x : 0.25 * (2 - x))) < 1e-12);
+      BOOST_TEST(std::abs(file.array("u").values[c] - (x < 1 ? 1 - 0.75 * x : 0.25 * (2 - x))) <
+                 1e-12);
       BOOST_TEST(std::abs(file.array("flux").values[3 * c] - 0.75) < 1e-12);
       BOOST_TEST(std::abs(file.array("grad_u").values[3 * c] + 0.75 / K) < 1e-12);
       BOOST_TEST(file.array("indicator").values[c] < 1e-12);
