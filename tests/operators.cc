@@ -65,7 +65,7 @@ namespace
   }
 
   double
-  distance(Vector a, const Vector &b)
+  difference(Vector a, const Vector &b)
   {
     return (a -= b).linfty_norm() / b.linfty_norm();
   }
@@ -85,7 +85,7 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(the_operators_form_a_complex_that_commutes_with_in
       Operators::divergence(spaces.faces, spaces.cells, div);
       const Vector field =
         interpolant(spaces.faces, dim == 2 ? "x^3*y; x*y^2" : "x^3*y; x*y^2; y*z^4");
-      BOOST_TEST(::distance(div * field,
+      BOOST_TEST(difference(div * field,
                             interpolant(spaces.cells,
                                         dim == 2 ? "3*x^2*y + 2*x*y" :
                                                    "3*x^2*y + 2*x*y + 4*y*z^3")) < 1e-11);
@@ -94,14 +94,14 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(the_operators_form_a_complex_that_commutes_with_in
 
       Operators::gradient(spaces.nodes, spaces.edges, grad);
       Operators::curl(spaces.edges, dim == 3 ? spaces.faces : spaces.cells, curl);
-      BOOST_TEST(::distance(grad * interpolant(spaces.nodes, "x^2*y"),
+      BOOST_TEST(difference(grad * interpolant(spaces.nodes, "x^2*y"),
                             interpolant(spaces.edges, dim == 2 ? "2*x*y; x^2" : "2*x*y; x^2; 0")) <
                  1e-10);
       BOOST_TEST((curl * (grad * random_vector(spaces.nodes))).linfty_norm() <
                  1e-14 * curl.linfty_norm() * grad.linfty_norm());
       const Vector rotation = curl * interpolant(spaces.edges, dim == 2 ? "-y; x" : "-y; x; 0");
       if (dim == 2)
-        BOOST_TEST(::distance(rotation, interpolant(spaces.cells, "2")) < 1e-11);
+        BOOST_TEST(difference(rotation, interpolant(spaces.cells, "2")) < 1e-11);
       else
         {
           const Vector expected = interpolant(spaces.faces, "0; 0; 2");
@@ -170,8 +170,8 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(the_saddle_point_system_gives_the_hybridized_solut
   std::vector<double> fluxes(mesh.n_faces());
   for (Index f = 0; f < mesh.n_faces(); ++f)
     fluxes[f] = mesh.face_measure(f) * x.block(0)(spaces.faces.dof_index(f));
-  BOOST_TEST(Testing::distance({x.block(1).begin(), x.block(1).end()}, hybrid.values) < 1e-9);
-  BOOST_TEST(Testing::distance(fluxes, hybrid.face_fluxes) < 1e-9);
+  BOOST_TEST(distance({x.block(1).begin(), x.block(1).end()}, hybrid.values) < 1e-9);
+  BOOST_TEST(distance(fluxes, hybrid.face_fluxes) < 1e-9);
 }
 
 BOOST_AUTO_TEST_CASE(constant_fluxes_are_reconstructed_and_boundary_values_constrained)

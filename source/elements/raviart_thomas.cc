@@ -40,7 +40,7 @@ namespace MFD::internal
 
     /// Computes [M, -B^T; -B, -C] and its right-hand side on one cell.
     template <int dim>
-    struct Integrator
+    struct FluxIntegrator
     {
       void
       assemble(const Index c, CopyData &copy)
@@ -180,7 +180,7 @@ namespace MFD::internal
         Statistics statistics;
         set_up();
         statistics.setup_seconds = stopwatch.lap();
-        assemble_cells(mesh, Integrator<dim>{task, space}, [&](const CopyData &copy) {
+        assemble_cells(mesh, FluxIntegrator<dim>{task, space}, [&](const CopyData &copy) {
           constraints.distribute_local_to_global(copy.matrix, copy.rhs, copy.dofs, matrix, rhs);
         });
         matrix.compress(dealii::VectorOperation::add);
@@ -314,7 +314,7 @@ namespace MFD::internal
         std::vector<double> &totals = solution.face_fluxes, counts(mesh.n_faces());
         totals.resize(mesh.n_faces());
         RaviartThomasValues<dim> values(space, Accuracy::accurate);
-        Integrator<dim>          integrator{task, space};
+        FluxIntegrator<dim>      integrator{task, space};
         CopyData                 copy;
         ErrorSums<dim>           errors;
         std::vector<DoFIndex>    dofs;

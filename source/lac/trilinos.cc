@@ -194,10 +194,10 @@ namespace MFD::internal
     for (int j = 0; j < A.NumMyCols() && is_in_order; ++j)
       is_in_order = int(layout->global_to_local(global(j))) == j;
 
-    const SparseRows view(layout,
-                          epetra(matrix).ExpertExtractIndexOffset().Values(),
-                          epetra(matrix).ExpertExtractIndices().Values(),
-                          epetra(matrix).ExpertExtractValues());
+    SparseRows view(layout,
+                    epetra(matrix).ExpertExtractIndexOffset().Values(),
+                    epetra(matrix).ExpertExtractIndices().Values(),
+                    epetra(matrix).ExpertExtractValues());
     if (is_in_order)
       return view;
     SparseRows::Arrays                  copy;

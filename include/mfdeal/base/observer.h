@@ -11,6 +11,7 @@ namespace MFD::internal
   {
     Observable() = default;
 
+    // NOLINTNEXTLINE(bugprone-copy-constructor-init): a copy starts without observers
     Observable(const Observable &) noexcept
       : dealii::Subscriptor()
     {
