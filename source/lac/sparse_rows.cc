@@ -11,9 +11,12 @@ namespace MFD::internal
   make_layout(const Index n_owned, const std::vector<DoFIndex> &ghosts, MPI_Comm communicator)
   {
     const std::vector<std::uint64_t> sizes = gather_sizes(n_owned, communicator);
-    const DoFIndex                   first =
-      std::accumulate(sizes.begin(), sizes.begin() + this_rank(communicator), DoFIndex(0));
-    dealii::IndexSet owned(std::accumulate(sizes.begin(), sizes.end(), DoFIndex(0))), read(owned);
+    const std::uint64_t              first =
+      std::accumulate(sizes.begin(), sizes.begin() + this_rank(communicator), std::uint64_t(0));
+    dealii::IndexSet owned(std::accumulate(sizes.begin(), sizes.end(), std::uint64_t(0))),
+      read(owned);
+    if (owned.size() == 0) // the search for the ghosts' owners would divide by the size
+      return std::make_shared<dealii::Utilities::MPI::Partitioner>(owned, communicator);
     owned.add_range(first, first + n_owned);
     read.add_indices(ghosts.begin(), ghosts.end());
     return std::make_shared<dealii::Utilities::MPI::Partitioner>(owned, read, communicator);
