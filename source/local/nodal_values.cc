@@ -126,6 +126,13 @@ namespace MFD
           sum += dealii::outer_product(weight * (point - mesh->centroid(index)),
                                        point - mesh->centroid(index));
         sum /= mesh->measure(index);
+
+        // The signed cones of a sliver that folds over may leave no inertia in some direction.
+        Tensor<2, dim> spread;
+        for (const Tensor<1, dim> &x : X)
+          spread += dealii::outer_product(x / double(X.size()), x);
+        if (!is_definite<dim>(dealii::symmetrize(sum - 1e-3 * spread)))
+          sum = spread / 3.;
       }
     return second_moment.emplace(dealii::symmetrize(sum));
   }

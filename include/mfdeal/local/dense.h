@@ -30,6 +30,23 @@ namespace MFD
     FullMatrix<double>
     orthogonal_complement(const FullMatrix<double> &columns);
 
+    /// Whether @p K is finite and positive definite.
+    template <int dim>
+    bool
+    is_definite(const SymmetricTensor<2, dim> &K)
+    {
+      // The pivots of Cholesky's method, each against its own diagonal entry.
+      Tensor<2, dim> rest = K;
+      for (unsigned int k = 0; k < dim; ++k)
+        {
+          if (!(std::isfinite(K[k][k]) && rest[k][k] > 1e-14 * std::abs(K[k][k])))
+            return false;
+          for (unsigned int i = k + 1; i < dim; ++i)
+            rest[i] -= rest[i][k] / rest[k][k] * rest[k];
+        }
+      return true;
+    }
+
     /// L^-1, where L L^T is the positive definite @p tensor. Pivots that rounding has spoilt are
     /// raised.
     template <int dim>
