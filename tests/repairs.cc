@@ -142,7 +142,7 @@ BOOST_AUTO_TEST_CASE(a_quadrilateral_is_joined_to_two_triangles)
                  "Joined 1 faces");
 }
 
-BOOST_AUTO_TEST_CASE(slits_and_faults_are_reported)
+BOOST_AUTO_TEST_CASE(slits_are_reported)
 {
   CellList<2> slit = make_cells<2>("box", 2);
   slit.vertices.push_back(Point<2>(slit.vertices[1]));
@@ -152,15 +152,6 @@ BOOST_AUTO_TEST_CASE(slits_and_faults_are_reported)
   repair(closed, Contacts::join_all);
   BOOST_TEST(Mesh<2>(slit).n_faces() == 13U);
   BOOST_TEST(Mesh<2>(closed).n_faces() == 12U);
-
-  CellList<2> fault;
-  fault.vertices = {{0, 0}, {1, 0}, {1, 1}, {0, 1}, {1, 0.3}, {2, 0.3}, {2, 1.3}, {1, 1.3}};
-  fault.add_cell(Shape::quadrilateral, {0, 1, 2, 3});
-  fault.add_cell(Shape::quadrilateral, {4, 5, 6, 7});
-  BOOST_TEST(says("do not match")(ExcInput(internal::join(repair(fault)))));
-  for (Index v = 4; v < 8; ++v)
-    fault.vertices[v][1] += 0.5; // the faces' centers now miss each other
-  BOOST_TEST(says("do not match")(ExcInput(internal::join(repair(fault)))));
 }
 
 BOOST_AUTO_TEST_CASE(what_cannot_be_mended_is_named)

@@ -41,6 +41,20 @@ namespace MFD::internal
       return result;
     }
 
+    /// The least member of the set of each number.
+    std::vector<Index>
+    first_members()
+    {
+      std::vector<Index> result = labels(), firsts;
+      for (Index i = 0; i < n; ++i)
+        {
+          if (result[i] == firsts.size())
+            firsts.push_back(i);
+          result[i] = firsts[result[i]];
+        }
+      return result;
+    }
+
   private:
     Index                               n;
     boost::disjoint_sets_with_storage<> sets;

@@ -33,10 +33,25 @@ namespace MFD::internal
     std::vector<Index>
     boxes_at(const Point<dim> &point)
     {
+      return query(point);
+    }
+
+    /// The boxes that meet box number @p box, itself included, in ascending order.
+    std::vector<Index>
+    boxes_near(const Index box)
+    {
+      return query(boxes[box].first);
+    }
+
+  private:
+    template <typename Geometry>
+    std::vector<Index>
+    query(const Geometry &geometry)
+    {
       if (!tree)
         tree = dealii::pack_rtree(boxes);
       std::vector<Entry> found;
-      tree->query(boost::geometry::index::intersects(point), std::back_inserter(found));
+      tree->query(boost::geometry::index::intersects(geometry), std::back_inserter(found));
       std::vector<Index> numbers(found.size());
       std::transform(found.begin(), found.end(), numbers.begin(), [](const Entry &entry) {
         return entry.second;
@@ -45,7 +60,6 @@ namespace MFD::internal
       return numbers;
     }
 
-  private:
     using Entry = std::pair<dealii::BoundingBox<dim>, Index>;
     std::vector<Entry>                  boxes;
     std::optional<dealii::RTree<Entry>> tree;

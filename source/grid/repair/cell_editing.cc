@@ -83,15 +83,6 @@ namespace MFD
           append_split_edge(std::exchange(from, to), to, splits, loop, depth + 1);
       }
 
-      Loop
-      with_split_edges(const ArrayView<const Index> &face, const EdgeSplits &splits)
-      {
-        Loop loop;
-        for (Index i = 0; i < face.size(); ++i)
-          append_split_edge(face[i], face[(i + 1) % face.size()], splits, loop);
-        return loop;
-      }
-
       /// @p loop without the vertices that equal the one before, and without spikes a-b-a.
       Loop
       without_repeats(Loop loop)
@@ -159,6 +150,15 @@ namespace MFD
         return n_matched == shape.n_faces ? order : Loop();
       }
     } // namespace
+
+    Loop
+    with_split_edges(const ArrayView<const Index> &face, const EdgeSplits &splits)
+    {
+      Loop loop;
+      for (Index i = 0; i < face.size(); ++i)
+        append_split_edge(face[i], face[(i + 1) % face.size()], splits, loop);
+      return loop;
+    }
 
     template <int dim>
     void

@@ -4,35 +4,13 @@
 
 #include "base/disjoint_sets.h"
 #include "grid/box_tree.h"
-#include "repair_steps.h"
+#include "wall.h"
 
 // Finds where cells touch without sharing points or faces. Only unmatched faces can.
 namespace MFD::internal
 {
   namespace
   {
-    Loop
-    unmatched_faces(const Topology &topology)
-    {
-      Loop faces;
-      for (Index f = 0; f < topology.face_cells.size(); ++f)
-        if (topology.face_cells[f][1] == invalid_index)
-          faces.push_back(f);
-      return faces;
-    }
-
-    /// A cell's volume over its largest face: the length below which nothing of it is a detail.
-    template <int dim>
-    double
-    thickness(const CellList<dim> &cells, const Index cell)
-    {
-      const auto faces   = cells.faces(cell);
-      double     largest = 0;
-      for (const Loop &face : faces)
-        largest = std::max(largest, area_vector<dim>(cells.vertices, face).norm());
-      return largest > 0 ? enclosed_volume(cells.vertices, faces) / largest : 0;
-    }
-
     /// For each vertex of an unmatched face, the distance within which another point is the same.
     template <int dim>
     std::map<Index, double>
@@ -57,57 +35,6 @@ namespace MFD::internal
       return radii;
     }
 
-    /// An unmatched face, and how near a point must be to lie on it.
-    template <int dim>
-    struct Wall
-    {
-      Wall(const CellList<dim> &cells, const Topology &topology, const Index face)
-        : face(face)
-        , cell(topology.face_cells[face][0])
-        , loop(topology.face_vertices[face].begin(), topology.face_vertices[face].end())
-        , area(area_vector<dim>(cells.vertices, loop))
-        , size(thickness(cells, cell))
-      {
-        const Point<dim> &origin = cells.vertices[loop[0]];
-        center                   = origin + vertex_mean<dim>(cells.vertices, loop, origin);
-        double warp              = 0;
-        for (const Index v : loop)
-          warp = std::max(warp, std::abs((cells.vertices[v] - center) * area) / area.norm());
-        tolerance = 1e-3 * size + std::min(0.5 * warp, 0.2 * size);
-      }
-
-      /// Whether @p point is within @p distance of the fan, and over it.
-      bool
-      holds(const std::vector<Point<dim>> &vertices,
-            const Point<dim>              &point,
-            const double                   distance) const
-      {
-        bool is_held = false;
-        for_each_facet<dim>(vertices, loop, point, [&](const Facet<dim> &facet) {
-          const Tensor<1, dim> &a = facet.area_vector;
-          bool is_inside = a * area > 0 && std::abs(a * facet.corners[0]) <= distance * a.norm();
-          for (unsigned int i = 0; i < dim; ++i)
-            {
-              const auto &next = facet.corners[(i + 1) % dim];
-              if constexpr (dim == 2)
-                is_inside =
-                  is_inside && next * (next - facet.corners[i]) >= -1e-3 * a.norm_square();
-              else
-                is_inside = is_inside && dealii::cross_product_3d(facet.corners[i], next) * a >=
-                                           -(2e-3 + 2 * (distance / size)) * a.norm_square();
-            }
-          is_held = is_held || is_inside;
-        });
-        return is_held;
-      }
-
-      Index          face, cell;
-      Loop           loop;
-      Tensor<1, dim> area;
-      Point<dim>     center;
-      double         size, tolerance = 0;
-    };
-
     /// Whether @p part has only corners of @p whole, as a triangle has of the quadrilateral beside
     /// it.
     template <int dim>
@@ -118,31 +45,25 @@ namespace MFD::internal
         part.loop.begin(), part.loop.end(), [&](const Index v) { return contains(whole.loop, v); });
     }
 
-    /// For each wall, the walls of other cells that face it and have their center on it, or a point
-    /// near a corner.
+    /// For each wall, the walls of other cells that face it and have their center on it.
     template <int dim>
     std::vector<Loop>
-    find_contacts(const std::vector<Point<dim>> &vertices,
-                  const std::vector<Wall<dim>>  &walls,
-                  const bool                     near_corners)
+    find_contacts(const std::vector<Point<dim>> &vertices, const std::vector<Wall<dim>> &walls)
     {
       BoxTree<dim> tree;
       for (const Wall<dim> &wall : walls)
         tree.add(vertices, wall.loop, wall.tolerance);
       std::vector<Loop> contacts(walls.size());
       for (Index w = 0; w < walls.size(); ++w)
-        for (Index corner = 0; corner < (near_corners ? walls[w].loop.size() : 1); ++corner)
-          {
-            const Wall<dim> &b = walls[w];
-            const Point<dim> probe =
-              b.center + (near_corners ? 0.9 : 0) * (vertices[b.loop[corner]] - b.center);
-            for (const Index host : tree.boxes_at(probe))
-              if (const Wall<dim> &a = walls[host];
-                  a.cell != b.cell && a.area * b.area < -0.5 * a.area.norm() * b.area.norm() &&
-                  (is_cut_from(b, a) ||
-                   a.holds(vertices, probe, std::min(a.tolerance, 0.4 * b.size))))
-                contacts[host].push_back(w);
-          }
+        {
+          const Wall<dim> &b = walls[w];
+          for (const Index host : tree.boxes_at(b.center))
+            if (const Wall<dim> &a = walls[host];
+                a.cell != b.cell && a.area * b.area < -0.5 * a.area.norm() * b.area.norm() &&
+                (is_cut_from(b, a) ||
+                 a.holds(vertices, b.center, std::min(a.tolerance, 0.4 * b.size))))
+              contacts[host].push_back(w);
+        }
       return contacts;
     }
 
@@ -212,15 +133,11 @@ namespace MFD::internal
 
   template <int dim>
   Index
-  join_hanging_faces(CellList<dim> &cells, const Topology &topology, CellPairs &unmatched)
+  join_hanging_faces(CellList<dim> &cells, const Topology &topology)
   {
-    const auto            &vertices = cells.vertices;
-    std::vector<Wall<dim>> walls;
-    for (const Index f : unmatched_faces(topology))
-      if (!is_degenerate(vertices, topology.face_vertices[f]))
-        walls.emplace_back(cells, topology, f);
-    const std::vector<Loop> contacts = find_contacts(vertices, walls, false),
-                            overlaps = find_contacts(vertices, walls, true);
+    const auto                  &vertices = cells.vertices;
+    const std::vector<Wall<dim>> walls    = find_walls(cells, topology);
+    const std::vector<Loop>      contacts = find_contacts(vertices, walls);
 
     std::map<Index, std::vector<Loop>> parts_of_face;
     std::vector<bool>                  is_settled(walls.size());
@@ -262,26 +179,7 @@ namespace MFD::internal
               vertices, wall.loop[i], wall.loop[(i + 1) % wall.loop.size()], points, splits);
       }
 
-    for (Index w = 0; w < walls.size(); ++w)
-      for (const Loop *touching : {&contacts[w], &overlaps[w]})
-        for (const Index other : *touching)
-          if (!is_settled[w] || !is_settled[other])
-            unmatched.emplace(std::minmax(walls[w].cell, walls[other].cell));
-
-    Replacements replacements;
-    for (const auto &[face, parts] : parts_of_face)
-      replacements[topology.face_cells[face][0]];
-    for (auto &[cell, faces] : replacements)
-      {
-        const std::vector<Loop> old_faces = cells.faces(cell);
-        for (Index i = 0; i < old_faces.size(); ++i)
-          if (const auto found = parts_of_face.find(topology.cell_faces[cell][i]);
-              found == parts_of_face.end())
-            faces.push_back(old_faces[i]);
-          else
-            faces.insert(faces.end(), found->second.begin(), found->second.end());
-      }
-    replace_cells(cells, replacements);
+    replace_faces(cells, topology, parts_of_face);
     if constexpr (dim == 3)
       split_edges(cells, splits);
     return parts_of_face.size();
@@ -292,7 +190,7 @@ namespace MFD::internal
   template MergeCounts
   merge_duplicate_points(CellList<3> &, const Topology &, bool);
   template Index
-  join_hanging_faces(CellList<2> &, const Topology &, CellPairs &);
+  join_hanging_faces(CellList<2> &, const Topology &);
   template Index
-  join_hanging_faces(CellList<3> &, const Topology &, CellPairs &);
+  join_hanging_faces(CellList<3> &, const Topology &);
 } // namespace MFD::internal

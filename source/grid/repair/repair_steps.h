@@ -31,6 +31,10 @@ namespace MFD::internal
               const Loop                    &candidates,
               EdgeSplits                    &splits);
 
+  /// @p face with the vertices inserted into its edges.
+  Loop
+  with_split_edges(const ArrayView<const Index> &face, const EdgeSplits &splits);
+
   /// Inserts the vertices into the edges of all faces and tags of a 3D mesh.
   template <int dim>
   void
@@ -59,11 +63,39 @@ namespace MFD::internal
 
   using CellPairs = std::set<std::pair<Index, Index>>;
 
-  /// Replaces each unmatched face by the smaller ones that cover it. Cells that touch otherwise are
-  /// added to @p unmatched.
+  /// Replaces each unmatched face by the smaller ones that cover it.
   template <int dim>
   Index
-  join_hanging_faces(CellList<dim> &cells, const Topology &topology, CellPairs &unmatched);
+  join_hanging_faces(CellList<dim> &cells, const Topology &topology);
+
+  /// Gives unmatched faces that overlap a common face for each overlap. Cells that touch but could
+  /// not be joined are added to @p unmatched. The tags must list their vertices in order.
+  template <int dim>
+  Index
+  intersect_faces(CellList<dim> &cells, const Topology &topology, CellPairs &unmatched);
+
+  /// Drops the cells without volume, and merges their coincident vertices. Returns the others' old
+  /// numbers.
+  template <int dim>
+  Loop
+  drop_flat_cells(CellList<dim> &cells);
+
+  /// Tags the boundary faces afresh, with their vertices in order and renamed by rename(cell,
+  /// vertex).
+  template <int dim>
+  void
+  retag(CellList<dim>                            &cells,
+        const Topology                           &topology,
+        const std::function<Index(Index, Index)> &rename = {});
+
+  /// Gives the pieces that meet only at points or edges their own vertices there.
+  template <int dim>
+  Index
+  separate_pieces(CellList<dim> &cells, const Topology &topology);
+
+  /// The same for all cells around a vertex that no faces at it connect, also within one piece.
+  void
+  separate_at_points(CellList<3> &cells, const Topology &topology);
 
   /// The signed volume within the @p faces.
   template <int dim>
