@@ -9,15 +9,98 @@ namespace MFD
                                   const double                   reaction,
                                   const Stabilization<dim>      &stabilization)
   {
-    AssertThrow(reaction >= 0, ExcInput("The reaction must not be negative."));
     mixed.reinit(cell);
     mixed.inverse_mass_matrix(K, W, stabilization);
+    resistivity.reset();
+    eliminate_value(reaction);
+  }
+
+  template <int dim>
+  void
+  StaticCondensation<dim>::reinit(const DoFCellAccessor<dim>     &cell,
+                                  const SymmetricTensor<2, dim>  &K,
+                                  const double                    reaction,
+                                  const Stabilization<dim>       &stabilization,
+                                  const ArrayView<const Barrier> &barriers)
+  {
+    AssertThrow(
+      barriers.size() == cell.n_faces(),
+      ExcInput(
+        "There are ", barriers.size(), " barriers for a cell with ", cell.n_faces(), " faces."));
+    mixed.reinit(cell);
+    if (std::any_of(barriers.begin(), barriers.end(), [](const Barrier &barrier) {
+          return barrier.multiplier > 1;
+        }))
+      mixed.inverse_mass_matrix(K, W, TwoPointStabilization<dim>());
+    else
+      mixed.inverse_mass_matrix(K, W, stabilization);
+    resistivity = dealii::invert(K);
+    for (unsigned int f = 0; f < barriers.size(); ++f)
+      if (!barriers[f].is_absent())
+        add_barrier(cell.face_index(f), barriers[f], K);
+    eliminate_value(reaction);
+  }
+
+  template <int dim>
+  void
+  StaticCondensation<dim>::add_barrier(const Index                    face,
+                                       const Barrier                 &barrier,
+                                       const SymmetricTensor<2, dim> &K)
+  {
+    const auto [resistance, multiplier] = barrier;
+    AssertThrow(
+      resistance >= 0 && multiplier >= 0 && std::isfinite(multiplier),
+      ExcInput(
+        "A barrier has the resistance ", resistance, " and the multiplier ", multiplier, "."));
+    // The two-point transmissibility from the centroid to the face.
+    double conductance = 0, height = 0, surface = 0;
+    for (Index i = 0; i < mixed.n_dofs(); ++i)
+      surface += mixed.one(i) * mixed.gradient(i).norm() * mixed.cell().measure();
+    for (Index i = 0; i < mixed.n_dofs(); ++i)
+      if (mixed.face(i) == face)
+        {
+          conductance += mixed.cell().measure() * (mixed.gradient(i) * K * mixed.gradient(i));
+          height += mixed.gradient(i) * mixed.moment(i);
+        }
+    if (conductance == 0)
+      return;
+    const double area      = mixed.cell().mesh().face_measure(face),
+                 half      = conductance / std::max(std::abs(height), 1e-2 * area / surface),
+                 in_series = 0.5 * resistance / area + std::max(1 / multiplier - 1, 0.) / half;
+    for (Index i = 0; i < mixed.n_dofs(); ++i)
+      if (mixed.face(i) == face)
+        {
+          W(i, i) += std::max(multiplier - 1, 0.) * half;
+          if (in_series > 0)
+            put_in_series(i, 1 / in_series);
+        }
+  }
+
+  /// Adds 1 / @p conductance to the diagonal of W^-1 at @p mode.
+  template <int dim>
+  void
+  StaticCondensation<dim>::put_in_series(const Index mode, const double conductance)
+  {
+    const double sum = W(mode, mode) + conductance;
+    a.assign(&W(mode, 0), &W(mode, 0) + W.n());
+    for (Index i = 0; i < W.m(); ++i)
+      for (Index j = 0; j < W.n(); ++j)
+        W(i, j) -= a[i] * a[j] / sum;
+    for (Index i = 0; i < W.m(); ++i)
+      W(i, mode) = W(mode, i) = a[i] * (conductance / sum); // the same, but nothing cancels
+  }
+
+  template <int dim>
+  void
+  StaticCondensation<dim>::eliminate_value(const double reaction)
+  {
+    AssertThrow(reaction >= 0, ExcInput("The reaction must not be negative."));
     a.assign(mixed.n_dofs(), 0.);
     for (Index j = 0; j < a.size(); ++j)
       if (mixed.one(j) != 0)
         for (Index i = 0; i < a.size(); ++i)
           a[i] += W(j, i);
-    d = absorption = reaction * cell.measure();
+    d = absorption = reaction * mixed.cell().measure();
     for (Index i = 0; i < a.size(); ++i)
       d += mixed.one(i) * a[i];
   }
@@ -60,7 +143,10 @@ namespace MFD
       face_values.size() == n,
       ExcInput("There are ", face_values.size(), " values for a cell with ", n, " face modes."));
     // Differences to one face's value keep their digits when u has a large offset.
-    const double level = face_values[0];
+    Index open = 0;
+    while (resistivity && open + 1 < n && (mixed.one(open) == 0 || W(open, open) == 0))
+      ++open;
+    const double level = face_values[open];
     drops.resize(n);
     outflows.resize(n);
     for (Index i = 0; i < n; ++i)
@@ -73,6 +159,13 @@ namespace MFD
       {
         gradient -= drops[i] * mixed.gradient(i);
         outflows[i] = std::inner_product(drops.begin(), drops.end(), &W(i, 0), rise * a[i]);
+      }
+    if (resistivity)
+      {
+        Tensor<1, dim> flux;
+        for (Index i = 0; i < n; ++i)
+          flux += outflows[i] * mixed.moment(i);
+        gradient = *resistivity * flux / -mixed.cell().measure();
       }
     return {level + rise, gradient, outflows};
   }

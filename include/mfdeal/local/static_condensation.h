@@ -1,8 +1,11 @@
 #pragma once
 
+#include <mfdeal/local/barrier.h>
 #include <mfdeal/local/mixed_values.h>
 
 #include <deal.II/lac/vector.h>
+
+#include <optional>
 
 namespace MFD
 {
@@ -46,6 +49,18 @@ namespace MFD
            double                         reaction      = 0,
            const Stabilization<dim>      &stabilization = ScaledStabilization<dim>());
 
+    /**
+     * The same with one of @p barriers on each of the cell's faces, of which the cell takes its
+     * half. The rows of a seal are zero, so constrain its face values. A multiplier above 1 brings
+     * in the two-point stabilization, with which it is exact on boxes.
+     */
+    void
+    reinit(const DoFCellAccessor<dim>     &cell,
+           const SymmetricTensor<2, dim>  &K,
+           double                          reaction,
+           const Stabilization<dim>       &stabilization,
+           const ArrayView<const Barrier> &barriers);
+
     /// The modes of the current cell.
     const MixedValues<dim> &
     values() const
@@ -66,9 +81,19 @@ namespace MFD
     recover(const ArrayView<const double> &face_values, double source);
 
   private:
+    void
+    add_barrier(Index face, const Barrier &barrier, const SymmetricTensor<2, dim> &K);
+    void
+    put_in_series(Index mode, double conductance);
+    void
+    eliminate_value(double reaction);
+
     MixedValues<dim>    mixed;
     FullMatrix<double>  W;
     std::vector<double> a, drops, outflows;
     double              d = 0, absorption = 0;
+
+    /// With barriers: K^-1, since the face values then lie beyond them.
+    std::optional<SymmetricTensor<2, dim>> resistivity;
   };
 } // namespace MFD
