@@ -374,7 +374,7 @@ namespace MFD::internal
 
         constraints.copy_from(hanging);
         hanging.close();
-        const FixedVertices<dim> fixed(mesh, task.problem);
+        const FixedVertices<dim> fixed(mesh, task.problem, {});
         const TrilinosVector     is_fixed = with_ghosts(fixed.is_fixed),
                              values       = with_ghosts(fixed.values);
         for (const DoFIndex dof : relevant)
@@ -457,7 +457,7 @@ namespace MFD::internal
         if (task.problem.exact)
           solution.element_errors = errors.relative_errors(mesh.communicator());
         result.boundary_gross =
-          add_dirichlet_fluxes(mesh, task.problem, vertex_outflows(u), solution);
+          add_dirichlet_fluxes(mesh, task.problem, {}, vertex_outflows(u), solution);
         Integrator<dim> as_assembled(task, dof_handler, cells, 2);
         collectively(mesh.communicator(), [&] {
           for (Index c = 0; c < mesh.n_cells(); ++c)

@@ -21,7 +21,10 @@ namespace MFD::internal
                 ExcNotApplicable(user, " needs the cells of a Triangulation, not agglomerates."));
     mesh.unchanged_triangulation(user);
     FloatingPieces<dim> floating(mesh, method == Method::fe);
-    floating.update(problem);
+    Seals<dim>          none(mesh);
+    Problem<dim>        whole   = problem; // these methods cannot leave out a piece
+    whole.allows_cut_off_pieces = false;
+    floating.update(whole, none);
     const double preparation_seconds = stopwatch.lap();
 
     ElementResult<dim> result =

@@ -2,7 +2,7 @@
 
 #include "local/lifting.h"
 #include "local/simplex_rule.h"
-#include "solvers/cell_data.h"
+#include "vertex_values.h"
 
 // The derivation is in doc/error-bounds.md.
 namespace MFD::internal
@@ -63,13 +63,17 @@ namespace MFD::internal
     using Cone = typename Lifting<dim>::Cone;
 
   public:
-    CellEstimator(const Mesh<dim>           &mesh,
-                  const Problem<dim>        &problem,
-                  const std::vector<double> &vertex_values,
-                  const double               scale)
+    CellEstimator(const Mesh<dim>     &mesh,
+                  const Problem<dim>  &problem,
+                  const CellData<dim> &data,
+                  const Seals<dim>    &seals,
+                  VertexValues<dim>    vertex_values,
+                  const double         scale)
       : mesh(mesh)
       , problem(problem)
-      , vertex_values(vertex_values)
+      , data(data)
+      , seals(seals)
+      , vertex_values(std::move(vertex_values))
       , scale(scale)
     {
     }
@@ -85,12 +89,13 @@ namespace MFD::internal
         if (is_natural(f))
           {
             face_fluxes[f] = 0;
-            has_data       = has_data || !problem.condition(mesh.boundary_id(f)).is_no_flow();
+            has_data       = has_data || (!seals.is_closed(f) &&
+                                    !problem.condition(mesh.boundary_id(f)).is_no_flow());
           }
       if (!has_data)
         return 0;
 
-      lifting.reinit(cell, vertex_values);
+      lifting.reinit(cell, vertex_values.in(cell));
       double source = 0;
       for (const Cone &cone : lifting.cones)
         {
@@ -109,9 +114,9 @@ namespace MFD::internal
              const Tensor<1, dim>              &cell_flux)
     {
       const CellAccessor<dim> cell(mesh, c);
-      K          = mean_diffusion(problem.diffusion, cell, quadrature);
+      K          = data.diffusion[c];
       resistance = dealii::invert(K);
-      lifting.reinit(cell, vertex_values);
+      lifting.reinit(cell, vertex_values.in(cell));
       terms = {};
       set_flux_data(cell, face_fluxes, face_vectors);
       terms.caveats[cell_shape] = !lifting.lift_flux(K);
@@ -138,7 +143,8 @@ namespace MFD::internal
     bool
     is_natural(const Index f) const
     {
-      return mesh.at_boundary(f) && !problem.condition(mesh.boundary_id(f)).is_dirichlet;
+      return seals.is_closed(f) ||
+             (mesh.at_boundary(f) && !problem.condition(mesh.boundary_id(f)).is_dirichlet);
     }
 
     /// Calls visit(weight, point, v) at the quadrature points of a cone (n = dim + 1) or its
@@ -176,6 +182,8 @@ namespace MFD::internal
     outflow_moments(const CellAccessor<dim> &cell, const Cone &cone) const
     {
       Moments moments;
+      if (seals.is_closed(cone.face))
+        return moments;
       sample<dim>(
         cone, Accuracy::exact, [&](const double weight, const Point<dim> &x, const double v) {
           const Outflow outflow(problem.condition(mesh.boundary_id(cone.face)), cell, x);
@@ -320,23 +328,26 @@ namespace MFD::internal
       values.reinit(cell);
       FullMatrix<double> stability(values.n_dofs());
       ScaledStabilization<dim>().stabilize_nodal(values, K, stability);
-      const auto vertices = mesh.cell_vertices(cell.index());
-      double     energy   = 0;
+      const auto                 vertices = mesh.cell_vertices(cell.index());
+      const std::vector<double> &u        = vertex_values.in(cell);
+      const double               level    = u[vertices[0]];
+      double                     energy   = 0;
       for (Index v = 0; v < vertices.size(); ++v)
         for (Index w = 0; w < vertices.size(); ++w)
-          energy += vertex_values[vertices[v]] * stability(v, w) * vertex_values[vertices[w]];
+          energy += (u[vertices[v]] - level) * stability(v, w) * (u[vertices[w]] - level);
       terms.indicator += std::abs(energy);
     }
 
-    const Mesh<dim>           &mesh;
-    const Problem<dim>        &problem;
-    const std::vector<double> &vertex_values;
-    double                     scale;
-    Lifting<dim>               lifting;
-    CellQuadrature<dim>        quadrature;
-    SymmetricTensor<2, dim>    K, resistance;
-    std::vector<double>        oscillations;
-    CellTerms                  terms;
+    const Mesh<dim>        &mesh;
+    const Problem<dim>     &problem;
+    const CellData<dim>    &data;
+    const Seals<dim>       &seals;
+    VertexValues<dim>       vertex_values;
+    double                  scale;
+    Lifting<dim>            lifting;
+    SymmetricTensor<2, dim> K, resistance;
+    std::vector<double>     oscillations;
+    CellTerms               terms;
   };
 
 } // namespace MFD::internal

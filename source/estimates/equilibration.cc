@@ -18,7 +18,10 @@ namespace MFD::internal
     /// faces count as long.
     template <int dim>
     std::vector<Link>
-    grow(const Mesh<dim> &mesh, const std::vector<Link> &roots, std::vector<char> &is_reached)
+    grow(const Mesh<dim>         &mesh,
+         const Seals<dim>        &seals,
+         const std::vector<Link> &roots,
+         std::vector<char>       &is_reached)
     {
       using Entry = std::tuple<double, Index, Index>;
       std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
@@ -38,7 +41,8 @@ namespace MFD::internal
           links.push_back({cell, face});
           for (const Index f : mesh.cell_faces(cell))
             if (const Index next = mesh.neighbor(cell, f);
-                next < mesh.n_cells() && !is_reached[next] && !is_degenerate(mesh, f))
+                next < mesh.n_cells() && !is_reached[next] && !seals.is_closed(f) &&
+                !is_degenerate(mesh, f))
               queue.emplace(distance + length(f), next, f);
         }
       return links;
@@ -48,7 +52,7 @@ namespace MFD::internal
     /// rounds on other ranks.
     template <int dim>
     std::vector<std::vector<Link>>
-    plant_forest(const Mesh<dim> &mesh, const std::vector<char> &is_outlet)
+    plant_forest(const Mesh<dim> &mesh, const Seals<dim> &seals, const std::vector<char> &is_outlet)
     {
       std::vector<Link> roots;
       for (Index f = 0; f < mesh.n_faces(); ++f)
@@ -61,6 +65,8 @@ namespace MFD::internal
       const int                      rank = this_rank(mesh.communicator());
       std::vector<std::vector<Link>> rounds;
       std::vector<char>              is_reached(mesh.n_cells(), 0);
+      for (Index c = 0; c < mesh.n_cells(); ++c)
+        is_reached[c] = !seals.is_active(c);
       while (true)
         {
           if (!on_any_rank(!roots.empty(), mesh.communicator()))
@@ -73,11 +79,11 @@ namespace MFD::internal
               if (last_rank == rank)
                 roots.push_back({stranded, invalid_index});
             }
-          rounds.push_back(grow(mesh, std::exchange(roots, {}), is_reached));
+          rounds.push_back(grow(mesh, seals, std::exchange(roots, {}), is_reached));
           mesh.shared_faces().exchange([&](const Index f) { return is_reached[own_cell(f)]; },
                                        [&](const Index f, const char is_other_reached, int) {
                                          if (is_other_reached && !is_reached[own_cell(f)] &&
-                                             !is_degenerate(mesh, f))
+                                             !seals.is_closed(f) && !is_degenerate(mesh, f))
                                            roots.push_back({own_cell(f), f});
                                        });
         }
@@ -87,11 +93,12 @@ namespace MFD::internal
   template <int dim>
   double
   equilibrate(const Mesh<dim>           &mesh,
+              const Seals<dim>          &seals,
               const std::vector<double> &sources,
               const std::vector<char>   &is_outlet,
               std::vector<double>       &face_fluxes)
   {
-    const auto          rounds = plant_forest(mesh, is_outlet);
+    const auto          rounds = plant_forest(mesh, seals, is_outlet);
     std::vector<double> changes(mesh.n_faces());
     double              leftover = 0;
     for (auto round = rounds.rbegin(); round != rounds.rend(); ++round)
@@ -116,11 +123,13 @@ namespace MFD::internal
 
   template double
   equilibrate(const Mesh<2> &,
+              const Seals<2> &,
               const std::vector<double> &,
               const std::vector<char> &,
               std::vector<double> &);
   template double
   equilibrate(const Mesh<3> &,
+              const Seals<3> &,
               const std::vector<double> &,
               const std::vector<char> &,
               std::vector<double> &);

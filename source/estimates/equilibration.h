@@ -1,18 +1,20 @@
 #pragma once
 
-#include <mfdeal/grid/mesh.h>
+#include "solvers/seals.h"
 
 namespace MFD::internal
 {
   /**
    * Corrects the @p face_fluxes until each cell's outflow is its entry of @p sources, to rounding.
    *
-   * The imbalances are passed along a forest of short paths to the boundary faces marked in
+   * The imbalances are passed along a forest of short paths, around the @p seals, to the boundary
+   * faces marked in
    * @p is_outlet. Returns what is left over in the pieces that have no outlet. Collective.
    */
   template <int dim>
   double
   equilibrate(const Mesh<dim>           &mesh,
+              const Seals<dim>          &seals,
               const std::vector<double> &sources,
               const std::vector<char>   &is_outlet,
               std::vector<double>       &face_fluxes);

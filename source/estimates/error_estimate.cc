@@ -43,6 +43,73 @@ namespace MFD
         }
       return estimate;
     }
+
+    /// Without a @p nodal solution, the @p mixed one gives the vertex values too.
+    template <int dim>
+    ErrorEstimate
+    estimate_from(const Mesh<dim>           &mesh,
+                  const Problem<dim>        &problem,
+                  const Solution<dim> *const nodal,
+                  const Solution<dim>       &mixed)
+    {
+      const Mesh<dim> &fine = mesh.finest();
+      check_solution(fine, mixed);
+      CellData<dim> data(fine, problem);
+      Seals<dim>    seals(fine, problem, data.diffusion);
+      seals.cut_off([&](const Index c) { return !mixed.is_active(c); });
+      const auto [least, greatest] =
+        nodal != nullptr ? value_range(mesh, *nodal) : value_range(fine, mixed);
+      const CellEstimator<dim> prototype(fine,
+                                         problem,
+                                         data,
+                                         seals,
+                                         nodal != nullptr ?
+                                           VertexValues<dim>(nodal->vertex_values) :
+                                           VertexValues<dim>(fine, problem, seals, mixed),
+                                         std::max(-least, greatest));
+      const auto               for_each_cell = [&](const auto &work) {
+        collectively(fine.communicator(), [&] {
+          for_each_range(fine.n_cells(), [&](const Index begin, const Index end) {
+            CellEstimator<dim> estimator = prototype;
+            for (Index c = begin; c < end; ++c)
+              if (seals.is_active(c))
+                work(estimator, c);
+          });
+        });
+      };
+
+      std::vector<double> fluxes = mixed.face_fluxes, sources(fine.n_cells());
+      for_each_cell([&](CellEstimator<dim> &estimator, const Index c) {
+        sources[c] = estimator.demand(c, fluxes);
+      });
+      std::vector<char> is_outlet(fine.n_faces(), 0);
+      for_each_dirichlet_face(fine,
+                              problem,
+                              seals.closed_faces(),
+                              [&](const Index f, const auto &) { is_outlet[f] = 1; });
+      const double leftover = equilibrate(fine, seals, sources, is_outlet, fluxes);
+
+      const std::vector<Tensor<1, dim>> face_vectors = mean_face_fluxes(fine, mixed);
+      std::vector<CellTerms>            terms(fine.n_cells());
+      for_each_cell([&](CellEstimator<dim> &estimator, const Index c) {
+        terms[c] = estimator.evaluate(c, fluxes, face_vectors, mixed.fluxes[c]);
+      });
+      ErrorEstimate estimate = summarize(fine, terms, problem.exact.has_value());
+
+      double throughput = 0;
+      for (const double flux : fluxes)
+        throughput = std::max(throughput, std::abs(flux));
+      if (leftover > 1e-9 * global_max(throughput, fine.communicator()))
+        estimate.caveats.emplace_back(
+          "the sources do not balance exactly on a piece without Dirichlet data");
+      if (!problem.advection.is_zero())
+        estimate.caveats.emplace_back("the problem has advection");
+      if (seals.has_barriers() || nodal == nullptr)
+        estimate.caveats.emplace_back("the jumps of u at barriers and seals are not covered");
+      if (seals.has_sealed_axes())
+        estimate.caveats.emplace_back("K is zero along an axis");
+      return estimate;
+    }
   } // namespace
 
   template <int dim>
@@ -52,50 +119,12 @@ namespace MFD
                  const Solution<dim> &nodal,
                  const Solution<dim> &mixed)
   {
-    const Mesh<dim> &fine = mesh.finest();
     AssertThrow(
-      !on_any_rank(nodal.vertex_values.size() != fine.n_vertices() ||
-                     mixed.face_fluxes.size() != fine.n_faces(),
+      !on_any_rank(nodal.vertex_values.size() != mesh.n_vertices() ||
+                     mixed.face_fluxes.size() != mesh.finest().n_faces(),
                    mesh.communicator()),
       ExcInput("The error bound needs a nodal solution, and a mixed solution on the finest mesh."));
-    check_solution(fine, mixed);
-    const auto [least, greatest] = value_range(mesh, nodal);
-    const CellEstimator<dim> prototype(
-      fine, problem, nodal.vertex_values, std::max(-least, greatest));
-    const auto for_each_cell = [&](const auto &work) {
-      collectively(fine.communicator(), [&] {
-        for_each_range(fine.n_cells(), [&](const Index begin, const Index end) {
-          CellEstimator<dim> estimator = prototype;
-          for (Index c = begin; c < end; ++c)
-            work(estimator, c);
-        });
-      });
-    };
-
-    std::vector<double> fluxes = mixed.face_fluxes, sources(fine.n_cells());
-    for_each_cell([&](CellEstimator<dim> &estimator, const Index c) {
-      sources[c] = estimator.demand(c, fluxes);
-    });
-    std::vector<char> is_outlet(fine.n_faces(), 0);
-    for_each_dirichlet_face(fine, problem, [&](const Index f, const auto &) { is_outlet[f] = 1; });
-    const double leftover = equilibrate(fine, sources, is_outlet, fluxes);
-
-    const std::vector<Tensor<1, dim>> face_vectors = mean_face_fluxes(fine, mixed);
-    std::vector<CellTerms>            terms(fine.n_cells());
-    for_each_cell([&](CellEstimator<dim> &estimator, const Index c) {
-      terms[c] = estimator.evaluate(c, fluxes, face_vectors, mixed.fluxes[c]);
-    });
-    ErrorEstimate estimate = summarize(fine, terms, problem.exact.has_value());
-
-    double throughput = 0;
-    for (const double flux : fluxes)
-      throughput = std::max(throughput, std::abs(flux));
-    if (leftover > 1e-9 * global_max(throughput, fine.communicator()))
-      estimate.caveats.emplace_back(
-        "the sources do not balance exactly on a piece without Dirichlet data");
-    if (!problem.advection.is_zero())
-      estimate.caveats.emplace_back("the problem has advection");
-    return estimate;
+    return estimate_from(mesh, problem, &nodal, mixed);
   }
 
   template <int dim>
@@ -110,8 +139,18 @@ namespace MFD
     Settings<dim> settings = given_settings;
     settings.stabilization = Settings<dim>().stabilization;
     std::optional<Solution<dim>> nodal, mixed;
-    if (method != Method::nodal)
-      nodal = Solver<dim>(mesh, problem, Method::nodal, settings).solve();
+    bool                         has_jumps = false;
+    try
+      {
+        if (method != Method::nodal)
+          nodal = Solver<dim>(mesh, problem, Method::nodal, settings).solve();
+      }
+    catch (const ExcNotApplicable &)
+      {
+        if (method != Method::mixed)
+          throw;
+        has_jumps = true;
+      }
     if (method != Method::mixed || mesh.is_agglomerated())
       {
         // The mixed method has no advection, so that term joins its source.
@@ -127,6 +166,8 @@ namespace MFD
           }
         mixed = Solver<dim>(mesh.finest(), diffusive, Method::mixed, settings).solve();
       }
+    if (has_jumps)
+      return estimate_from<dim>(mesh, problem, nullptr, mixed ? *mixed : solution);
     return estimate_error(mesh, problem, nodal ? *nodal : solution, mixed ? *mixed : solution);
   }
 

@@ -102,7 +102,9 @@ namespace MFD
           0.5 * (estimate.potential_energy + estimate.flux_energy - std::pow(estimate.bound, 2));
         result.upper[d] = per_conductance * estimate.potential_energy;
         result.lower[d] =
-          std::min(per_conductance * outflow * (outflow / estimate.flux_energy), result.upper[d]);
+          estimate.flux_energy == 0 ?
+            0 :
+            std::min(per_conductance * outflow * (outflow / estimate.flux_energy), result.upper[d]);
         result.effective[d] = std::sqrt(result.lower[d]) * std::sqrt(result.upper[d]);
         result.mixed[d]     = per_conductance * mixed.boundary_fluxes.at(2 * d + 1);
         result.nodal[d]     = per_conductance * nodal.boundary_fluxes.at(2 * d + 1);

@@ -25,6 +25,8 @@ namespace MFD
     });
     add("grad_u", [&](const Index c) { return solution.gradients[mesh.parent(c)]; });
     add("flux", [&](const Index c) { return solution.fluxes.at(mesh.parent(c)); });
+    if (solution.exclusions.n_inactive_cells + solution.exclusions.n_cut_off_cells > 0)
+      add("status", [&](const Index c) { return double(solution.statuses.at(mesh.parent(c))); });
     nodal = solution.vertex_values;
   }
 

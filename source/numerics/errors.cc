@@ -28,6 +28,8 @@ namespace MFD
         CellQuadrature<dim> quadrature(Accuracy::accurate);
         for (Index c = begin; c < end; ++c)
           {
+            if (!solution.is_active(c))
+              continue;
             const CellAccessor<dim> cell(mesh, c);
             const Point<dim>       &centroid = cell.centroid();
             Index                   nearest  = invalid_index;

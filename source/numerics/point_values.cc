@@ -54,7 +54,7 @@ namespace MFD
     std::vector<double> values(points.size()), counts(points.size());
     for (Index p = 0; p < points.size(); ++p)
       for (const Index c : tree.boxes_at(points[p]))
-        if (holds(fine, c, points[p]))
+        if (solution.is_active(mesh.parent(c)) && holds(fine, c, points[p]))
           {
             values[p] += solution.value({mesh, mesh.parent(c)}, points[p]);
             ++counts[p];
@@ -63,7 +63,14 @@ namespace MFD
     all_reduce(counts, MPI_SUM, mesh.communicator());
     for (Index p = 0; p < points.size(); ++p)
       {
-        AssertThrow(counts[p] > 0, ExcInput("The point (", points[p], ") lies outside the mesh."));
+        AssertThrow(
+          counts[p] > 0,
+          ExcInput("The point (",
+                   points[p],
+                   ") lies outside the mesh",
+                   solution.exclusions.n_inactive_cells + solution.exclusions.n_cut_off_cells > 0 ?
+                     ", or in a cell that is inactive or cut off." :
+                     "."));
         values[p] /= counts[p];
       }
     return values;

@@ -16,6 +16,7 @@ namespace MFD
     };
     const bool fits = solution.fits(mesh) && has_size(solution.fluxes, mesh.n_cells()) &&
                       has_size(solution.net_sources, mesh.n_cells()) &&
+                      has_size(solution.statuses, mesh.n_cells()) &&
                       has_size(solution.vertex_values, mesh.n_vertices()) &&
                       has_size(solution.face_fluxes, mesh.n_faces());
     AssertThrow(!on_any_rank(!fits, mesh.communicator()),
@@ -103,13 +104,16 @@ namespace MFD
       extremes = {std::max(extremes[0], -value), std::max(extremes[1], value)};
     };
     for (Index c = 0; c < mesh.n_cells(); ++c)
-      {
-        include(solution.values[c]);
-        if (!solution.vertex_values.empty())
-          for (const Index v : mesh.cell_vertices(c))
-            include(solution.vertex_values[v]);
-      }
+      if (solution.is_active(c))
+        {
+          include(solution.values[c]);
+          if (!solution.vertex_values.empty())
+            for (const Index v : mesh.cell_vertices(c))
+              include(solution.vertex_values[v]);
+        }
     all_reduce({extremes.data(), 2}, MPI_MAX, mesh.communicator());
+    if (extremes[1] == -HUGE_VAL)
+      return {0, 0};
     return {-extremes[0], extremes[1]};
   }
 

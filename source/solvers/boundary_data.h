@@ -51,8 +51,10 @@ namespace MFD::internal
 
     std::vector<char> is_fixed;
 
-    /// The Dirichlet values.
+    /// The Dirichlet values, and then a zero for each idle degree of freedom: one that no flow
+    /// reaches.
     std::vector<std::pair<Index, double>> fixed_values;
+    std::size_t                           n_dirichlet_values = 0;
 
     /// In the order of their cells.
     std::vector<FaceTerm> terms;

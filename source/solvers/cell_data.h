@@ -94,7 +94,7 @@ namespace MFD::internal
   struct CellData
   {
     CellData(const Mesh<dim> &mesh, const Problem<dim> &problem)
-      : diffusion(mesh, problem.diffusion, check_diffusion<dim>)
+      : diffusion(mesh, problem.diffusion, check_semidefinite<dim>)
       , reaction(mesh,
                  problem.reaction,
                  [](const double c, const auto &cell) { check_not_negative(c, "reaction", cell); })
@@ -104,6 +104,7 @@ namespace MFD::internal
     {
     }
 
+    /// Seals makes it definite.
     CellMeans<SymmetricTensor<2, dim>> diffusion;
     CellMeans<double>                  reaction;
     CellMeans<Tensor<1, dim>>          advection;
@@ -160,12 +161,19 @@ namespace MFD::internal
     return value;
   }
 
+  /// For each face, whether it is closed, so that no boundary condition holds there. Empty if none
+  /// is.
+  using ClosedFaces = std::vector<char>;
+
   /// Whether @p face has a Robin or a nonzero Neumann condition.
   template <int dim>
   bool
-  is_flux_face(const Mesh<dim> &mesh, const Problem<dim> &problem, const Index face)
+  is_flux_face(const Mesh<dim>    &mesh,
+               const Problem<dim> &problem,
+               const Index         face,
+               const ClosedFaces  &closed)
   {
-    if (!mesh.at_boundary(face))
+    if (!mesh.at_boundary(face) || (!closed.empty() && closed[face]))
       return false;
     const auto &condition = problem.condition(mesh.boundary_id(face));
     return !condition.is_dirichlet && !condition.is_no_flow() && !is_degenerate(mesh, face);
@@ -177,21 +185,25 @@ namespace MFD::internal
   for_each_flux_face(const Mesh<dim>    &mesh,
                      const Problem<dim> &problem,
                      const Index         cell,
-                     const Visitor      &visit)
+                     const Visitor      &visit,
+                     const ClosedFaces  &closed = {})
   {
     for (const Index f : mesh.cell_faces(cell))
-      if (is_flux_face(mesh, problem, f))
+      if (is_flux_face(mesh, problem, f, closed))
         visit(f, problem.condition(mesh.boundary_id(f)));
   }
 
   /// Calls visit(face, condition) for the faces with a Dirichlet condition.
   template <int dim, typename Visitor>
   void
-  for_each_dirichlet_face(const Mesh<dim> &mesh, const Problem<dim> &problem, const Visitor &visit)
+  for_each_dirichlet_face(const Mesh<dim>    &mesh,
+                          const Problem<dim> &problem,
+                          const ClosedFaces  &closed,
+                          const Visitor      &visit)
   {
     std::vector<char> is_dirichlet(mesh.n_faces());
     parallel_for(mesh.n_faces(), [&](const Index f) {
-      is_dirichlet[f] = mesh.at_boundary(f) &&
+      is_dirichlet[f] = mesh.at_boundary(f) && (closed.empty() || !closed[f]) &&
                         problem.condition(mesh.boundary_id(f)).is_dirichlet &&
                         !is_degenerate(mesh, f);
     });

@@ -1,5 +1,6 @@
 #include "checks.h"
 
+#include "barriers.h"
 #include "base/communication.h"
 
 namespace MFD
@@ -27,6 +28,12 @@ namespace MFD::internal
     AssertThrow(problem.advection.is_zero() || method == Method::nodal || method == Method::fe,
                 ExcNotApplicable(
                   "The ", to_string(method), " method has no advection: use the nodal method."));
+    AssertThrow(
+      method == Method::mixed || read_barriers(mesh.finest(), problem).empty(),
+      ExcNotApplicable(
+        "The ",
+        to_string(method),
+        " method cannot honor barriers or transmissibility multipliers: use the mixed method."));
     check_boundary_ids(mesh, problem);
   }
 

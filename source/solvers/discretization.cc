@@ -21,6 +21,7 @@ namespace MFD::internal
                                       const Problem<dim>    &problem,
                                       const Settings<dim>   &settings)
     : data(dof_handler.mesh(), problem)
+    , seals(dof_handler.mesh(), problem, data.diffusion)
     , dof_handler(dof_handler)
     , mesh(dof_handler.mesh())
     , problem(problem)
@@ -64,6 +65,9 @@ namespace MFD::internal
                 }};
     if (floating.exist())
       source.add(mesh.n_cells(), [&](const Index c) { return floating.source_shift(c); });
+    if (!seals.statuses().empty() && !problem.source.is_zero())
+      source.add(mesh.n_cells(),
+                 [&](const Index c) { return seals.is_active(c) ? 0 : -source[c]; });
   }
 
   template <int dim>
@@ -71,13 +75,18 @@ namespace MFD::internal
   Discretization<dim>::read_boundary(const FloatingPieces<dim> &floating)
   {
     BoundaryData boundary;
-    boundary.fixed_values = read_dirichlet_values();
+    boundary.fixed_values           = read_dirichlet_values();
+    boundary.n_dirichlet_values     = boundary.fixed_values.size();
+    const std::vector<char> is_idle = idle_entities();
+    for (Index entity = 0; entity < is_idle.size(); ++entity)
+      for (unsigned int k = 0; is_idle[entity] && k < dof_handler.n_dofs_on(entity); ++k)
+        boundary.fixed_values.emplace_back(local_dof(dof_handler, entity) + k, 0.);
     boundary.is_fixed.resize(n_local_dofs(dof_handler));
     for (const auto &[dof, value] : boundary.fixed_values)
       boundary.is_fixed[dof] = 1;
 
     for (Index f = 0; f < mesh.n_faces(); ++f)
-      if (is_flux_face(mesh, problem, f))
+      if (is_flux_face(mesh, problem, f, seals.closed_faces()))
         boundary.terms.push_back({mesh.face_cells(f)[0], f, {}, {}, FullMatrix<double>()});
     for (Index c = 0; c < mesh.n_cells() && floating.exist(); ++c)
       if (floating.is_anchor(c))
@@ -97,8 +106,11 @@ namespace MFD::internal
             get_local_dofs(dof_handler, term.cell, term.dofs);
             local.clear(term.dofs.size());
             worker(Part::system)({dof_handler, term.cell}, local.matrix, local.rhs);
-            term.dofs.resize(1);
-            term.transfer(0, 0) = local.matrix(0, 0);
+            Index open = 0;
+            while (open + 1 < term.dofs.size() && boundary.is_fixed[term.dofs[open]])
+              ++open;
+            term.dofs           = {term.dofs[open]};
+            term.transfer(0, 0) = local.matrix(open, open);
           }
     };
     collectively(mesh.communicator(), [&] { for_each_range(boundary.terms.size(), fill_range); });

@@ -53,8 +53,9 @@ namespace MFD::internal
     virtual bool
     copy_values(const Solution<dim> &solution, Vector &u) const = 0;
 
-    const CellData<dim> data;
-    CellMeans<double>   source;
+    CellData<dim>     data;
+    Seals<dim>        seals;
+    CellMeans<double> source;
 
   protected:
     Discretization(const DoFHandler<dim> &dof_handler,
@@ -71,6 +72,11 @@ namespace MFD::internal
     /// The Dirichlet values, by local number. Collective.
     virtual std::vector<std::pair<Index, double>>
     read_dirichlet_values() = 0;
+
+    /// For each vertex or face, whether no flow reaches it. Empty if there is no such one.
+    /// Collective.
+    virtual std::vector<char>
+    idle_entities() const = 0;
 
     /// Fills in the degrees of freedom and the numbers of a @p term whose face is known.
     virtual void

@@ -2,7 +2,7 @@
 
 #include <mfdeal/grid/distribution.h>
 
-#include "cell_data.h"
+#include "grid/connected_labels.h"
 
 namespace MFD::internal
 {
@@ -21,12 +21,17 @@ namespace MFD::internal
 
       /// The net inflow, and the sum of the absolute values of its parts.
       std::pair<double, double>
-      operator()(const Problem<dim> &problem, const CellAccessor<dim> &cell)
+      operator()(const Problem<dim>      &problem,
+                 const CellAccessor<dim> &cell,
+                 const ClosedFaces       &closed)
       {
         double net = cell.measure() * problem.source.average(cell, in_cell), gross = std::abs(net);
         check_finite(net, "source", cell);
         for_each_flux_face(
-          cell.mesh(), problem, cell.index(), [&](const Index f, const auto &condition) {
+          cell.mesh(),
+          problem,
+          cell.index(),
+          [&](const Index f, const auto &condition) {
             for (const auto &[point, weight] : on_face.reinit(cell.mesh(), f))
               {
                 const double outflow =
@@ -34,7 +39,8 @@ namespace MFD::internal
                 net -= outflow;
                 gross += std::abs(outflow);
               }
-          });
+          },
+          closed);
         return {net, gross};
       }
 
@@ -46,19 +52,25 @@ namespace MFD::internal
 
   template <int dim>
   void
-  FloatingPieces<dim>::update(const Problem<dim> &problem)
+  FloatingPieces<dim>::update(const Problem<dim> &problem, Seals<dim> &seals)
   {
     shifts.clear();
     volumes.clear();
+    const bool may_cut_off = problem.allows_cut_off_pieces || seals.exist();
+    if (may_cut_off)
+      seals.cut_off([](Index) { return false; });
+    exclusions         = {};
     bool all_are_fixed = problem.condition(dealii::numbers::invalid_boundary_id).is_dirichlet;
     for (const auto &[id, condition] : problem.boundary_conditions)
       all_are_fixed = all_are_fixed && condition.is_dirichlet;
-    if (all_are_fixed)
+    if (all_are_fixed && !seals.exist())
       return;
 
     if (!std::exchange(has_pieces, true))
-      pieces = find_pieces(mesh, through_vertices);
-    find_floating(problem);
+      find_pieces(seals);
+    const bool is_any_tied = find_floating(problem, seals);
+    if (may_cut_off)
+      cut_off(problem, is_any_tied, seals);
     if (volumes.empty())
       return;
     AssertThrow(problem.advection.is_zero(),
@@ -66,29 +78,87 @@ namespace MFD::internal
                          "condition or a reaction; that of cell ",
                          volumes.begin()->first,
                          " has none."));
-    balance(problem);
+    balance(problem, seals.closed_faces());
   }
 
   template <int dim>
   void
-  FloatingPieces<dim>::find_floating(const Problem<dim> &problem)
+  FloatingPieces<dim>::find_pieces(const Seals<dim> &seals)
+  {
+    if (!seals.exist())
+      {
+        pieces = MFD::find_pieces(mesh, through_vertices);
+        return;
+      }
+    for (Index c = 0; c < mesh.n_cells(); ++c)
+      pieces.push_back(mesh.global_index(c));
+    pieces = spread_least_labels(
+      mesh,
+      false,
+      [&](const Index f) { return !seals.is_closed(f) && !is_degenerate(mesh, f); },
+      std::move(pieces));
+  }
+
+  /// Where no piece is tied, those with data remain pure Neumann problems.
+  template <int dim>
+  void
+  FloatingPieces<dim>::cut_off(const Problem<dim> &problem,
+                               const bool          is_any_tied,
+                               Seals<dim>         &seals)
+  {
+    std::map<GlobalIndex, double> flows;
+    collectively(mesh.communicator(), [&] {
+      Inflow<dim> inflow(Accuracy::fast);
+      for (const auto &cell : mesh.active_cell_iterators())
+        if (const GlobalIndex piece = pieces[cell.index()]; volumes.count(piece) > 0)
+          flows[piece] += inflow(problem, cell, seals.closed_faces()).second;
+    });
+    sum_by_key(flows, mesh.communicator());
+    for (const auto &[piece, flow] : flows)
+      if (is_any_tied || flow == 0)
+        {
+          volumes.erase(piece);
+          ++exclusions.n_cut_off_pieces;
+          exclusions.ignored_flow += flow;
+        }
+    seals.cut_off([&](const Index c) { return flows.count(pieces[c]) > volumes.count(pieces[c]); });
+    const auto count = [&](const CellStatus status) {
+      const auto &all = seals.statuses();
+      return GlobalIndex(
+        global_sum(std::count(all.begin(), all.end(), status), mesh.communicator()));
+    };
+    exclusions.n_inactive_cells = count(CellStatus::inactive);
+    exclusions.n_cut_off_cells  = count(CellStatus::cut_off);
+  }
+
+  /// Returns whether there is also a piece that does not float.
+  template <int dim>
+  bool
+  FloatingPieces<dim>::find_floating(const Problem<dim> &problem, const Seals<dim> &seals)
   {
     std::map<GlobalIndex, double> ties;
     collectively(mesh.communicator(), [&] {
       CellQuadrature<dim> in_cell;
       FaceQuadrature<dim> on_face;
-      for_each_dirichlet_face(mesh, problem, [&](const Index f, const auto &) {
-        ties[pieces[mesh.face_cells(f)[0]]] = 1;
-      });
+      for_each_dirichlet_face(
+        mesh, problem, seals.closed_faces(), [&](const Index f, const auto &) {
+          ties[pieces[mesh.face_cells(f)[0]]] = 1;
+        });
       for (Index c = 0; c < mesh.n_cells(); ++c)
-        if (double &tie = ties[pieces[c]]; tie == 0)
+        if (seals.is_active(c) && ties[pieces[c]] == 0)
           {
+            double &tie = ties[pieces[c]];
             volumes[pieces[c]] += mesh.measure(c);
             tie = std::abs(problem.reaction.average({mesh, c}, in_cell));
-            for_each_flux_face(mesh, problem, c, [&](const Index f, const auto &condition) {
-              for (const auto &[point, weight] : on_face.reinit(mesh, f))
-                tie += Outflow(condition, fine_cell_at(mesh, f), point).transfer;
-            });
+            for_each_flux_face(
+              mesh,
+              problem,
+              c,
+              [&](const Index f, const auto &condition) {
+                for (const auto &[point, weight] : on_face.reinit(mesh, f))
+                  tie += Outflow(condition, fine_cell_at(mesh, f), point).transfer;
+              },
+              seals.closed_faces());
           }
     });
     sum_by_key(ties, mesh.communicator());
@@ -96,11 +166,12 @@ namespace MFD::internal
     for (const auto &[piece, tie] : ties)
       if (tie != 0)
         volumes.erase(piece);
+    return volumes.size() < ties.size();
   }
 
   template <int dim>
   void
-  FloatingPieces<dim>::balance(const Problem<dim> &problem)
+  FloatingPieces<dim>::balance(const Problem<dim> &problem, const ClosedFaces &closed)
   {
     // Two quadratures tell how much of an imbalance may be the quadrature's own.
     std::map<GlobalIndex, double> imbalances, allowances;
@@ -110,8 +181,8 @@ namespace MFD::internal
       for (const auto &cell : mesh.active_cell_iterators())
         if (const GlobalIndex piece = pieces[cell.index()]; volumes.count(piece) > 0)
           {
-            const double rough = inflows[cell.index()] = fast(problem, cell).first;
-            const auto [net, gross]                    = accurate(problem, cell);
+            const double rough = inflows[cell.index()] = fast(problem, cell, closed).first;
+            const auto [net, gross]                    = accurate(problem, cell, closed);
             shifts[piece] -= rough / volumes[piece];
             imbalances[piece] += net;
             allowances[piece] += std::abs(net - rough) + 1e-6 * gross;

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <mfdeal/grid/face_modes.h>
-#include <mfdeal/solvers/problem.h>
+
+#include "seals.h"
 
 namespace MFD::internal
 {
@@ -21,9 +22,13 @@ namespace MFD::internal
     {
     }
 
-    /// Finds those of @p problem, and throws if the data of one do not balance. Collective.
+    /// Finds those of @p problem, and throws if the data of one do not balance. Those that the
+    /// problem allows to be cut off go to the @p seals instead. Collective.
     void
-    update(const Problem<dim> &problem);
+    update(const Problem<dim> &problem, Seals<dim> &seals);
+
+    /// What is cut off or inactive.
+    Exclusions exclusions;
 
     /// Whether there are any, on any rank.
     bool
@@ -75,9 +80,13 @@ namespace MFD::internal
 
   private:
     void
-    find_floating(const Problem<dim> &problem);
+    find_pieces(const Seals<dim> &seals);
+    bool
+    find_floating(const Problem<dim> &problem, const Seals<dim> &seals);
     void
-    balance(const Problem<dim> &problem);
+    cut_off(const Problem<dim> &problem, bool is_any_tied, Seals<dim> &seals);
+    void
+    balance(const Problem<dim> &problem, const ClosedFaces &closed);
 
     const Mesh<dim>         &mesh;
     bool                     through_vertices, has_pieces = false;

@@ -70,8 +70,8 @@ namespace MFD::internal
     const auto                   tally_of = [&](const Index dof) -> Tally                   &{
       return tallies[pieces.empty() ? 0 : pieces[dof]];
     };
-    for (const auto &[dof, value] : boundary.fixed_values)
-      if (dof < n_owned && balance.one[dof])
+    for (std::size_t i = 0; i < boundary.n_dirichlet_values; ++i)
+      if (const auto [dof, value] = boundary.fixed_values[i]; dof < n_owned && balance.one[dof])
         tally_of(dof).fixed.add(1, value);
     for (const FaceTerm &term : boundary.terms)
       for (Index i = 0; i < term.dofs.size(); ++i)

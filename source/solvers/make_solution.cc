@@ -40,7 +40,11 @@ namespace MFD::internal
     u.add(owned_values.data());
     Vector residual;
     balance.evaluate(u, nullptr, {}, residual);
-    Solution<dim> solution = discretization->recover(u, boundary, balance.flows);
+    Solution<dim> solution               = discretization->recover(u, boundary, balance.flows);
+    solution.statuses                    = discretization->seals.statuses();
+    solution.exclusions.n_inactive_cells = GlobalIndex(global_sum(
+      std::count(solution.statuses.begin(), solution.statuses.end(), CellStatus::inactive),
+      mesh.communicator()));
     conclude<dim>(
       mesh,
       balance.flows.gross,

@@ -15,6 +15,7 @@ namespace MFD::internal
     {
       using Base = Discretization<dim>;
       using Base::data, Base::source, Base::dof_handler, Base::mesh, Base::problem, Base::settings;
+      using Base::seals;
       using Part = typename Base::Part;
 
     public:
@@ -29,17 +30,18 @@ namespace MFD::internal
       CellWorker<dim>
       worker(const Part part) const override
       {
-        return [this, part, condensation = StaticCondensation<dim>()](
-                 const auto &cell, auto &matrix, auto &rhs) mutable {
-          const Index  c       = cell.index();
-          const double density = part == Part::sinks ? data.reaction[c] : source[c];
-          if (part != Part::system && density == 0)
-            return;
-          condensation.reinit(cell, data.diffusion[c], data.reaction[c], *settings.stabilization);
-          condensation.system_rhs(density, rhs);
-          if (part == Part::system)
-            condensation.system_matrix(matrix);
-        };
+        return
+          [this, part, condensation = StaticCondensation<dim>(), barriers = std::vector<Barrier>()](
+            const auto &cell, auto &matrix, auto &rhs) mutable {
+            const Index  c       = cell.index();
+            const double density = part == Part::sinks ? data.reaction[c] : source[c];
+            if ((part != Part::system && density == 0) || !seals.is_active(c))
+              return;
+            move_to(c, condensation, barriers);
+            condensation.system_rhs(density, rhs);
+            if (part == Part::system)
+              condensation.system_matrix(matrix);
+          };
       }
 
       Solution<dim>
@@ -95,6 +97,25 @@ namespace MFD::internal
       }
 
     private:
+      void
+      move_to(const Index              c,
+              StaticCondensation<dim> &condensation,
+              std::vector<Barrier>    &barriers) const
+      {
+        const DoFCellAccessor<dim> cell(dof_handler, c);
+        if (seals.get_barriers(c, barriers))
+          condensation.reinit(
+            cell, data.diffusion[c], data.reaction[c], *settings.stabilization, barriers);
+        else
+          condensation.reinit(cell, data.diffusion[c], data.reaction[c], *settings.stabilization);
+      }
+
+      std::vector<char>
+      idle_entities() const override
+      {
+        return seals.closed_faces();
+      }
+
       /// Each face gets the outflow of the cell that its normal leaves, and @p from_behind that of
       /// the other.
       void
@@ -107,13 +128,18 @@ namespace MFD::internal
         StaticCondensation<dim> condensation;
         std::vector<Index>      dofs;
         std::vector<double>     rises;
+        std::vector<Barrier>    barriers;
         for (Index c = begin; c < end; ++c)
           {
-            condensation.reinit(
-              {dof_handler, c}, data.diffusion[c], data.reaction[c], *settings.stabilization);
+            if (!seals.is_active(c))
+              continue;
+            move_to(c, condensation, barriers);
             const MixedValues<dim> &values = condensation.values();
             get_local_dofs(dof_handler, c, dofs);
-            const double level   = u.high.local_element(dofs[0]),
+            Index open = 0;
+            while (open + 1 < dofs.size() && seals.is_closed(values.face(open)))
+              ++open;
+            const double level   = u.high.local_element(dofs[open]),
                          surplus = source[c] - data.reaction[c] * level;
             rises.clear();
             for (Index i = 0; i < dofs.size(); ++i)
@@ -135,8 +161,10 @@ namespace MFD::internal
       {
         std::vector<Index> &faces = dirichlet_faces;
         faces.clear();
-        for_each_dirichlet_face(
-          mesh, problem, [&](const Index f, const auto &) { faces.push_back(f); });
+        for_each_dirichlet_face(mesh,
+                                problem,
+                                seals.closed_faces(),
+                                [&](const Index f, const auto &) { faces.push_back(f); });
         std::vector<Tensor<1, dim>> traces(faces.size());
         const auto                  trace_range = [&](const Index begin, const Index end) {
           FaceQuadrature<dim> quadrature;

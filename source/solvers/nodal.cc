@@ -14,7 +14,7 @@ namespace MFD::internal
     {
       using Base = Discretization<dim>;
       using Base::data, Base::source, Base::dof_handler, Base::mesh, Base::problem, Base::settings;
-      using Base::source_moments;
+      using Base::source_moments, Base::seals;
       using Part = typename Base::Part;
 
     public:
@@ -36,6 +36,8 @@ namespace MFD::internal
                  const auto &cell, auto &matrix, auto &rhs) mutable {
           const Index           c    = cell.index();
           const Tensor<1, dim> &beta = data.advection[c];
+          if (!seals.is_active(c))
+            return;
           values.reinit(cell);
           const double tau =
             settings.tau ?
@@ -69,15 +71,15 @@ namespace MFD::internal
             {
               const Index dof           = local_dof(dof_handler, v);
               solution.vertex_values[v] = u.above(dof, 0);
-              if (boundary.is_fixed[dof])
+              if (fixed->is_fixed[v])
                 outflows[v] = dof < u.high.locally_owned_size() ? *outflow : 0;
-              outflow += boundary.is_fixed[dof];
+              outflow += fixed->is_fixed[v];
             }
         for_each_range(mesh.n_cells(), [&](const Index begin, const Index end) {
           reconstruct(begin, end, u, solution);
         });
 
-        add_dirichlet_fluxes(mesh, problem, std::move(outflows), solution);
+        add_dirichlet_fluxes(mesh, problem, seals.closed_faces(), std::move(outflows), solution);
         for (Index t = 0; t < boundary.terms.size(); ++t)
           if (const Index f = boundary.terms[t].face; f != invalid_index)
             solution.boundary_fluxes[mesh.boundary_id(f)] += flows.of_terms[t];
@@ -98,6 +100,19 @@ namespace MFD::internal
       }
 
     private:
+      std::vector<char>
+      idle_entities() const override
+      {
+        if (!on_any_rank(!seals.statuses().empty(), mesh.communicator()))
+          return {};
+        std::vector<char> is_idle(mesh.n_vertices(), 1);
+        for (Index c = 0; c < mesh.n_cells(); ++c)
+          for (const Index v : mesh.cell_vertices(c))
+            is_idle[v] = is_idle[v] && !seals.is_active(c);
+        mesh.shared_vertices().minimize(is_idle);
+        return is_idle;
+      }
+
       bool
       needs_moments() const override
       {
@@ -146,6 +161,8 @@ namespace MFD::internal
         std::vector<double> rises;
         for (Index c = begin; c < end; ++c)
           {
+            if (!seals.is_active(c))
+              continue;
             values.reinit({mesh, c});
             get_local_dofs(dof_handler, c, dofs);
             const double level = u.high.local_element(dofs[0]);
@@ -168,12 +185,13 @@ namespace MFD::internal
       {
         std::vector<double> sums(mesh.n_vertices()), counts(mesh.n_vertices());
         for (const auto &cell : mesh.active_cell_iterators())
-          for (const Index part : mesh.fine_cells(cell.index()))
-            for (const Index v : mesh.finest().cell_vertices(part))
-              {
-                sums[v] += solution.value(cell, mesh.vertices()[v]);
-                ++counts[v];
-              }
+          if (seals.is_active(cell.index()))
+            for (const Index part : mesh.fine_cells(cell.index()))
+              for (const Index v : mesh.finest().cell_vertices(part))
+                {
+                  sums[v] += solution.value(cell, mesh.vertices()[v]);
+                  ++counts[v];
+                }
         mesh.shared_vertices().reduce(sums, std::plus<>());
         mesh.shared_vertices().reduce(counts, std::plus<>());
         for (Index v = 0; v < mesh.n_vertices(); ++v)
@@ -184,7 +202,7 @@ namespace MFD::internal
       std::vector<std::pair<Index, double>>
       read_dirichlet_values() override
       {
-        fixed.emplace(mesh, problem);
+        fixed.emplace(mesh, problem, seals.closed_faces());
         std::vector<std::pair<Index, double>> values;
         for (Index v = 0; v < mesh.n_vertices(); ++v)
           if (fixed->is_fixed[v] && dof_handler.n_dofs_on(v) > 0)

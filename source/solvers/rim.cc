@@ -71,7 +71,7 @@ namespace MFD::internal
               if (is_on_rim[dofs[i]])
                 block.loads.emplace_back(dofs[i], local.rhs[i]);
               for (Index j = 0; j < dofs.size() && with_couplings; ++j)
-                if (is_on_rim[dofs[i]] || boundary.is_fixed[dofs[j]])
+                if ((is_on_rim[dofs[i]] || boundary.is_fixed[dofs[j]]) && local.matrix(i, j) != 0)
                   block.couplings.push_back({dofs[i], dofs[j], local.matrix(i, j)});
             }
         }

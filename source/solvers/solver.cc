@@ -1,6 +1,8 @@
 #include <mfdeal/lac/multigrid.h>
 #include <mfdeal/solvers/solver.h>
 
+#include <iomanip>
+
 #include "base/huge_pages.h"
 #include "base/stopwatch.h"
 #include "checks.h"
@@ -9,6 +11,7 @@
 #include "iterate.h"
 #include "lac/thin_cell_cycles.h"
 #include "lac/trilinos.h"
+#include "leaks.h"
 #include "levels.h"
 #include "vertex_methods.h"
 
@@ -63,6 +66,9 @@ namespace MFD
       statistics.residual               = state.residual;
       statistics.preconditioner_seconds = system->linear_solver.take_preconditioner_seconds();
       statistics.solve_seconds += stopwatch.lap();
+      const double        leak  = method == Method::nodal && discretization->seals.exist() ?
+                                    leaking_share(u, state.defect.flow) :
+                                    0;
       const BoundaryFlows flows = std::move(system->balance.flows);
       if (is_last)
         {
@@ -75,8 +81,10 @@ namespace MFD
         statistics.solve_seconds += stopwatch.lap();
       floating.remove_means(solution,
                             method == Method::mixed ? &dof_handler.face_modes() : nullptr);
+      solution.statuses         = discretization->seals.statuses();
+      solution.exclusions       = floating.exclusions;
       solution.statistics       = std::exchange(statistics, {});
-      solution.flow_uncertainty = state.defect.flow_uncertainty();
+      solution.flow_uncertainty = state.defect.flow_uncertainty() + leak;
       conclude<dim>(
         mesh,
         flows.gross,
@@ -107,7 +115,14 @@ namespace MFD
     {
       const bool was_floating = floating.exist();
       has_new_conditions      = true;
-      floating.update(problem);
+      floating.update(problem, discretization->seals);
+      if (on_any_rank(discretization->seals.statuses() != statuses,
+                      dof_handler.mesh().communicator()))
+        {
+          system.reset();
+          statuses       = discretization->seals.statuses();
+          has_new_source = true;
+        }
       has_new_source = has_new_source || was_floating || floating.exist();
       if (has_new_source)
         discretization->read_source(floating);
@@ -126,6 +141,22 @@ namespace MFD
         constraints.set_inhomogeneity(dof_handler.partitioner()->local_to_global(dof), value);
       has_new_source = has_new_conditions = false;
       statistics.assembly_seconds += stopwatch.lap();
+    }
+
+    /// The part of the @p flow that passes seals through shared vertices. Throws if it is large.
+    double
+    leaking_share(const Potential &u, const double flow) const
+    {
+      const double leak =
+        flow_between_pieces(dof_handler, *discretization, boundary, floating.labels(), u);
+      AssertThrow(
+        leak <= 0.1 * flow,
+        ExcNotApplicable("The nodal method cannot honor a seal that has no thickness: ",
+                         std::setprecision(2),
+                         100 * leak / flow,
+                         "% of the flow would pass through the vertices that its two sides share. "
+                         "Use the mixed method."));
+      return leak > 0 ? leak / flow : 0;
     }
 
     /// The owned rows of the right-hand side that is this @p part, without constraints.
@@ -234,11 +265,12 @@ namespace MFD
       std::vector<GlobalIndex> labels(floating.labels().empty() ? 0 : n_local_dofs(dof_handler));
       std::vector<Index>       dofs;
       for (Index c = 0; c < floating.labels().size(); ++c)
-        {
-          get_local_dofs(dof_handler, c, dofs);
-          for (const Index dof : dofs)
-            labels[dof] = floating.labels()[c];
-        }
+        if (discretization->seals.is_active(c))
+          {
+            get_local_dofs(dof_handler, c, dofs);
+            for (const Index dof : dofs)
+              labels[dof] = floating.labels()[c];
+          }
       return labels;
     }
 
@@ -278,6 +310,7 @@ namespace MFD
     FloatingPieces<dim>                  floating;
     std::unique_ptr<Discretization<dim>> discretization;
     BoundaryData                         boundary;
+    std::vector<CellStatus>              statuses; ///< with which the system was built
     std::optional<System>                system;
   };
 

@@ -1,11 +1,11 @@
 #include "vertex_methods.h"
 
-#include "cell_data.h"
-
 namespace MFD::internal
 {
   template <int dim>
-  FixedVertices<dim>::FixedVertices(const Mesh<dim> &mesh, const Problem<dim> &problem)
+  FixedVertices<dim>::FixedVertices(const Mesh<dim>    &mesh,
+                                    const Problem<dim> &problem,
+                                    const ClosedFaces  &closed)
     : is_fixed(mesh.n_vertices(), 0)
     , values(mesh.n_vertices(), 0.)
   {
@@ -15,7 +15,7 @@ namespace MFD::internal
     std::vector<Claim>   claims(mesh.n_vertices(), {none, 0.});
     const Mesh<dim>     &fine = mesh.finest();
     std::vector<Index>   deciding_faces(mesh.n_vertices());
-    for_each_dirichlet_face(mesh, problem, [&](const Index f, const auto &) {
+    for_each_dirichlet_face(mesh, problem, closed, [&](const Index f, const auto &) {
       for_each_fine_face(mesh, f, [&](const Index part, double) {
         for (const Index v : fine.face_vertices(part))
           if (mesh.boundary_id(f) < claims[v].first)
@@ -41,13 +41,14 @@ namespace MFD::internal
   double
   add_dirichlet_fluxes(const Mesh<dim>    &mesh,
                        const Problem<dim> &problem,
+                       const ClosedFaces  &closed,
                        std::vector<double> outflows,
                        Solution<dim>      &solution)
   {
     std::vector<double>                   areas(mesh.n_vertices());
     std::vector<std::pair<Index, double>> face_flows;
     FaceQuadrature<dim>                   quadrature;
-    for_each_dirichlet_face(mesh, problem, [&](const Index f, const auto &) {
+    for_each_dirichlet_face(mesh, problem, closed, [&](const Index f, const auto &) {
       const auto  vertices = mesh.face_vertices(f);
       const auto &points   = quadrature.reinit(mesh, f);
       double     &total    = face_flows.emplace_back(f, 0.).second;
@@ -108,7 +109,9 @@ namespace MFD::internal
   template struct FixedVertices<2>;
   template struct FixedVertices<3>;
   template double
-  add_dirichlet_fluxes(const Mesh<2> &, const Problem<2> &, std::vector<double>, Solution<2> &);
+  add_dirichlet_fluxes(
+    const Mesh<2> &, const Problem<2> &, const ClosedFaces &, std::vector<double>, Solution<2> &);
   template double
-  add_dirichlet_fluxes(const Mesh<3> &, const Problem<3> &, std::vector<double>, Solution<3> &);
+  add_dirichlet_fluxes(
+    const Mesh<3> &, const Problem<3> &, const ClosedFaces &, std::vector<double>, Solution<3> &);
 } // namespace MFD::internal

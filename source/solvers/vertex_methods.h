@@ -1,7 +1,6 @@
 #pragma once
 
-#include <mfdeal/solvers/problem.h>
-
+#include "cell_data.h"
 #include "lac/linear_solver.h"
 
 // What the methods with vertex values have in common.
@@ -12,7 +11,7 @@ namespace MFD::internal
   struct FixedVertices
   {
     /// Collective.
-    FixedVertices(const Mesh<dim> &mesh, const Problem<dim> &problem);
+    FixedVertices(const Mesh<dim> &mesh, const Problem<dim> &problem, const ClosedFaces &closed);
 
     std::vector<char>   is_fixed;
     std::vector<double> values;
@@ -30,6 +29,7 @@ namespace MFD::internal
   double
   add_dirichlet_fluxes(const Mesh<dim>    &mesh,
                        const Problem<dim> &problem,
+                       const ClosedFaces  &closed,
                        std::vector<double> outflows,
                        Solution<dim>      &solution);
 

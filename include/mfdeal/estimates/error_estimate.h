@@ -49,7 +49,8 @@ namespace MFD
 
   /**
    * The same from one @p solution by any @p method: it solves by whichever mimetic method is still
-   * missing, with the default stabilization. Collective.
+   * missing, with the default stabilization. Where barriers rule out the nodal method, v comes from
+   * the mixed solution, and the result is no guarantee. Collective.
    */
   template <int dim>
   ErrorEstimate

@@ -30,7 +30,8 @@ namespace MFD
     /// No results yet. Using them throws once the @p mesh has ended or changed.
     explicit CellOutput(const Mesh<dim> &mesh);
 
-    /// Starts with u, grad_u, flux and, at the vertices, u_nodal if @p solution has it.
+    /// Starts with u, grad_u, flux and, at the vertices, u_nodal if @p solution has it. If some
+    /// cells took no part, status is the number of their CellStatus.
     CellOutput(const Mesh<dim> &mesh, const Solution<dim> &solution);
 
     /// Adds the number or vector value_of(fine_cell). Throws if one is not finite.

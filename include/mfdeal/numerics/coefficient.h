@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mfdeal/base/exceptions.h>
+#include <mfdeal/local/dense.h>
 #include <mfdeal/local/quadrature.h>
 
 #include <deal.II/base/function.h>
@@ -245,29 +246,50 @@ namespace MFD
 
   namespace internal
   {
+    /// The tensor with 1 on the diagonal for each axis along which @p K is zero.
+    template <int dim>
+    SymmetricTensor<2, dim>
+    sealed_axes(const SymmetricTensor<2, dim> &K)
+    {
+      SymmetricTensor<2, dim> axes;
+      for (unsigned int d = 0; d < dim; ++d)
+        axes[d][d] = K[d][d] == 0 && K[d][(d + 1) % dim] == 0 && K[d][(d + dim - 1) % dim] == 0;
+      return axes;
+    }
+
+    /// The start of a message about the tensor of @p cell.
+    template <int dim>
+    std::string
+    about_diffusion(const CellAccessor<dim> &cell)
+    {
+      return concatenate("The diffusion tensor of cell ",
+                         cell.mesh().global_index(cell.index()),
+                         " at (",
+                         cell.centroid(),
+                         ")");
+    }
+
+    /// Throws unless @p K is finite and positive definite, but for the axes along which it is zero.
+    template <int dim>
+    void
+    check_semidefinite(const SymmetricTensor<2, dim> &K, const CellAccessor<dim> &cell)
+    {
+      AssertThrow(is_definite(K) || is_definite<dim>(K + sealed_axes(K)),
+                  ExcInput(about_diffusion(cell), " is not positive definite: ", K, "."));
+    }
+
     /// Throws unless @p K is finite and positive definite.
     template <int dim>
     void
     check_diffusion(const SymmetricTensor<2, dim> &K, const CellAccessor<dim> &cell)
     {
-      // The pivots of Cholesky's method, each against its own diagonal entry.
-      bool           is_definite = true;
-      Tensor<2, dim> rest        = K;
-      for (unsigned int k = 0; k < dim; ++k)
-        {
-          is_definite =
-            is_definite && std::isfinite(K[k][k]) && rest[k][k] > 1e-14 * std::abs(K[k][k]);
-          for (unsigned int i = k + 1; i < dim; ++i)
-            rest[i] -= rest[i][k] / rest[k][k] * rest[k];
-        }
-      AssertThrow(is_definite,
-                  ExcInput("The diffusion tensor of cell ",
-                           cell.mesh().global_index(cell.index()),
-                           " at (",
-                           cell.centroid(),
-                           ") is not positive definite: ",
-                           K,
-                           "."));
+      if (is_definite(K))
+        return;
+      check_semidefinite(K, cell);
+      throw ExcNotApplicable(about_diffusion(cell),
+                             " is not positive definite: ",
+                             K,
+                             ". Only a solve by the mixed or the nodal method takes a zero.");
     }
 
     /// The mean of @p K over @p cell, checked on each fine cell.

@@ -37,6 +37,35 @@ namespace MFD
     double preconditioner_seconds = 0;
   };
 
+  /// Whether a cell takes part in a solve. Those that do not have the value 0 and no flux.
+  enum class CellStatus : std::uint8_t
+  {
+    active,
+
+    /// K is zero.
+    inactive,
+
+    /// Nothing fixes the level of u on its piece: see Problem::allows_cut_off_pieces.
+    cut_off
+  };
+
+  /// What took no part in a solve. The same on all ranks.
+  struct Exclusions
+  {
+    /// The cells with K = 0.
+    GlobalIndex n_inactive_cells = 0;
+
+    /// The cells of the pieces that are cut off.
+    GlobalIndex n_cut_off_cells = 0;
+
+    /// These pieces.
+    GlobalIndex n_cut_off_pieces = 0;
+
+    /// The sum of the sizes of their sources and given boundary flows, which are left out with
+    /// them.
+    double ignored_flow = 0;
+  };
+
   /// The result of any method on a Mesh: a linear function on each owned cell, and what the method
   /// adds. The functions that take it with a mesh throw if that has other cells.
   template <int dim>
@@ -81,10 +110,23 @@ namespace MFD
     /**
      * How far the boundary fluxes may be from those of the exact discrete solution, over the flow
      * through the model: the mass that the residual and rounding lose, at least #balance and at
-     * most
-     * 1. After make_solution() it is #balance.
+     * most 1. For the nodal method it includes what passes a seal at shared vertices. After
+     * make_solution() it is #balance.
      */
     double flow_uncertainty = 0;
+
+    /// For each cell; empty if all cells on all ranks are active.
+    std::vector<CellStatus> statuses;
+
+    /// The counts of those that are not.
+    Exclusions exclusions;
+
+    /// Whether an owned @p cell took part. Ranges, errors and point values pass over the others.
+    bool
+    is_active(const Index cell) const
+    {
+      return statuses.empty() || statuses[cell] == CellStatus::active;
+    }
 
     /// Whether #flow_uncertainty is at most 1e-4.
     bool

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <mfdeal/local/barrier.h>
 #include <mfdeal/numerics/errors.h>
 
 namespace MFD
@@ -58,7 +59,8 @@ namespace MFD
   template <int dim>
   struct Problem
   {
-    /// K; symmetric positive definite.
+    /// K; symmetric positive definite. The mimetic methods also take zero along an axis, which
+    /// seals that direction. Cells with K = 0 are inactive.
     TensorCoefficient<dim> diffusion = 1.;
 
     /// g.
@@ -79,6 +81,16 @@ namespace MFD
 
     /// The solution, if it is known.
     std::optional<ExactSolution<dim>> exact;
+
+    /// Thin barriers on faces, if any. Only the mixed method honors them.
+    Barriers<dim> barriers;
+
+    /**
+     * Whether pieces on which nothing fixes the level of u are left out, with their sources, as
+     * long as another piece has a level. Solution::statuses marks them. A seal or a zero in K
+     * implies it.
+     */
+    bool allows_cut_off_pieces = false;
 
     /// The condition that holds on the boundary part @p id.
     const BoundaryCondition<dim> &

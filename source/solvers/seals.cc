@@ -1,0 +1,122 @@
+#include "seals.h"
+
+#include "barriers.h"
+
+namespace MFD::internal
+{
+  namespace
+  {
+    /// Whether no part of @p face has a normal along which @p K conducts.
+    template <int dim>
+    bool
+    is_impermeable(const Mesh<dim> &mesh, const Index face, const SymmetricTensor<2, dim> &K)
+    {
+      double through = 0, gross = 0;
+      for_each_facet(
+        mesh, face, mesh.centroid(mesh.face_cells(face)[0]), [&](const Facet<dim> &facet, double) {
+          through += facet.area_vector * K * facet.area_vector;
+          gross += facet.area_vector.norm_square();
+        });
+      return through <= 1e-18 * gross * dealii::trace(K);
+    }
+  } // namespace
+
+  template <int dim>
+  Seals<dim>::Seals(const Mesh<dim>                    &mesh,
+                    const Problem<dim>                 &problem,
+                    CellMeans<SymmetricTensor<2, dim>> &diffusion)
+    : mesh(mesh)
+    , barriers(barriers_by_side(mesh, problem))
+  {
+    bool has_zeros = false;
+    for (Index c = 0;
+         c < (problem.diffusion.is_uniform() ? std::min(mesh.n_cells(), 1U) : mesh.n_cells());
+         ++c)
+      for (unsigned int d = 0; d < dim; ++d)
+        has_zeros = has_zeros || diffusion[c][d][d] == 0;
+    has_zeros = on_any_rank(has_zeros, mesh.communicator());
+    if (!has_zeros && barriers.empty())
+      return;
+
+    sealed.resize(mesh.n_faces());
+    for (Index f = 0; f < mesh.n_faces() && !barriers.empty(); ++f)
+      sealed[f] = barriers[f][0].is_seal() || barriers[f][1].is_seal();
+    if (has_zeros)
+      close_at_zeros(diffusion);
+    mesh.shared_faces().reduce(sealed, std::logical_or<>());
+    has_seals = has_zeros || on_any_rank(contains(sealed, 1), mesh.communicator());
+    cut_off([](Index) { return false; });
+  }
+
+  template <int dim>
+  void
+  Seals<dim>::close_at_zeros(CellMeans<SymmetricTensor<2, dim>> &diffusion)
+  {
+    cell_statuses.assign(mesh.n_cells(), CellStatus::active);
+    double least = HUGE_VAL;
+    for (Index c = 0; c < mesh.n_cells(); ++c)
+      {
+        const double size = dealii::trace(diffusion[c]);
+        if (size == 0)
+          cell_statuses[c] = CellStatus::inactive;
+        else
+          least = std::min(least, size);
+        if (dealii::trace(sealed_axes(diffusion[c])) == 0)
+          continue;
+        has_partial_zeros = has_partial_zeros || size > 0;
+        for (const Index f : mesh.cell_faces(c))
+          sealed[f] = sealed[f] || is_impermeable(mesh, f, diffusion[c]);
+      }
+    has_partial_zeros = on_any_rank(has_partial_zeros, mesh.communicator());
+    least             = -global_max(-least, mesh.communicator());
+    AssertThrow(
+      std::isfinite(least),
+      ExcInput(
+        "The diffusion tensor is zero in every cell, so it is not positive definite anywhere."));
+
+    // The inner products and the preconditioners invert K.
+    constexpr double tiny = 1e-10;
+    diffusion.add(mesh.n_cells(), [&](const Index c) {
+      return tiny * std::max(dealii::trace(diffusion[c]), least) * sealed_axes(diffusion[c]);
+    });
+  }
+
+  template <int dim>
+  void
+  Seals<dim>::cut_off(const std::function<bool(Index)> &is_cut_off)
+  {
+    cell_statuses.resize(mesh.n_cells(), CellStatus::active);
+    closed              = sealed;
+    bool are_all_active = true;
+    for (Index c = 0; c < mesh.n_cells(); ++c)
+      {
+        if (cell_statuses[c] != CellStatus::inactive)
+          cell_statuses[c] = is_cut_off(c) ? CellStatus::cut_off : CellStatus::active;
+        if (cell_statuses[c] == CellStatus::active)
+          continue;
+        are_all_active = false;
+        closed.resize(mesh.n_faces());
+        for (const Index f : mesh.cell_faces(c))
+          closed[f] = 1;
+      }
+    if (!on_any_rank(!are_all_active, mesh.communicator()))
+      cell_statuses.clear();
+  }
+
+  template <int dim>
+  bool
+  Seals<dim>::get_barriers(const Index cell, std::vector<Barrier> &list) const
+  {
+    if (closed.empty())
+      return false;
+    list.clear();
+    for (const Index f : mesh.cell_faces(cell))
+      list.push_back(closed[f]        ? Barrier::seal() :
+                     barriers.empty() ? Barrier() :
+                                        barriers[f][mesh.face_cells(f)[0] != cell]);
+    return !std::all_of(list.begin(), list.end(), std::mem_fn(&Barrier::is_absent));
+  }
+
+  template class Seals<2>;
+  template class Seals<3>;
+} // namespace MFD::internal

@@ -1,0 +1,88 @@
+#pragma once
+
+#include "cell_data.h"
+
+namespace MFD::internal
+{
+  /// Where the flow is hindered or stopped: barriers, zeros in K, and the pieces that they cut off.
+  template <int dim>
+  class Seals
+  {
+  public:
+    /// None.
+    explicit Seals(const Mesh<dim> &mesh)
+      : mesh(mesh)
+    {
+    }
+
+    /// Those of @p problem. The zeros in its means of K, the @p diffusion, become tiny. Collective.
+    Seals(const Mesh<dim>                    &mesh,
+          const Problem<dim>                 &problem,
+          CellMeans<SymmetricTensor<2, dim>> &diffusion);
+
+    /// Whether the problem closes a face or has a zero in K, on any rank.
+    bool
+    exist() const
+    {
+      return has_seals;
+    }
+
+    /// Whether the problem has a barrier on any rank.
+    bool
+    has_barriers() const
+    {
+      return !barriers.empty();
+    }
+
+    /// Whether K is zero along some axis but not along all, on any rank.
+    bool
+    has_sealed_axes() const
+    {
+      return has_partial_zeros;
+    }
+
+    /// Makes the cells with is_cut_off(cell) those that are cut off, in whole pieces. Collective.
+    void
+    cut_off(const std::function<bool(Index)> &is_cut_off);
+
+    /// As in Solution.
+    const std::vector<CellStatus> &
+    statuses() const
+    {
+      return cell_statuses;
+    }
+
+    bool
+    is_active(const Index cell) const
+    {
+      return cell_statuses.empty() || cell_statuses[cell] == CellStatus::active;
+    }
+
+    /// The sealed faces, and all faces of the cells that are not active.
+    const ClosedFaces &
+    closed_faces() const
+    {
+      return closed;
+    }
+
+    bool
+    is_closed(const Index face) const
+    {
+      return !closed.empty() && closed[face];
+    }
+
+    /// Sets @p list to the barrier on each face of @p cell, and returns whether there is any.
+    bool
+    get_barriers(Index cell, std::vector<Barrier> &list) const;
+
+  private:
+    void
+    close_at_zeros(CellMeans<SymmetricTensor<2, dim>> &diffusion);
+
+    const Mesh<dim>                    &mesh;
+    std::vector<std::array<Barrier, 2>> barriers;
+    std::vector<CellStatus>             cell_statuses;
+    ClosedFaces                         sealed, closed;
+    bool                                has_seals = false, has_partial_zeros = false;
+  };
+} // namespace MFD::internal
