@@ -5,6 +5,7 @@
 
 #include <filesystem>
 
+#include "grid/traversal.h"
 #include "io/text.h"
 #include "support.h"
 
@@ -171,6 +172,28 @@ BOOST_AUTO_TEST_CASE(permeabilities_in_square_meters_cost_no_iterations)
   };
   for (const Method method : mimetic_methods)
     BOOST_TEST(std::abs(iterations(method, 1) - iterations(method, 1e16)) <= 1);
+}
+
+BOOST_AUTO_TEST_CASE(the_corner_point_grids_have_their_counts_volumes_and_connections)
+{
+  std::map<std::string, double> n_connections;
+  for (const auto &row : rows_of("corner-point/connections.csv"))
+    n_connections[row[0]] = std::stod(row[1]);
+  for (const auto &row : rows_of("corner-point/expected.csv"))
+    {
+      BOOST_TEST_INFO_SCOPE(row[0]);
+      const Mesh<3>                     mesh(read_cells<3>(data + "corner-point/" + row[0]));
+      std::set<std::pair<Index, Index>> pairs;
+      internal::for_each_neighbor_pair(
+        mesh, [&](const Index a, const Index b) { pairs.insert(std::minmax(a, b)); });
+      BOOST_TEST(mesh.n_cells() == std::stoul(row[1]));
+      BOOST_CHECK_CLOSE_FRACTION(
+        mesh.volume(), std::stod(row[2]), row[0] == "reek/reek.grdecl" ? 1e-3 : 1e-9);
+      BOOST_CHECK_CLOSE_FRACTION(double(pairs.size()), n_connections.at(row[0]), 0.005);
+      if (mesh.n_cells() < 10000)
+        for (const Method method : mimetic_methods)
+          BOOST_TEST(worst(errors_of(mesh, make_case<3>("linear"), method)) < 1e-6);
+    }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -179,6 +179,14 @@ BOOST_AUTO_TEST_CASE(broken_vtk_files_are_refused, *needs("VTK"))
     check_mutations(sample, 80);
 }
 
+BOOST_AUTO_TEST_CASE(damaged_decks_are_read_or_refused)
+{
+  check_cube(Samples::grdecl, Shape::polyhedron);
+  check_cube(Samples::egrid, Shape::hexahedron);
+  check_mutations(Samples::grdecl, 1500);
+  check_mutations(Samples::egrid, 500);
+}
+
 BOOST_AUTO_TEST_CASE(gmsh_groups_may_overlap, *needs("Gmsh"))
 {
   const MeshFile file = check_cube(Samples::gmsh, Shape::hexahedron);

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <string>
+#include <utility>
+#include <vector>
 
 /// Small files of the unit cube, written out by hand for each format.
 namespace Testing::Samples
@@ -62,6 +64,52 @@ namespace Testing::Samples
 
   inline const std::string ucd = "8 1 0 0 0\n1 0 0 0\n2 1 0 0\n3 1 0 1\n4 0 0 1\n5 0 1 0\n6 1 1 "
                                  "0\n7 1 1 1\n8 0 1 1\n1 3 hex 1 2 3 4 5 6 7 8\n";
+
+  /// Two columns with a fault between them, and most kinds of keywords.
+  inline const std::string grdecl = "-- a comment\nGRIDUNIT\n'METRES' /\nSPECGRID\n2 1 2 1 F "
+                                    "/\nCOORD\n0 0 0 0 0 1\n.5 0 0 .5 0 1\n1 0 0 1 0 1\n"
+                                    "0 1 0 0 1 1\n.5 1 0 .5 1 1\n1 1 0 1 1 1 /\nZCORN\n8*0 .3 .3 "
+                                    ".6 .2 .3 .3 .1 .6 .3 .3 .6 .2 .3 .3 .1 .6 8*1 /\n"
+                                    "ACTNUM\n4*1 /\nPERMX\n2*100 1D2 50 /\nBOX\n1 2 1 1 1 2 "
+                                    "/\nPORO\n4*0.2 /\nENDBOX\nCOPY\nPERMX PERMZ /\n/\n"
+                                    "MULTIPLY\n'PERMZ' 0.1 1 1 4* /\n/\nFAULTS\nF 1 1 1 1 1 2 X "
+                                    "/\n/\nMULTFLT\nF 0.5 /\n/\nMINPV\n1e-9 /\nPINCH\n/\n";
+
+  /// A keyword of an EGRID or INIT file, in blocks of at most 5 numbers.
+  inline std::string
+  binary_keyword(const std::string         &name,
+                 const std::string         &type,
+                 const std::vector<double> &numbers)
+  {
+    const auto big_endian = [](const auto value) {
+      const std::string bytes(reinterpret_cast<const char *>(&value), sizeof(value));
+      return std::string(bytes.rbegin(), bytes.rend());
+    };
+    const auto block = [&](const std::string &bytes) {
+      return big_endian(int(bytes.size())) + bytes + big_endian(int(bytes.size()));
+    };
+    std::string result =
+                  block((name + "        ").substr(0, 8) + big_endian(int(numbers.size())) + type),
+                items;
+    for (std::size_t i = 0; i < numbers.size(); ++i)
+      {
+        items += type == "INTE" ? big_endian(int(numbers[i])) :
+                 type == "REAL" ? big_endian(float(numbers[i])) :
+                                  big_endian(numbers[i]);
+        if (i % 5 == 4 || i + 1 == numbers.size())
+          result += block(std::exchange(items, ""));
+      }
+    return result;
+  }
+
+  /// The second of its two cells is inactive.
+  inline const std::string egrid =
+    binary_keyword("FILEHEAD", "INTE", {3, 2007, 0, 0, 0, 0}) +
+    binary_keyword("GDORIENT", "CHAR", {}) + binary_keyword("GRIDHEAD", "INTE", {1, 1, 1, 2}) +
+    binary_keyword(
+      "COORD", "REAL", {0, 0, 0, 0, 0, 1, 1, 0, 0, 1, 0, 1, 0, 1, 0, 0, 1, 1, 1, 1, 0, 1, 1, 1}) +
+    binary_keyword("ZCORN", "REAL", {0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 3, 3, 3, 3}) +
+    binary_keyword("ACTNUM", "INTE", {1, 0}) + binary_keyword("ENDGRID", "INTE", {});
 
   inline std::string
   foam_header(const std::string &format, const std::string &type)

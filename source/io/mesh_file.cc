@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <regex>
 
+#include "deck/deck_file.h"
 #include "raw_mesh.h"
 #include "text.h"
 
@@ -37,6 +38,8 @@ namespace MFD
     {
       const std::string start = read_content(path, 4096).substr(0, 4096);
       AssertThrow(!trimmed(start).empty(), ExcInput(path, ": the file is empty."));
+      if (std::string format = deck_format(path, start); !format.empty())
+        return format;
       const std::array<std::pair<const char *, const char *>, 11> signatures = {
         {{"vtk-xml", "<VTKFile"},
          {"vtk-legacy", "# vtk DataFile"},
@@ -52,11 +55,11 @@ namespace MFD
       for (const auto &[format, pattern] : signatures)
         if (std::regex_search(start, std::regex(pattern, std::regex::icase)))
           return format;
-      throw ExcInput(
-        path,
-        ": no known mesh format starts with ",
-        excerpt(trimmed(start)),
-        ". Known: VTU, PVTU, VTK, Gmsh, OpenFOAM, FVCA6 and those of deal.II's GridIn.");
+      throw ExcInput(path,
+                     ": no known mesh format starts with ",
+                     excerpt(trimmed(start)),
+                     ". Known: VTU, PVTU, VTK, Gmsh, OpenFOAM, FVCA6, GRDECL, EGRID and those of "
+                     "deal.II's GridIn.");
     }
 
     std::string
@@ -187,6 +190,8 @@ namespace MFD
     const std::string folder = find_polymesh(path);
     const std::string format = folder.empty() ? detect_format(path) : "openfoam";
     MeshFile          file   = naming(path, [&] {
+      if (format == "grdecl" || format == "egrid")
+        return read_deck(path, format);
       return sort_by_dimension(read_format(folder.empty() ? path : folder, format, id_array));
     });
     file.path                = path;
@@ -201,20 +206,39 @@ namespace MFD
     return naming(path, [&] {
       AssertThrow(dimension == dim,
                   ExcInput("the mesh has ", dimension, " dimensions, not ", dim, "."));
-      AssertThrow(cells.n_cells() > 0, ExcInput("its cells have been taken already."));
+      AssertThrow(input_rows.empty(), ExcInput("its cells have been taken already."));
       CellList<dim> result;
       if constexpr (dim == 2)
         result = flatten(std::exchange(cells, {}));
       else
-        result = std::exchange(cells, {});
-      for (const std::string &note :
-           repair(result,
-                  lists_faces_only && contacts == Contacts::join ? Contacts::keep_apart : contacts))
-        notes.push_back(note);
+        result = reservoir ? take_deck_cells(*this, contacts) : std::exchange(cells, {});
+      if (!reservoir)
+        {
+          n_input_rows               = result.n_cells();
+          const bool knows_neighbors = lists_faces_only && contacts == Contacts::join;
+          for (const std::string &note :
+               repair(result, knows_neighbors ? Contacts::keep_apart : contacts, input_rows))
+            notes.push_back(note);
+        }
       if (lists_faces_only)
         recognize_shapes(result);
+      for (auto &entry : arrays)
+        keep_rows_of_cells(entry.second);
       return result;
     });
+  }
+
+  void
+  MeshFile::keep_rows_of_cells(CellArray &table) const
+  {
+    const std::size_t width = table.n_components;
+    if (table.values.size() != width * n_input_rows || input_rows.size() == n_input_rows)
+      return;
+    std::vector<double> kept;
+    kept.reserve(width * input_rows.size());
+    for (const Index row : input_rows)
+      kept.insert(kept.end(), &table.values[width * row], &table.values[width * row] + width);
+    table.values = std::move(kept);
   }
 
   const CellArray &

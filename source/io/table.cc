@@ -7,6 +7,7 @@
 #include <map>
 #include <regex>
 
+#include "deck/deck_file.h"
 #include "delimited.h"
 #include "text.h"
 
@@ -180,6 +181,15 @@ namespace MFD
   read_diffusion_table(const std::string &path)
   {
     const std::string text = read_text(path);
+    if (is_keyword_table(text))
+      {
+        DiffusionTable<3>   keywords = read_keyword_table(path);
+        DiffusionTable<dim> table{{}, std::move(keywords.notes)};
+        for (const SymmetricTensor<2, 3> &K : keywords.tensors)
+          table.tensors.push_back(
+            tensor_from_components<dim>(std::vector{K[0][0], K[1][1], K[2][2]}));
+        return table;
+      }
     try
       {
         return interpret<dim>(text);

@@ -75,9 +75,11 @@ namespace MFD::internal
     AssertThrow(text.find('\0') == std::string::npos,
                 ExcInput(path, ": this is not text in UTF-8, UTF-16 or a one-byte encoding."));
 
+    if (text.find('\r') == std::string::npos && text.find('\xc2') == std::string::npos)
+      return text;
     std::size_t size = 0;
     for (std::size_t i = 0; i < text.size(); ++i)
-      if (text.compare(i, 2, "\xc2\xa0") == 0) // no-break space
+      if (text[i] == '\xc2' && text[i + 1] == '\xa0') // no-break space
         {
           text[size++] = ' ';
           ++i;

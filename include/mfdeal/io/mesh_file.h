@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mfdeal/grid/repair.h>
+#include <mfdeal/io/reservoir.h>
 
 #include <map>
 #include <set>
@@ -56,7 +57,8 @@ namespace MFD
     /// 2 or 3.
     unsigned int dimension = 3;
 
-    /// The cells as they were read, with three coordinates even in 2D.
+    /// The cells as they were read, with three coordinates even in 2D. Those of a #reservoir are
+    /// only made by take_cells().
     CellList<3> cells;
 
     /// Whether the format lists faces with their cells. Standard shapes are then recognized, and
@@ -66,7 +68,8 @@ namespace MFD
     /// How many of the file's cells have a lower dimension, and so serve at most as boundary tags.
     Index n_lower_dimensional_cells = 0;
 
-    /// The cell arrays by name.
+    /// The cell arrays by name. take_cells() drops the rows of the cells that it leaves out. A
+    /// #reservoir has the arrays i, j and k, which count from 1.
     std::map<std::string, CellArray> arrays;
 
     /// The tagged surfaces by their numbers in the file.
@@ -78,11 +81,27 @@ namespace MFD
     /// What the user should know about how the file was read and repaired.
     std::vector<std::string> notes;
 
+    /// If the file is a corner-point model, what else it says.
+    std::optional<Reservoir> reservoir;
+
+    /// The files that a deck was read from, with its includes.
+    std::vector<std::string> source_files;
+
+    /// Once the cells are taken: how many the file lists, with those that are inactive or flat.
+    Index n_input_rows = 0;
+
+    /// Once the cells are taken: the place of each among those.
+    std::vector<Index> input_rows;
+
     /// Moves the cells out and repairs them, which adds to the #notes. @p dim must be the
     /// #dimension.
     template <int dim>
     CellList<dim>
     take_cells(Contacts contacts = Contacts::join);
+
+    /// Once the cells are taken: drops the other rows of a @p table that has all #n_input_rows.
+    void
+    keep_rows_of_cells(CellArray &table) const;
 
     /// The array called @p name. If there is none, the exception lists those that there are.
     const CellArray &
@@ -94,13 +113,17 @@ namespace MFD
     serialize(Archive &archive, unsigned int /*version*/)
     {
       archive &path &format &dimension &cells &lists_faces_only &n_lower_dimensional_cells &arrays;
-      archive &boundary_groups &material_names                                             &notes;
+      archive &boundary_groups &material_names &notes &source_files &n_input_rows &input_rows;
+      bool     is_reservoir = reservoir.has_value();
+      archive &is_reservoir;
+      if (is_reservoir)
+        archive &(reservoir ? *reservoir : reservoir.emplace());
     }
   };
 
   /**
-   * Reads a mesh file or an OpenFOAM case, whose content tells its format. A fault in it is an
-   * ExcInput.
+   * Reads a mesh file, a corner-point deck or an OpenFOAM case, whose content tells its format. A
+   * fault in it is an ExcInput.
    *
    * VTK files take their material and boundary ids from the cell array @p id_array, or if that is
    * empty from one with a customary name. The readers of other libraries run in a child process,

@@ -28,7 +28,8 @@ namespace MFD
 
   /**
    * Reads a table with one row per cell, plain or gzipped. Its columns are those of
-   * tensor_from_components(), or are named in a header. doc/meshes.md lists the accepted forms.
+   * tensor_from_components(), or are named in a header. It may also hold the keywords PERMX, PERMY
+   * and PERMZ of a deck. doc/meshes.md lists the accepted forms.
    */
   template <int dim>
   DiffusionTable<dim>

@@ -1,0 +1,72 @@
+#include "deck.h"
+
+#include <unistd.h>
+
+#include "keywords.h"
+
+namespace MFD::internal
+{
+  namespace
+  {
+    double
+    default_of(const std::string &name)
+    {
+      return contains(multiplier_keywords, name) || is_one_of(name, "ACTNUM NTG MULTPV") ? 1 : NAN;
+    }
+  } // namespace
+
+  double
+  Deck::most_cells()
+  {
+    constexpr double least_bytes_per_cell = 200;
+    return std::min(
+      double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGESIZE)) / least_bytes_per_cell, 5e8);
+  }
+
+  void
+  Deck::set_size(const std::array<double, 3> &counts)
+  {
+    for (const double count : counts)
+      AssertThrow(count >= 1 && count == std::floor(count),
+                  ExcInput("the size needs three positive whole numbers, not ", join(counts), "."));
+    AssertThrow(counts[0] * counts[1] * counts[2] <= most_cells(),
+                ExcInput(join(counts, " x "), " cells do not fit into this machine's memory."));
+    const std::array<Index, 3> new_size = {Index(counts[0]), Index(counts[1]), Index(counts[2])};
+    AssertThrow(
+      n_cells() == 0 || size == new_size,
+      ExcInput(
+        "the size is ", join(new_size, " x "), " here, but ", join(size, " x "), " before."));
+    size = new_size;
+  }
+
+  Box
+  Deck::whole() const
+  {
+    AssertThrow(n_cells() > 0, ExcInput("SPECGRID or DIMENS must give the grid's size first."));
+    return {{}, {size[0] - 1, size[1] - 1, size[2] - 1}};
+  }
+
+  std::vector<double> &
+  Deck::array(const std::string &name)
+  {
+    return arrays.try_emplace(name, whole().n_cells(), default_of(name)).first->second;
+  }
+
+  double
+  Deck::value(const std::string &name, const Index cell) const
+  {
+    const auto found = arrays.find(name);
+    return found == arrays.end() ? default_of(name) : found->second[cell];
+  }
+
+  void
+  complete_permeability(Deck &deck)
+  {
+    for (const char *name : {"PERMY", "PERMZ"})
+      if (deck.has("PERMX") && !deck.has(name))
+        {
+          deck.arrays[name] = deck.arrays["PERMX"];
+          deck.notes.push_back(concatenate("There is no ", name, ", so it is PERMX."));
+        }
+  }
+} // namespace MFD::internal

@@ -1,0 +1,148 @@
+#pragma once
+
+#include <mfdeal/base/exceptions.h>
+#include <mfdeal/io/reservoir.h>
+
+#include <map>
+#include <optional>
+#include <set>
+
+namespace MFD::internal
+{
+  /// A range of cells in i, j and k, counted from 0 and with both ends.
+  struct Box
+  {
+    std::size_t
+    n_cells() const
+    {
+      return std::size_t(high[0] - low[0] + 1) * (high[1] - low[1] + 1) * (high[2] - low[2] + 1);
+    }
+
+    /// Calls visit(cell) with i fastest, in a grid of this @p size.
+    template <typename Visitor>
+    void
+    for_each_cell(const std::array<Index, 3> &size, const Visitor &visit) const
+    {
+      for (Index k = low[2]; k <= high[2]; ++k)
+        for (Index j = low[1]; j <= high[1]; ++j)
+          for (Index i = low[0]; i <= high[0]; ++i)
+            visit((k * size[1] + j) * size[0] + i);
+    }
+
+    std::array<Index, 3> low{}, high{};
+  };
+
+  /// What the keywords of a grid section say, once its operations have been carried out.
+  struct Deck
+  {
+    /// One record of FAULTS. The sides I-, I+, J-, J+, K-, K+ of the cells count from 0.
+    struct FaultPart
+    {
+      Box          cells;
+      unsigned int side;
+    };
+
+    struct Fault
+    {
+      std::vector<FaultPart> parts;
+      double                 multiplier = 1;
+    };
+
+    /// The items of PINCH.
+    struct Pinch
+    {
+      double thickness = 1e-3, widest_gap = 1e20;
+      bool   spans_small_cells = true, sums_resistances = false, takes_least_multiplier = false;
+    };
+
+    /// The cells that this machine's memory could hold at best.
+    static double
+    most_cells();
+
+    /// Sets the #size, which a later call must repeat.
+    void
+    set_size(const std::array<double, 3> &counts);
+
+    /// Zero until the size is known.
+    Index
+    n_cells() const
+    {
+      return size[0] * size[1] * size[2];
+    }
+
+    /// All cells. Throws if the size is not known yet.
+    Box
+    whole() const;
+
+    /// The cell array @p name. A new one has its default, or else NaN.
+    std::vector<double> &
+    array(const std::string &name);
+
+    /// The value of the array @p name in @p cell, or its default.
+    double
+    value(const std::string &name, Index cell) const;
+
+    bool
+    has(const std::string &name) const
+    {
+      return arrays.count(name) + lists.count(name) > 0;
+    }
+
+    /// An error about @p keyword, with the file and the line where it stood last.
+    template <typename... Parts>
+    ExcInput
+    error(const std::string &keyword, const Parts &...parts) const
+    {
+      return ExcInput(
+        places.count(keyword) > 0 ? places.at(keyword) + ": " : "", keyword, ": ", parts...);
+    }
+
+    std::array<Index, 3> size{};
+
+    /// One value for each cell of the whole box.
+    std::map<std::string, std::vector<double>> arrays;
+
+    /// Numbers that are not by cell, such as COORD and ZCORN.
+    std::map<std::string, std::vector<double>> lists;
+
+    std::map<std::string, Fault> faults;
+    std::optional<Pinch>         pinch;
+
+    /// As in Reservoir.
+    std::string length_unit, map_unit;
+
+    std::map<std::string, std::string> places;
+
+    /// The keywords that would change the flow, and are not applied.
+    std::set<std::string>    unapplied;
+    std::vector<std::string> notes, files;
+  };
+
+  /// Whether a file that begins with @p start is a deck in text form.
+  bool
+  is_deck_text(const std::string &start);
+
+  /// Adds what the text file at @p path says. In a @p table, the first array may tell the size.
+  void
+  read_deck_text(const std::string &path, Deck &deck, bool is_table = false);
+
+  /// Whether a file that begins with @p start holds binary keywords.
+  bool
+  is_egrid(const std::string &start);
+
+  /// Adds what an EGRID file says, or any other file of binary keywords.
+  void
+  read_egrid(const std::string &path, Deck &deck);
+
+  /// Adds the arrays of the INIT file beside the EGRID file at @p path, if there is one.
+  void
+  read_init_beside(const std::string &path, Deck &deck);
+
+  /// Moves the geometry and ACTNUM out of @p deck.
+  CornerPointGrid
+  take_grid(Deck &deck);
+
+  /// Gives PERMY and PERMZ the values of PERMX where the deck has none, and says so.
+  void
+  complete_permeability(Deck &deck);
+} // namespace MFD::internal

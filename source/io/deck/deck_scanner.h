@@ -1,0 +1,65 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace MFD::internal
+{
+  /// Reads the keywords and records of one file of a deck. Its errors leave out the place.
+  class DeckScanner
+  {
+  public:
+    explicit DeckScanner(std::string text)
+      : text(std::move(text))
+    {
+    }
+
+    /// The next keyword in upper case, or empty at the end. With @p skips_data, it passes over all
+    /// that may be the data of the last one; otherwise that is an error.
+    std::string
+    keyword(bool skips_data);
+
+    /// The items up to the next slash, with repeats written out. A default is empty.
+    std::vector<std::string>
+    record();
+
+    /// The same for at most @p limit numbers. A default is NaN.
+    std::vector<double>
+    numbers(std::size_t limit);
+
+    /// How many numbers follow up to a slash, or nothing if there is something else. It stays in
+    /// place.
+    std::optional<double>
+    count_numbers();
+
+    /// Passes over the rest of this line, and the next one that is not empty.
+    void
+    skip_title();
+
+    /// The line that was read last, from 1.
+    unsigned int line = 1;
+
+  private:
+    struct Token
+    {
+      double           count = 1;
+      std::string_view value;
+    };
+
+    /// Moves to the next item. False at the end of the text.
+    bool
+    skip_blanks();
+    void
+    skip_line();
+    std::string_view
+    word();
+
+    /// The next item, or nothing at the slash.
+    std::optional<Token>
+    item();
+
+    std::string text;
+    std::size_t place = 0;
+  };
+} // namespace MFD::internal

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <array>
+#include <string>
+
+// The keywords by kind, in lists that spaces separate.
+namespace MFD::internal
+{
+  inline bool
+  is_one_of(const std::string &keyword, const std::string &list)
+  {
+    return (' ' + list + ' ').find(' ' + keyword + ' ') != std::string::npos;
+  }
+
+  /// For the sides I-, I+, J-, J+, K- and K+ of a cell.
+  inline constexpr std::array<const char *, 6> multiplier_keywords = {
+    "MULTX-", "MULTX", "MULTY-", "MULTY", "MULTZ-", "MULTZ"};
+
+  /// The cell arrays that are used, so that a fault in them is an error.
+  inline constexpr const char *used_arrays = "ACTNUM DX DY DZ TOPS PERMX PERMY PERMZ NTG PORO PORV "
+                                             "MULTPV MINPVV MULTX MULTX- MULTY MULTY- MULTZ MULTZ-";
+
+  /// A cell without a value takes that of the cell above it.
+  inline constexpr const char *inherited_arrays = "DX DY DZ PERMX PERMY PERMZ PORO";
+
+  inline constexpr const char *operations = "EQUALS COPY MULTIPLY ADD MINVALUE MAXVALUE";
+
+  /// The sections after those that can change the grid.
+  inline constexpr const char *later_sections = "PROPS REGIONS SOLUTION SUMMARY SCHEDULE END";
+
+  /// These open a local grid, whose keywords run up to ENDFIN.
+  inline constexpr const char *local_grids = "CARFIN RADFIN RADFIN4 REFINE";
+
+  /// They would change the flow, and are not applied.
+  inline constexpr const char *unapplied_keywords =
+    "NNC EDITNNC EDITNNCR TRANX TRANY TRANZ TRANR TRANTHT CARFIN RADFIN RADFIN4 REFINE AMALGAM "
+    "COARSEN "
+    "MULTREGT MULTREGP MULTIREG EQUALREG ADDREG COPYREG COPYBOX OPERATE OPERATER ADDZCORN EQLZCORN "
+    "PINCHREG PINCHXY PINCHOUT AQUNUM AQUCON AQUNNC AQUANCON DUALPORO DUALPERM THPRESFT PERMXY "
+    "PERMYZ "
+    "PERMZX PERMYX PERMZY PERMXZ PERMR PERMTHT MULTR MULTTHT DZNET ISOLNUM PERMAVE PERMMULT";
+
+  /// Those of them that have records up to an empty one.
+  inline constexpr const char *record_lists =
+    "NNC EDITNNC EDITNNCR AMALGAM COARSEN MULTREGT MULTREGP MULTIREG EQUALREG ADDREG COPYREG "
+    "COPYBOX "
+    "OPERATE OPERATER ADDZCORN EQLZCORN AQUNUM AQUCON AQUNNC AQUANCON THPRESFT";
+
+  /// One record of numbers that are no cell array, however many cells there are.
+  inline constexpr const char *settings_keywords =
+    "GRIDFILE COORDSYS MESSAGES RPTGRID RPTINIT TOLCRIT GDORIENT";
+} // namespace MFD::internal

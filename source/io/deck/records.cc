@@ -1,0 +1,150 @@
+#include "records.h"
+
+#include <boost/algorithm/string/case_conv.hpp>
+
+#include <fnmatch.h>
+
+#include "io/text.h"
+#include "keywords.h"
+
+namespace MFD::internal
+{
+  std::string
+  Record::name(const std::size_t i) const
+  {
+    return boost::to_upper_copy(text(i));
+  }
+
+  double
+  Record::number(const std::size_t i, const std::optional<double> fallback) const
+  {
+    const std::optional<double> value = text(i).empty() ? fallback : parse_number(text(i));
+    AssertThrow(value && std::isfinite(*value),
+                ExcInput("item ", i + 1, " must be a number, not ", excerpt(text(i)), "."));
+    return *value;
+  }
+
+  Box
+  Record::box(const std::size_t first, const Deck &deck, const Box &previous) const
+  {
+    Box  box      = deck.whole();
+    bool is_given = false;
+    for (unsigned int d = 0; d < 3; ++d)
+      {
+        const std::size_t i   = first + 2 * d;
+        const double      low = number(i, 1), high = number(i + 1, deck.size[d]);
+        AssertThrow(1 <= low && low <= high && high <= deck.size[d] && low == Index(low) &&
+                      high == Index(high),
+                    ExcInput("the range ",
+                             low,
+                             " to ",
+                             high,
+                             " is not within 1 to ",
+                             deck.size[d],
+                             " in ",
+                             "ijk"[d],
+                             "."));
+        box.low[d]  = Index(low) - 1;
+        box.high[d] = Index(high) - 1;
+        is_given    = is_given || !(text(i) + text(i + 1)).empty();
+      }
+    return is_given ? box : previous;
+  }
+
+  void
+  inherit_from_above(const std::string &name, Deck &deck)
+  {
+    if (!is_one_of(name, inherited_arrays) || !deck.has(name))
+      return;
+    std::vector<double> &values = deck.array(name);
+    const Index          layer  = deck.size[0] * deck.size[1];
+    Index                count  = 0;
+    for (Index c = layer; c < values.size(); ++c)
+      if (std::isnan(values[c]) && !std::isnan(values[c - layer]))
+        {
+          values[c] = values[c - layer];
+          ++count;
+        }
+    if (count > 0)
+      deck.notes.push_back(concatenate(
+        count, " cells have no ", name, " of their own, and take that of the cell above."));
+  }
+
+  void
+  operate(const std::string &operation, const Record &record, Box &box, Deck &deck)
+  {
+    const std::string source = record.name(0), target = record.name(operation == "COPY" ? 1 : 0);
+    AssertThrow(!source.empty() && !target.empty(), ExcInput("the name of an array is missing."));
+    box = record.box(2, deck, box);
+    if (is_one_of(target, unapplied_keywords) || is_one_of(target, "COORD ZCORN"))
+      {
+        deck.unapplied.insert(concatenate(operation, " of ", target));
+        return;
+      }
+    AssertThrow(operation == "EQUALS" || deck.arrays.count(source) > 0 ||
+                  !std::isnan(deck.value(source, 0)),
+                ExcInput("the array ", excerpt(source), " has no values yet."));
+    const std::vector<double> &from  = deck.array(source);
+    std::vector<double>       &to    = deck.array(target);
+    const double               x     = operation == "COPY" ? 0 : record.number(1);
+    const auto                 apply = [&](const auto &change) {
+      box.for_each_cell(deck.size, [&](const Index c) { to[c] = change(from[c]); });
+    };
+    if (operation == "EQUALS")
+      apply([&](double) { return x; });
+    else if (operation == "MULTIPLY")
+      apply([&](const double old) { return old * x; });
+    else if (operation == "MINVALUE")
+      apply([&](const double old) { return std::max(old, x); });
+    else if (operation == "MAXVALUE")
+      apply([&](const double old) { return std::min(old, x); });
+    else
+      apply([&](const double old) { return old + x; });
+  }
+
+  void
+  add_fault(const Record &record, Deck &deck)
+  {
+    const std::string face = record.name(7);
+    const std::size_t axis = face.empty() ? std::string::npos : std::string("XYZIJK").find(face[0]);
+    AssertThrow(axis != std::string::npos && (face.size() == 1 || is_one_of(face.substr(1), "- +")),
+                ExcInput("the face must be X, Y, Z, I, J or K, with or without a sign, not ",
+                         excerpt(face),
+                         "."));
+    deck.faults[record.name(0)].parts.push_back(
+      {record.box(1, deck, deck.whole()),
+       static_cast<unsigned int>(2 * (axis % 3) + (face.back() != '-'))});
+  }
+
+  void
+  set_fault_multiplier(const Record &record, Deck &deck)
+  {
+    const double multiplier = record.number(1, 1);
+    AssertThrow(multiplier >= 0, ExcInput("the multiplier ", multiplier, " is negative."));
+    bool is_known = false;
+    for (auto &[name, fault] : deck.faults)
+      if (fnmatch(record.name(0).c_str(), name.c_str(), 0) == 0)
+        std::tie(fault.multiplier, is_known) = std::pair(multiplier, true);
+    AssertThrow(is_known, ExcInput("FAULTS has not defined ", excerpt(record.text(0)), "."));
+  }
+
+  Deck::Pinch
+  read_pinch(const Record &record)
+  {
+    const auto is_second = [&](const std::size_t  i,
+                               const std::string &first,
+                               const std::string &second) {
+      const std::string name = record.name(i);
+      AssertThrow(
+        name.empty() || name == first || name == second,
+        ExcInput("item ", i + 1, " must be ", first, " or ", second, ", not ", excerpt(name), "."));
+      return name == second;
+    };
+    const Deck::Pinch standard;
+    return {record.number(0, standard.thickness),
+            record.number(2, standard.widest_gap),
+            !is_second(1, "GAP", "NOGAP"),
+            is_second(3, "TOPBOT", "ALL"),
+            is_second(4, "TOP", "ALL")};
+  }
+} // namespace MFD::internal

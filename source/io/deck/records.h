@@ -1,0 +1,65 @@
+#pragma once
+
+#include "deck.h"
+
+// The keywords whose records change a Deck. Their errors leave out the place.
+namespace MFD::internal
+{
+  /// The items of one record.
+  class Record
+  {
+  public:
+    explicit Record(std::vector<std::string> items)
+      : items(std::move(items))
+    {
+    }
+
+    bool
+    empty() const
+    {
+      return items.empty();
+    }
+
+    /// Item @p i as written, or empty if it is left to its default.
+    std::string
+    text(const std::size_t i) const
+    {
+      return i < items.size() ? items[i] : "";
+    }
+
+    /// The same in upper case.
+    std::string
+    name(std::size_t i) const;
+
+    /// Throws if item @p i is no number, or is missing without a @p fallback.
+    double
+    number(std::size_t i, std::optional<double> fallback = {}) const;
+
+    /// The box in the six items from @p first on; the @p previous one if none is given.
+    Box
+    box(std::size_t first, const Deck &deck, const Box &previous) const;
+
+  private:
+    std::vector<std::string> items;
+  };
+
+  /// Carries out one @p record of an @p operation such as EQUALS, in the @p box that it leaves for
+  /// the next.
+  void
+  operate(const std::string &operation, const Record &record, Box &box, Deck &deck);
+
+  /// One record of FAULTS.
+  void
+  add_fault(const Record &record, Deck &deck);
+
+  /// One record of MULTFLT.
+  void
+  set_fault_multiplier(const Record &record, Deck &deck);
+
+  Deck::Pinch
+  read_pinch(const Record &record);
+
+  /// Gives the cells of the inherited_arrays that have no value that of the cell above.
+  void
+  inherit_from_above(const std::string &name, Deck &deck);
+} // namespace MFD::internal
