@@ -5,7 +5,7 @@
 #include "commands.h"
 #include "console.h"
 #include "grid/traversal.h"
-#include "report.h"
+#include "reservoir_report.h"
 
 namespace MFD::CLI
 {
@@ -41,6 +41,18 @@ namespace MFD::CLI
       return name.empty() ? Json{{key, count}} : Json{{key, count}, {"name", name}};
     }
 
+    /// The pairs of cells that share a face with an area.
+    template <int dim>
+    std::size_t
+    count_connections(const Mesh<dim> &mesh)
+    {
+      std::vector<std::pair<Index, Index>> pairs;
+      for_each_neighbor_pair(
+        mesh, [&](const Index a, const Index b) { pairs.emplace_back(std::minmax(a, b)); });
+      sort_unique(pairs);
+      return pairs.size();
+    }
+
     template <int dim>
     void
     describe_contents(const Domain<dim> &domain, Json &report)
@@ -73,6 +85,8 @@ namespace MFD::CLI
                      {"bounding_box",
                       {std::vector<double>(&low[0], &low[0] + dim),
                        std::vector<double>(&high[0], &high[0] + dim)}},
+                     {"dropped_cells", file.n_input_rows - file.input_rows.size()},
+                     {"connections", count_connections(mesh)},
                      {"arrays", Json::object()},
                      {"notes", file.notes}});
       for (const auto &[name, array] : file.arrays)
@@ -113,6 +127,7 @@ namespace MFD::CLI
             pieces.size() == 1 ? " piece" : " pieces");
       if (file.n_lower_dimensional_cells > 0)
         print("besides", file.n_lower_dimensional_cells, " cells of lower dimension");
+      report_reservoir(file, report);
       print("volume", rounded(mesh.volume(), 8), ", from (", low, ") to (", high, ")");
       print("cell types", listing(report["cell_types"], plain));
       print("material cells", listing(report["materials"], named));
@@ -184,6 +199,7 @@ namespace MFD::CLI
           output.add("piece", [&](const Index c) { return double(pieces[c]); });
           for (const Measure &measure : measures)
             output.add(measure.name, [&](const Index c) { return qualities[c].*measure.value; });
+          add_deck_arrays(domain, output);
           write_cell_files(options, output, files);
         }
       finish(options, report, files);

@@ -18,8 +18,9 @@ namespace MFD::CLI
     Json
     run_methods(MeshSource source, const Options &options)
     {
-      const Domain<dim>            domain(std::move(source), options, true);
-      const Problem<dim>           problem  = ProblemSetup<dim>(options).on(domain);
+      Domain<dim>        domain(std::move(source), options, true);
+      const Problem<dim> problem = ProblemSetup<dim>(options).on(domain);
+      domain.split_agglomerates(problem);
       const Settings<dim>          settings = make_settings<dim>(options);
       std::optional<Solution<dim>> first;
       const Mesh<dim>             *first_mesh = nullptr;

@@ -24,7 +24,7 @@ namespace MFD::CLI
   // clang-format off
   inline constexpr std::array<Declaration, 33> declarations = {{
     {"mesh", "PATH", "", "scuk", true,
-     "A mesh file or an OpenFOAM case. compare takes several."},
+     "A mesh file, a corner-point deck or an OpenFOAM case. compare takes several."},
     {"generate", "KIND:NX,NY[,NZ][:LX,LY[,LZ]]", "", "scuk", true,
      "A generated mesh: box, kershaw, simplices, checkerboard, voronoi or corner. The sides x-, x+, "
      "y-, y+, z-, z+ have the boundary ids 0 to 5. compare takes several."},
@@ -33,8 +33,8 @@ namespace MFD::CLI
     {"refinements", "N", "0", "c", false,
      "Also run on N finer meshes, each with half the cell size."},
     {"contacts", "MODE", "join|join-all|keep-apart", "scuk", false,
-     "Where cells touch without sharing points: join separate pieces and hanging nodes, also close "
-     "slits within a piece, or keep all apart as walls."},
+     "Where cells touch without sharing points: join separate pieces, hanging nodes and faults, "
+     "also close slits within a piece, or keep all apart as walls."},
     {"id-array", "NAME", "", "scuk", false,
      "The cell array of a VTK file that holds the material and boundary ids."},
     {"box-ids", "", "false", "sck", false,
@@ -56,9 +56,9 @@ namespace MFD::CLI
      "corner."},
     {"diffusion", "VALUES", "", "scu", false,
      "K as 1, 3 (diagonal), 6 (xx;yy;zz;xy;yz;xz) or 9 expressions in x, y, z, separated by "
-     "semicolons; or @ARRAY. Unset, K is 1."},
+     "semicolons; or @ARRAY, for all components or for one. Unset, K is a deck's own, or 1."},
     {"diffusion-file", "TABLE", "", "scu", false,
-     "The same columns, one row per cell; plain or gzipped."},
+     "The same columns, one row per cell, or the keywords PERMX, PERMY and PERMZ; plain or gzipped."},
     {"material", "ID=VALUES", "", "scu", true,
      "A constant K for the material with this number or name, with components separated by commas."},
     {"source", "EXPR", "", "sc", false,

@@ -4,6 +4,7 @@
 #include <mfdeal/grid/distribution.h>
 #include <mfdeal/grid/generators.h>
 #include <mfdeal/grid/triangulation.h>
+#include <mfdeal/solvers/agglomerates.h>
 
 #include <deal.II/distributed/shared_tria.h>
 #include <deal.II/distributed/tria.h>
@@ -139,6 +140,9 @@ namespace MFD::CLI
       n_input_cells = grid ? grid->n_active_cells() : cells.n_cells();
     });
     n_input_cells = GlobalIndex(global_max(double(n_input_cells), MPI_COMM_WORLD));
+    if (source.file.reservoir && is_parallel()) // for its multipliers
+      source.file.input_rows =
+        all_gather(is_root() ? source.file.input_rows : std::vector<Index>(), MPI_COMM_WORLD);
     for (const std::string &text : source.file.notes)
       note(text);
     AssertThrow(grid || source.n_refinements == 0,
@@ -311,6 +315,18 @@ namespace MFD::CLI
   }
 
   template <int dim>
+  void
+  Domain<dim>::split_agglomerates(const Problem<dim> &problem)
+  {
+    if (const auto labels =
+          agglomerates ? labels_apart_at_barriers(*agglomerates, problem) : std::nullopt)
+      {
+        agglomerates = std::make_unique<Mesh<dim>>(fine, *labels);
+        note("Split the agglomerates at barriers and at zeros of K.");
+      }
+  }
+
+  template <int dim>
   dealii::Triangulation<dim> &
   Domain<dim>::triangulation() const
   {
@@ -322,13 +338,24 @@ namespace MFD::CLI
   CellArray
   Domain<dim>::distribute(const CellArray &table, const std::string &name) const
   {
+    std::optional<CellArray> kept;
     on_root([&] {
-      const std::size_t n_rows = table.values.size() / table.n_components;
-      AssertThrow(
-        n_rows == n_input_cells,
-        ExcInput(name, " has ", n_rows, " rows, but the mesh has ", n_input_cells, " cells."));
+      const std::size_t n_rows   = table.values.size() / table.n_components,
+                        n_listed = source.file.n_input_rows;
+      AssertThrow(n_rows == n_input_cells || (n_rows == n_listed && n_listed > 0),
+                  ExcInput(name,
+                           " has ",
+                           n_rows,
+                           " rows, but the mesh has ",
+                           n_input_cells,
+                           " cells",
+                           n_listed > n_input_cells ?
+                             concatenate(", and its file lists ", n_listed, ".") :
+                             "."));
+      if (n_rows != n_input_cells)
+        source.file.keep_rows_of_cells(kept.emplace(table));
     });
-    return fetch(table, input_cells, *fine);
+    return fetch(kept ? *kept : table, input_cells, *fine);
   }
 
   template <int dim>

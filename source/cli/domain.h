@@ -1,6 +1,6 @@
 #pragma once
 
-#include <mfdeal/grid/mesh.h>
+#include <mfdeal/solvers/problem.h>
 
 #include "base/stopwatch.h"
 #include "mesh_source.h"
@@ -32,8 +32,14 @@ namespace MFD::CLI
     void
     update();
 
+    /// Splits the agglomerates that hold barriers or inactive cells of @p problem, which makes
+    /// mesh() anew.
+    void
+    split_agglomerates(const Problem<dim> &problem);
+
     /// The rows of rank 0's @p table for this rank's fine cells, by input index. Refined cells
-    /// inherit theirs.
+    /// inherit theirs. The table may also have rows for the cells that the file lists but the mesh
+    /// leaves out.
     CellArray
     distribute(const CellArray &table, const std::string &name) const;
 

@@ -8,6 +8,8 @@
 
 #include <unistd.h>
 
+#include <filesystem>
+
 #include "base/stopwatch.h"
 #include "console.h"
 #include "io/text.h"
@@ -65,19 +67,25 @@ namespace MFD::CLI
     void
     broadcast(MeshFile &file, const bool with_cells)
     {
-      MeshFile kept;
-      if (!with_cells)
-        std::swap(kept.cells, file.cells);
-      for (auto &[name, array] : file.arrays)
-        std::swap(kept.arrays[name].values, array.values);
+      MeshFile        kept;
+      CornerPointGrid grid;
+      const auto      swap_bulk = [&] {
+        if (!with_cells)
+          std::swap(kept.cells, file.cells);
+        if (!with_cells && file.reservoir)
+          {
+            std::swap(grid.depths, file.reservoir->grid.depths);
+            std::swap(grid.pillars, file.reservoir->grid.pillars);
+          }
+        for (auto &[name, array] : file.arrays)
+          std::swap(kept.arrays[name].values, array.values);
+      };
+      swap_bulk();
       const std::vector<char> bytes = all_gather(
         is_root() ? dealii::Utilities::pack(file, false) : std::vector<char>(), MPI_COMM_WORLD);
       if (!is_root())
         file = dealii::Utilities::unpack<MeshFile>(bytes, false);
-      if (!with_cells)
-        std::swap(kept.cells, file.cells);
-      for (auto &[name, array] : file.arrays)
-        std::swap(kept.arrays[name].values, array.values);
+      swap_bulk();
     }
   } // namespace
 
@@ -97,7 +105,15 @@ namespace MFD::CLI
     if (!family.empty())
       return;
     Stopwatch stopwatch;
-    on_root([&] { file = read_mesh_file(file.path, options.text("id-array")); });
+    on_root([&] {
+      file = read_mesh_file(file.path, options.text("id-array"));
+      std::error_code ignored;
+      for (const std::string &input : file.source_files)
+        for (const char *option : {"output", "report"})
+          AssertThrow(
+            !std::filesystem::equivalent(input, options.text(option), ignored),
+            ExcInput(options.text(option), ": this is an input, and will not be overwritten."));
+    });
     if (is_parallel())
       broadcast(file, needed_everywhere || n_refinements > 0);
     seconds = stopwatch.lap();

@@ -56,6 +56,43 @@ namespace MFD::CLI
       return Coefficient<dim, T>::by_cell(values);
     }
 
+    double
+    to_scalar(const ArrayView<const double> &components)
+    {
+      AssertThrow(components.size() == 1,
+                  ExcInput("A scalar datum needs one component, not ", components.size(), "."));
+      return components[0];
+    }
+
+    /// The array whose components are those in @p text: each an @ARRAY, or the cell means of a
+    /// formula.
+    template <int dim>
+    CellArray
+    gather_components(const std::string &text, const std::string &option, const Domain<dim> &domain)
+    {
+      const std::vector<std::string> parts = split(text, ';');
+      if (parts.size() == 1 || domain.source.file.arrays.count(text.substr(1)) > 0)
+        return domain.array(text.substr(1));
+      const Mesh<dim> &fine = domain.mesh().finest();
+      CellArray        result{Index(parts.size()),
+                       std::vector<double>(parts.size() * fine.n_input_indices())};
+      for (Index i = 0; i < parts.size(); ++i)
+        {
+          ScalarCoefficient<dim> component;
+          if (const std::string part(trimmed(parts[i])); part[0] == '@')
+            component = from_array<dim, double>(domain.array(part.substr(1)), to_scalar);
+          else
+            component = from_formulas<dim, double>(part, option, to_scalar);
+          collectively(MPI_COMM_WORLD, [&] {
+            CellQuadrature<dim> quadrature;
+            for (const auto &cell : fine.active_cell_iterators())
+              result.values[fine.input_index(cell.index()) * parts.size() + i] =
+                component.average(cell, quadrature);
+          });
+        }
+      return result;
+    }
+
     /// Sets @p coefficient from the @p option, if that is given.
     template <int dim, typename T, typename Assemble>
     void
@@ -66,18 +103,44 @@ namespace MFD::CLI
          Coefficient<dim, T> &coefficient)
     {
       const std::string text = options.text(option);
-      if (text.empty())
-        return;
-      coefficient = text[0] == '@' ? from_array<dim, T>(domain.array(text.substr(1)), assemble) :
-                                     from_formulas<dim, T>(text, option, assemble);
+      if (!text.empty())
+        coefficient = contains(text, '@') ?
+                        from_array<dim, T>(gather_components(text, option, domain), assemble) :
+                        from_formulas<dim, T>(text, option, assemble);
     }
 
-    double
-    to_scalar(const ArrayView<const double> &components)
+    /// Gives @p problem the K and the multipliers of the domain's deck.
+    void
+    set_rock(const Domain<3> &domain, Problem<3> &problem)
     {
-      AssertThrow(components.size() == 1,
-                  ExcInput("A scalar datum needs one component, not ", components.size(), "."));
-      return components[0];
+      CellArray diagonals{3, {}};
+      on_root([&] {
+        for (const SymmetricTensor<2, 3> &K : reservoir_diffusion(domain.source.file))
+          diagonals.values.insert(diagonals.values.end(), {K[0][0], K[1][1], K[2][2]});
+      });
+      problem.diffusion = from_array<3, SymmetricTensor<2, 3>>(
+        domain.distribute(diagonals, "PERMX"), tensor_from_components<3>);
+      problem.barriers = reservoir_barriers(domain.source.file);
+    }
+
+    /// Completes a @p problem on a deck.
+    void
+    apply_deck(const Options &options, const Domain<3> &domain, Problem<3> &problem)
+    {
+      const MeshFile &file          = domain.source.file;
+      const bool      has_own_rock  = file.arrays.count("PERMX") > 0;
+      problem.allows_cut_off_pieces = true;
+      if (options.has("diffusion") || options.has("diffusion-file") || options.has("material") ||
+          options.has("case"))
+        note(
+          "The given K replaces the deck's PERMX, PERMY and PERMZ, with its NTG and multipliers.");
+      else if (has_own_rock)
+        set_rock(domain, problem);
+      else
+        {
+          note("The deck has no PERMX, so K is 1, without NTG.");
+          problem.barriers = reservoir_barriers(file);
+        }
     }
 
     template <int dim>
@@ -273,6 +336,9 @@ namespace MFD::CLI
         tensor_from_components<dim>);
     if (options.has("material"))
       problem.diffusion = from_materials(options, domain);
+    if constexpr (dim == 3)
+      if (domain.source.file.reservoir)
+        apply_deck(options, domain, problem);
     read(options, "source", domain, to_scalar, problem.source);
     read(options, "reaction", domain, to_scalar, problem.reaction);
     read(options, "advection", domain, to_vector<dim>, problem.advection);

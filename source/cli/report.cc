@@ -93,6 +93,13 @@ namespace MFD::CLI
                                       rounded(100 * solution.flow_uncertainty, 2),
                                       "% of the flow through the model",
                                       solution.flow_uncertainty < 1 ? "." : " or more.");
+    const Exclusions &exclusions = solution.exclusions;
+    if (exclusions.n_inactive_cells > 0)
+      report["inactive_cells"] = exclusions.n_inactive_cells;
+    if (exclusions.n_cut_off_cells > 0)
+      report["cut_off"] = {{"cells", exclusions.n_cut_off_cells},
+                           {"pieces", exclusions.n_cut_off_pieces},
+                           {"ignored_flow", exclusions.ignored_flow}};
     if (is_parallel())
       report["ghost_cells"] = GlobalIndex(global_sum(mesh.n_ghost_cells(), MPI_COMM_WORLD));
     if (mesh.is_agglomerated())

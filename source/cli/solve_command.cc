@@ -5,7 +5,7 @@
 #include "console.h"
 #include "io/text.h"
 #include "problem_setup.h"
-#include "report.h"
+#include "reservoir_report.h"
 
 namespace MFD::CLI
 {
@@ -74,6 +74,19 @@ namespace MFD::CLI
               rounded(flux, 8),
               names.contains(id) ? " (" + names[id].get<std::string>() + ")" : "");
       print("balance", scientific(report["balance"]), " of the flow through the model");
+      if (report.contains("inactive_cells"))
+        print("inactive", report["inactive_cells"], " cells with K = 0");
+      if (report.contains("cut_off"))
+        print("cut off",
+              report["cut_off"]["cells"],
+              " cells in ",
+              report["cut_off"]["pieces"],
+              " pieces that no boundary value reaches; the output marks them by status 2");
+      if (report.contains("cut_off") && report["cut_off"]["ignored_flow"] > 0)
+        print("WARNING",
+              "Sources and boundary flows of ",
+              rounded(report["cut_off"]["ignored_flow"], 6),
+              " in all lie in these pieces, and are left out.");
       if (report.contains("warning"))
         print("WARNING", report["warning"].get<std::string>());
       std::vector<std::string> phases;
@@ -115,6 +128,10 @@ namespace MFD::CLI
               refine(domain.triangulation(), *bound);
               domain.update();
             }
+          const Problem<dim> problem = setup->on(domain);
+          if (cycle == n_cycles)
+            setup.reset(); // its table may be large
+          domain.split_agglomerates(problem);
           const Mesh<dim> &mesh = domain.mesh();
           print("mesh",
                 domain.source.name(),
@@ -123,12 +140,10 @@ namespace MFD::CLI
                 mesh.is_agglomerated() ? " agglomerates" : " cells",
                 ", volume ",
                 rounded(mesh.volume(), 7));
-          const Problem<dim> problem = setup->on(domain);
-          if (cycle == n_cycles)
-            setup.reset(); // its table may be large
+          report = new_report("solve");
+          report_reservoir(domain.source.file, report);
           const Method method = choose_method(options, !problem.advection.is_zero());
           solution            = solve(mesh, problem, method, settings);
-          report              = new_report("solve");
           report.update(CLI::describe(domain, mesh, problem, method, solution));
           print_solution(report);
           if (!options.has("estimate") && n_cycles == 0)
@@ -160,6 +175,7 @@ namespace MFD::CLI
           CellOutput<dim> output(domain.mesh(), solution);
           if (bound)
             output.add("indicator", [&](const Index c) { return bound->indicators[c]; });
+          add_deck_arrays(domain, output);
           write_cell_files(options, output, files);
         }
       report["peak_memory_mb"] = peak_memory_mb();

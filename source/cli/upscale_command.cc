@@ -90,10 +90,16 @@ namespace MFD::CLI
     void
     upscale_and_report(MeshSource source, const Options &options)
     {
-      const Settings<dim>          settings = make_settings<dim>(options);
-      const Domain<dim>            domain(std::move(source), options, false);
-      const Mesh<dim>             &mesh = domain.mesh();
-      const TensorCoefficient<dim> K    = ProblemSetup<dim>(options).on(domain).diffusion;
+      const Settings<dim>           settings = make_settings<dim>(options);
+      const Domain<dim>             domain(std::move(source), options, false);
+      const Mesh<dim>              &mesh    = domain.mesh();
+      const Problem<dim>            problem = ProblemSetup<dim>(options).on(domain);
+      const TensorCoefficient<dim> &K       = problem.diffusion;
+      AssertThrow(
+        !problem.barriers,
+        ExcNotApplicable(
+          "upscale cannot honor the deck's multipliers. --diffusion \"@PERMX;@PERMY;@PERMZ\" "
+          "leaves them out, and solve --method mixed applies them."));
       print("mesh", domain.source.name(), ", ", mesh.finest().n_global_cells(), " cells");
       Json report = new_report("upscale");
       report.update({{"mesh", domain.source.name()},
