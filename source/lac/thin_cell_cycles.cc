@@ -103,6 +103,42 @@ namespace MFD::internal
       return {std::move(P), std::move(solver)};
     }
 
+    /// Solves exactly on the vertices of the polyhedra among standard cells, as along faults, where
+    /// the layers do not continue. Empty if there are none, or too many to factorize cheaply.
+    template <int dim>
+    LinearMap
+    irregular_zone_solver(const DoFHandler<dim> &nodes, const SparseRows &matrix)
+    {
+      const Mesh<dim>  &mesh = nodes.mesh();
+      std::vector<char> is_irregular(mesh.n_vertices()), is_chosen(n_local_dofs(nodes));
+      for (Index c = 0; c < mesh.n_cells(); ++c)
+        if (mesh.shape(c) == Shape::polyhedron)
+          for (const Index v : mesh.cell_vertices(c))
+            is_irregular[v] = 1;
+      mesh.shared_vertices().reduce(is_irregular, std::logical_or<>());
+      for (Index v = 0; v < mesh.n_vertices(); ++v)
+        if (nodes.n_dofs_on(v) > 0)
+          is_chosen[local_dof(nodes, v)] = is_irregular[v];
+      constexpr double largest_share = 0.25, most_rows = 30'000;
+      const double     n_rows = global_sum(
+        std::count(is_chosen.begin(), is_chosen.begin() + matrix.n_rows, 1), mesh.communicator());
+      if (n_rows == 0 || n_rows > std::min(largest_share * nodes.n_dofs(), most_rows))
+        return {};
+
+      CoarseSpace zone = subspace(
+        matrix, [&](const int row) { return is_chosen[row]; }, factorization);
+      Vector rhs(zone.prolongation.coarse), values(zone.prolongation.coarse);
+      if (rhs.size() == 0)
+        return {};
+      return [zone = std::move(zone), rhs, values, n = matrix.n_rows](const double *b,
+                                                                      double *result) mutable {
+        zone.prolongation.restrict(b, rhs);
+        zone.solver(rhs.begin(), values.begin());
+        std::fill(result, result + n, 0.);
+        zone.prolongation.add_to(values, result);
+      };
+    }
+
     /// Gives each face that is not constrained the modes of the function that interpolates its
     /// vertices.
     template <int dim>
@@ -152,7 +188,9 @@ namespace MFD::internal
   {
     Matrix guide;
     assemble_guide(nodes, diffusion, guide);
-    const LinearMap cycle = v_cycle(matrix, {}, rows_of(guide));
+    LinearMap cycle = v_cycle(matrix, {}, rows_of(guide));
+    if (const LinearMap zone = irregular_zone_solver(nodes, matrix))
+      cycle = sandwich(matrix, zone, cycle);
     return anisotropy.is_misaligned ?
              sandwich(matrix, cycle, ml_multigrid(matrix, linear_functions(nodes))) :
              cycle;
