@@ -1,6 +1,7 @@
 // Measures mfdeal against deal.II's elements, and prints the medians of one run.
 //
-//     mfdeal_benchmark [REPEATS]
+//     mfdeal_benchmark [REPEATS [decks]]    all runs, or only those on faulted decks
+//     mfdeal_benchmark write FILE           a small deck of that kind
 //
 // Each solve is a process of the mfdeal command, so that its peak memory is its own. Only the
 // own loops, and the solves that they are compared with, run in this process.
@@ -23,6 +24,7 @@
 
 #include "../../examples/own-loops/mixed_loop.h"
 #include "../../examples/own-loops/nodal_loop.h"
+#include "faulted_deck.h"
 
 namespace
 {
@@ -47,21 +49,20 @@ namespace
 
   using Figures = std::map<std::string, std::vector<double>>;
 
-  void
-  measure(const Run &run, Figures &figures)
+  std::string
+  temporary_file(const std::string &ending)
   {
-    const std::string report = std::filesystem::temp_directory_path() /
-                               ("mfdeal-benchmark-" + std::to_string(getpid()) + ".json"),
-                      n = std::to_string(run.n), width = std::to_string(run.aspect);
-    const std::string command =
-      std::string(run.ranks > 1 ?
-                    "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 mpirun -np 2 " :
-                    "") +
-      "'" MFDEAL_COMMAND "' solve --tolerance 1e-8 --generate box:" + n + ',' + n + ',' + n +
-      (run.aspect > 0 ? ':' + width + ',' + width + ",1 --dirichlet 0=1 --dirichlet 1=0" :
-                        " --case sines") +
-      (run.is_distorted ? " --distort 0.2" : "") + " --method " + run.method + " --threads " +
-      std::to_string(run.threads) + " --report '" + report + "' >/dev/null";
+    return std::filesystem::temp_directory_path() /
+           ("mfdeal-benchmark-" + std::to_string(getpid()) + ending);
+  }
+
+  /// Adds the @p figures of one solve with these @p options.
+  void
+  measure(const std::string &launcher, const std::string &options, Figures &figures)
+  {
+    const std::string report  = temporary_file(".json"),
+                      command = launcher + "'" MFDEAL_COMMAND "' solve --tolerance 1e-8 " +
+                                options + " --report '" + report + "' >/dev/null";
     if (std::system(command.c_str()) != 0)
       throw std::runtime_error("Failed: " + command);
     const auto result = nlohmann::json::parse(std::ifstream(report));
@@ -71,6 +72,21 @@ namespace
     figures["before solve"].push_back(figures["setup"].back() + figures["assembly"].back());
     figures["iterations"].push_back(result["iterations"]);
     figures["memory"].push_back(result["peak_memory_mb"]);
+  }
+
+  void
+  measure(const Run &run, Figures &figures)
+  {
+    const std::string n = std::to_string(run.n), width = std::to_string(run.aspect);
+    measure(run.ranks > 1 ?
+              "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 mpirun -np 2 " :
+              "",
+            "--generate box:" + n + ',' + n + ',' + n +
+              (run.aspect > 0 ? ':' + width + ',' + width + ",1 --dirichlet 0=1 --dirichlet 1=0" :
+                                " --case sines") +
+              (run.is_distorted ? " --distort 0.2" : "") + " --method " + run.method +
+              " --threads " + std::to_string(run.threads),
+            figures);
   }
 
   /// The command holds the polytopal mesh during a solve with elements too, which their own users
@@ -88,6 +104,39 @@ namespace
   {
     std::sort(values.begin(), values.end());
     return values[values.size() / 2];
+  }
+
+  /// Times the mixed method on faulted decks of 100,000 and of a million cells.
+  void
+  compare_decks(const int repeats)
+  {
+    const std::string                  path = temporary_file(".grdecl");
+    std::vector<std::array<double, 3>> medians;
+    for (const auto &[nx, nz] : {std::pair(50, 40), {158, 40}})
+      {
+        write_faulted_deck(path, nx, nz);
+        Figures figures;
+        for (int repeat = 0; repeat < repeats; ++repeat)
+          measure("", "--mesh '" + path + "' --dirichlet 0=1 --dirichlet 1=0 --threads 1", figures);
+        const auto [building, solving, memory] = medians.emplace_back(
+          std::array{median_of(figures["mesh"]) + median_of(figures["setup"]),
+                     median_of(figures["assembly"]) + median_of(figures["solve"]),
+                     median_of(figures["memory"])});
+        std::printf("deck of %d cells: read and built in %.2f s, solved in %.2f s and %.0f "
+                    "iterations, %.0f MB\n",
+                    nx * nx * nz,
+                    building,
+                    solving,
+                    median_of(figures["iterations"]),
+                    memory);
+      }
+    std::filesystem::remove(path);
+    std::printf("large deck: building over solving %.2f; over the small one, building %.2f, "
+                "solving %.2f, memory %.2f\n",
+                medians[1][0] / medians[1][1],
+                medians[1][0] / medians[0][0],
+                medians[1][1] / medians[0][1],
+                medians[1][2] / medians[0][2]);
   }
 
   /// Times the loops of examples/own-loops and a second solve against MFD::solve(), from the mesh
@@ -204,7 +253,15 @@ main(int argc, char **argv)
 {
   try
     {
+      if (argc == 3 && std::string(argv[1]) == "write")
+        {
+          write_faulted_deck(argv[2], 30, 8);
+          return 0;
+        }
       const int repeats = argc > 1 ? std::max(1, std::stoi(argv[1])) : 5;
+      compare_decks(repeats);
+      if (argc > 2 && std::string(argv[2]) == "decks")
+        return 0;
       benchmark(repeats);
       // Only now, or the commands would take themselves for a part of this MPI job.
       MFD::isolate_serial_run();
