@@ -4,6 +4,7 @@
 Run `./quickstart test` and `./quickstart demo` first, then `doc/render.py build`.
 It needs Debian's python3-vtk9 and python3-matplotlib.
 """
+import subprocess
 import sys
 from collections import defaultdict
 from pathlib import Path
@@ -51,6 +52,11 @@ def draw_flat(axes, grid):
     return cells
 
 
+def shade(face, color):
+    normal = np.cross(face - face[0], np.roll(face, 1, axis=0) - face[0]).sum(axis=0)
+    return (0.65 + 0.35 * abs(normal @ [-0.3, -0.5, 0.81]) / np.linalg.norm(normal)) * np.array(color[:3])
+
+
 def draw_cutaway(axes, grid, values):
     """Paints the outer faces from back to front, without the cells of the nearest corner."""
     eye = np.array([-0.55, -0.68, 0.49])
@@ -68,14 +74,37 @@ def draw_cutaway(axes, grid, values):
     outer = sorted((uses[0] for uses in faces.values() if len(uses) == 1),
                    key=lambda use: (use[0], use[1].mean(axis=0) @ eye))
     scale = plt.cm.ScalarMappable(plt.Normalize(values.min(), values.max()))
-    colors = []
-    for _, face, value in outer:
-        normal = np.cross(face - face[0], np.roll(face, 1, axis=0) - face[0]).sum(axis=0)
-        light = 0.65 + 0.35 * abs(normal @ [-0.3, -0.5, 0.81]) / np.linalg.norm(normal)
-        colors.append(light * np.array(scale.to_rgba(value)[:3]))
+    colors = [shade(face, scale.to_rgba(value)) for _, face, value in outer]
     axes.add_collection(PolyCollection([face @ view for _, face, _ in outer], facecolors=colors,
                                        edgecolors="#00000090", linewidths=0.3))
     return scale
+
+
+def render_reservoir(target, source, stretch=12):
+    """Paints the cells' faces from back to front, with the depth downward and stretched."""
+    grid = read(source)
+    eye = np.array([-0.45, -0.72, 0.53])
+    right = np.cross([0, 0, 1], eye)
+    right /= np.linalg.norm(right)
+    view = np.array([right, np.cross(eye, right)]).T
+    faces = defaultdict(list)
+    for c, value in enumerate(cell_array(grid, "u")):
+        cell = grid.GetCell(c)
+        for f in range(cell.GetNumberOfFaces()):
+            face = corners(cell.GetFace(f)) * [1, 1, -stretch]
+            faces[frozenset(map(tuple, face))].append((face, value))
+    outer = sorted((uses[0] for uses in faces.values() if len(uses) == 1),
+                   key=lambda use: use[0].mean(axis=0) @ eye)
+    scale = plt.cm.ScalarMappable(plt.Normalize(0, 1))
+    figure, axes = plt.subplots(figsize=(8, 4.5))
+    axes.add_collection(PolyCollection([face @ view for face, _ in outer], edgecolors="#00000070",
+                                       facecolors=[shade(face, scale.to_rgba(u)) for face, u in outer],
+                                       linewidths=0.25))
+    axes.autoscale()
+    axes.set_aspect("equal")
+    axes.axis("off")
+    figure.colorbar(scale, ax=axes, shrink=0.6, label="u")
+    figure.savefig(target, dpi=110, bbox_inches="tight")
 
 
 def render(target, sources, array="u"):
@@ -97,6 +126,11 @@ def render(target, sources, array="u"):
 def main(build):
     root = Path(__file__).resolve().parent.parent
     render(root / "doc/demo.png", [build / "demo.vtu"])
+    deck, result = build / "faulted.grdecl", build / "faulted.vtu"
+    subprocess.run([build / "bin/mfdeal_benchmark", "write", deck], check=True)
+    subprocess.run([build / "bin/mfdeal", "solve", "--mesh", deck, "--dirichlet", "0=1", "--dirichlet", "1=0",
+                    "--output", result], check=True)
+    render_reservoir(root / "doc/reservoir.png", result)
     for number in range(1, 8):
         step = f"step-{number}"
         outputs = build / "examples"
