@@ -183,6 +183,8 @@ BOOST_AUTO_TEST_CASE(damaged_decks_are_read_or_refused)
 {
   check_cube(Samples::grdecl, Shape::polyhedron);
   check_cube(Samples::egrid, Shape::hexahedron);
+  if (optional_features()["VTK"])
+    check_cube(replace_first_copy(Samples::legacy, "cube", "Include wells"), Shape::wedge);
   check_mutations(Samples::grdecl, 1500);
   check_mutations(Samples::egrid, 500);
 }

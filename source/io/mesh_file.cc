@@ -38,8 +38,6 @@ namespace MFD
     {
       const std::string start = read_content(path, 4096).substr(0, 4096);
       AssertThrow(!trimmed(start).empty(), ExcInput(path, ": the file is empty."));
-      if (std::string format = deck_format(path, start); !format.empty())
-        return format;
       const std::array<std::pair<const char *, const char *>, 11> signatures = {
         {{"vtk-xml", "<VTKFile"},
          {"vtk-legacy", "# vtk DataFile"},
@@ -53,8 +51,14 @@ namespace MFD
          {"ucd", R"((^|\n) *(\d+ +){4}\d+\s*\n *\d+ +[-+.\d])"},
          {"assimp", R"(^(ply|OFF)\s|(^|\n)v +[-\d])"}}};
       for (const auto &[format, pattern] : signatures)
-        if (std::regex_search(start, std::regex(pattern, std::regex::icase)))
-          return format;
+        {
+          // A deck has no fixed start, but its numbers could pass for the last formats.
+          if (std::string deck = format == std::string("tecplot") ? deck_format(path, start) : "";
+              !deck.empty())
+            return deck;
+          if (std::regex_search(start, std::regex(pattern, std::regex::icase)))
+            return format;
+        }
       throw ExcInput(path,
                      ": no known mesh format starts with ",
                      excerpt(trimmed(start)),
@@ -206,7 +210,8 @@ namespace MFD
     return naming(path, [&] {
       AssertThrow(dimension == dim,
                   ExcInput("the mesh has ", dimension, " dimensions, not ", dim, "."));
-      AssertThrow(input_rows.empty(), ExcInput("its cells have been taken already."));
+      AssertThrow(reservoir ? input_rows.empty() : cells.n_cells() > 0,
+                  ExcInput("its cells have been taken already."));
       CellList<dim> result;
       if constexpr (dim == 2)
         result = flatten(std::exchange(cells, {}));

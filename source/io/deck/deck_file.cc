@@ -171,12 +171,11 @@ namespace MFD::internal
         end                   = std::min(text.find('\n', start), text.size());
         std::string_view line = std::string_view(text).substr(start, end - start);
         line                  = trimmed(line.substr(0, std::min(line.find("--"), line.find('#'))));
-        if (const std::size_t slash = line.find('/');
-            slash != std::string::npos &&
-            (slash == 0 || line[slash - 1] == ' ' || slash + 1 == line.size()))
-          return boost::to_upper_copy(text).find("PERMX") != std::string::npos &&
-                 (slash + 1 == line.size() ||
-                  line.find_first_not_of("0123456789.*+-eEdD \t") == slash);
+        const std::size_t slash = line.find('/');
+        if (slash != std::string::npos &&
+            (slash + 1 == line.size() || line.find_first_not_of("0123456789.*+-eEdD \t") == slash ||
+             line.substr(0, slash).find('*') != std::string::npos))
+          return boost::to_upper_copy(text).find("PERMX") != std::string::npos;
       }
     return false;
   }
