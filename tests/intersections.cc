@@ -149,6 +149,14 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(flat_cells_are_dropped_and_their_neighbors_joined,
   BOOST_TEST(kept[dim == 2 ? 6 : 18] == (dim == 2 ? 8U : 20U));
 }
 
+BOOST_AUTO_TEST_CASE(needles_far_from_the_origin_are_not_flat)
+{
+  CellList<3> cells;
+  append<3>(cells, make_cells<3>("box", 2), {6e6, 0, 0}, {6e6 + 2000, 2e-3, 2e-3});
+  repair(cells);
+  BOOST_TEST(cells.n_cells() == 8U);
+}
+
 BOOST_AUTO_TEST_CASE(a_flat_tetrahedron_between_two_diagonals_is_dropped)
 {
   CellList<3> cells;

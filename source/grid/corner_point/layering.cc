@@ -41,7 +41,7 @@ namespace MFD::internal
       for (unsigned int corner = 0; corner < 4; ++corner)
         height = std::max(height, std::abs(depths[corner + 4] - depths[corner]));
       const double noise =
-        1e-12 * width * (width * (std::abs(depths[0]) + width) + 1e-3 * height * x[0].norm());
+        1e-14 * width * (width * (std::abs(depths[0]) + width) + 0.1 * height * x[0].norm());
       return height > 0 && std::abs(volume) > noise ? volume : 0;
     }
 

@@ -15,17 +15,18 @@ namespace MFD::internal
       Bulk(const CellList<dim> &cells, const Index cell)
       {
         const Point<dim> &origin = cells.vertices[*(cells.connectivity[cell].end() - 1)];
-        double            extent = 0;
+        double            extent = 0, surface = 0;
         cells.for_each_face(cell, [&](const auto &face) {
           for_each_facet(cells.vertices, face, origin, [&](const Facet<dim> &facet) {
             volume += facet.cone_volume();
             gross_volume += std::abs(facet.cone_volume());
+            surface += facet.area_vector.norm();
             extent = std::max(extent, facet.corners[0].norm_square());
           });
         });
         extent   = std::sqrt(extent);
         rounding = 1e-15 * (origin.norm() + extent);
-        noise    = rounding * std::pow(extent, dim - 1);
+        noise    = rounding * surface + 1e-16 * std::pow(extent, dim);
       }
 
       double volume = 0, gross_volume = 0;
