@@ -172,6 +172,15 @@ BOOST_AUTO_TEST_CASE(a_zero_along_one_axis_seals_it)
       }
 }
 
+BOOST_AUTO_TEST_CASE(advection_into_a_zero_is_refused)
+{
+  Problem<3> problem = drop_along(0);
+  problem.diffusion  = with_zeros([](const int i, int, int) { return i == 3; });
+  problem.advection  = Tensor<1, 3>({1e-15, 0, 0});
+  BOOST_CHECK_EXCEPTION(
+    solve(field(), problem, Method::nodal), ExcInput, says("Give it a small K"));
+}
+
 BOOST_AUTO_TEST_CASE(the_nodal_method_does_not_leak_through_a_diagonal_seal)
 {
   const Mesh<3> mesh    = field();

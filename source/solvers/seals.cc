@@ -41,6 +41,16 @@ namespace MFD::internal
     sealed.resize(mesh.n_faces());
     for (Index f = 0; f < mesh.n_faces() && !barriers.empty(); ++f)
       sealed[f] = barriers[f][0].is_seal() || barriers[f][1].is_seal();
+    collectively(mesh.communicator(), [&] {
+      CellQuadrature<dim> quadrature;
+      for (Index c = 0; c < mesh.n_cells() && !problem.advection.is_zero(); ++c)
+        AssertThrow(
+          (sealed_axes(diffusion[c]) * problem.advection.average({mesh, c}, quadrature)).norm() ==
+            0,
+          ExcInput(about_diffusion<dim>({mesh, c}),
+                   " is not positive definite, and the advection "
+                   "runs along its zero, which is a seal. Give it a small K."));
+    });
     if (has_zeros)
       close_at_zeros(diffusion);
     mesh.shared_faces().reduce(sealed, std::logical_or<>());
