@@ -53,9 +53,9 @@ namespace
   TensorCoefficient<3>
   with_zeros(const Predicate &is_shale)
   {
-    std::vector<double> values;
+    std::vector<double> values(216);
     for (int c = 0; c < 216; ++c)
-      values.push_back(is_shale(c % 6, c / 6 % 6, c / 36) ? 0 : K);
+      values[c] = is_shale(c % 6, c / 6 % 6, c / 36) ? 0 : K;
     return TensorCoefficient<3>::by_cell(values);
   }
 } // namespace
