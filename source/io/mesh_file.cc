@@ -38,27 +38,32 @@ namespace MFD
     {
       const std::string start = read_content(path, 4096).substr(0, 4096);
       AssertThrow(!trimmed(start).empty(), ExcInput(path, ": the file is empty."));
-      const std::array<std::pair<const char *, const char *>, 11> signatures = {
-        {{"vtk-xml", "<VTKFile"},
-         {"vtk-legacy", "# vtk DataFile"},
-         {"gmsh", R"(^\W*\$(MeshFormat|Comments|NOD)\b)"},
-         {"fvca6", "Number of control volume"},
-         {"abaqus", R"((^|\n)\*(Heading|Node|Part)\b)"},
-         {"unv", R"(^\s*-1\s+(2411|164|151|2420)\b)"},
-         {"dbmesh", R"(^\s*MeshVersionFormatted)"},
-         {"xda", R"(^\s*(DEAL|LIBM))"},
-         {"tecplot", R"(\bVARIABLES\s*=)"},
-         {"ucd", R"((^|\n) *(\d+ +){4}\d+\s*\n *\d+ +[-+.\d])"},
-         {"assimp", R"(^(ply|OFF)\s|(^|\n)v +[-\d])"}}};
-      for (const auto &[format, pattern] : signatures)
-        {
-          // A deck has no fixed start, but its numbers could pass for the last formats.
-          if (std::string deck = format == std::string("tecplot") ? deck_format(path, start) : "";
-              !deck.empty())
-            return deck;
+      using Signatures             = std::vector<std::pair<const char *, const char *>>;
+      const Signatures distinct    = {{"vtk-xml", "<VTKFile"},
+                                      {"vtk-legacy", "# vtk DataFile"},
+                                      {"gmsh", R"(^\W*\$(MeshFormat|Comments|NOD)\b)"},
+                                      {"fvca6", "Number of control volume"},
+                                      {"abaqus", R"((^|\n)\*(Heading|Node|Part)\b)"},
+                                      {"unv", R"(^\s*-1\s+(2411|164|151|2420)\b)"},
+                                      {"dbmesh", R"(^\s*MeshVersionFormatted)"},
+                                      {"xda", R"(^\s*(DEAL|LIBM))"}};
+      const Signatures vague       = {{"tecplot", R"(\bVARIABLES\s*=)"},
+                                      {"ucd", R"((^|\n) *(\d+ +){4}\d+\s*\n *\d+ +[-+.\d])"},
+                                      {"assimp", R"(^(ply|OFF)\s|(^|\n)v +[-\d])"}};
+      const auto       first_match = [&](const Signatures &signatures) -> std::string {
+        for (const auto &[format, pattern] : signatures)
           if (std::regex_search(start, std::regex(pattern, std::regex::icase)))
             return format;
-        }
+        return "";
+      };
+      // A deck has no fixed start, but its numbers could pass for the vague formats.
+      std::string format = first_match(distinct);
+      if (format.empty())
+        format = deck_format(path, start);
+      if (format.empty())
+        format = first_match(vague);
+      if (!format.empty())
+        return format;
       throw ExcInput(path,
                      ": no known mesh format starts with ",
                      excerpt(trimmed(start)),
