@@ -18,16 +18,16 @@ namespace MFD::internal
       }
     constexpr double cubic_feet_per_barrel = 5.614583333333333;
     const double     unit                  = deck.length_unit == "FEET" ? cubic_feet_per_barrel : 1;
+    const double     least_anywhere        = deck.has("MINPV") ? deck.lists["MINPV"][0] : NAN;
+    const auto porv = deck.values("PORV"), poro = deck.values("PORO"), ntg = deck.values("NTG"),
+               multpv = deck.values("MULTPV"), minpvv = deck.values("MINPVV");
     for (Index c = 0; c < grid.n_cells(); ++c)
       if (grid.is_active[c])
         {
-          double pores = deck.value("PORV", c), least = deck.value("MINPVV", c);
-          if (std::isnan(pores))
-            pores = std::abs(signed_volume(grid, c)) * deck.value("PORO", c) *
-                    deck.value("NTG", c) / unit;
-          if (std::isnan(least) && deck.has("MINPV"))
-            least = deck.lists["MINPV"][0];
-          is_small[c]       = pores * deck.value("MULTPV", c) < least;
+          const double pores = std::isnan(porv(c)) ?
+                                 std::abs(signed_volume(grid, c)) * poro(c) * ntg(c) / unit :
+                                 porv(c);
+          is_small[c] = pores * multpv(c) < (std::isnan(minpvv(c)) ? least_anywhere : minpvv(c));
           grid.is_active[c] = !is_small[c];
         }
     return is_small;
@@ -103,6 +103,7 @@ namespace MFD::internal
     const Deck::Pinch         &pinch = *deck.pinch;
     const std::vector<double> &below = barriers.multipliers[5];
     const Index                layer = grid.size[0] * grid.size[1];
+    const auto                 permz = deck.values("PERMZ");
     Index                      count = 0;
     for (Index column = 0; column < layer; ++column)
       {
@@ -113,7 +114,7 @@ namespace MFD::internal
               !grid.is_active[c] || thickness == 0)
             {
               between.thickness += thickness;
-              between.resistance += thickness > 0 ? thickness / deck.value("PERMZ", c) : 0;
+              between.resistance += thickness > 0 ? thickness / permz(c) : 0;
               between.least_multiplier =
                 std::min(between.least_multiplier, below.empty() ? 1 : below[c]);
               between.has_thick_cell =

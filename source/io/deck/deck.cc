@@ -52,11 +52,12 @@ namespace MFD::internal
     return arrays.try_emplace(name, whole().n_cells(), default_of(name)).first->second;
   }
 
-  double
-  Deck::value(const std::string &name, const Index cell) const
+  std::function<double(Index)>
+  Deck::values(const std::string &name) const
   {
-    const auto found = arrays.find(name);
-    return found == arrays.end() ? default_of(name) : found->second[cell];
+    if (const auto found = arrays.find(name); found != arrays.end())
+      return [&array = found->second](const Index cell) { return array[cell]; };
+    return [fallback = default_of(name)](Index) { return fallback; };
   }
 
   void

@@ -3,6 +3,7 @@
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/io/reservoir.h>
 
+#include <functional>
 #include <map>
 #include <optional>
 #include <set>
@@ -78,9 +79,9 @@ namespace MFD::internal
     std::vector<double> &
     array(const std::string &name);
 
-    /// The value of the array @p name in @p cell, or its default.
-    double
-    value(const std::string &name, Index cell) const;
+    /// Gives the value of the array @p name in a cell, or its default if there is no such array.
+    std::function<double(Index)>
+    values(const std::string &name) const;
 
     bool
     has(const std::string &name) const

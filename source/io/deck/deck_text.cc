@@ -247,12 +247,13 @@ namespace MFD::internal
         else if (keyword == "ENDBOX")
           box.reset();
         else if (is_one_of(keyword, operations))
-          for_each_record(
-            scanner,
-            [&, last = std::make_shared<Box>(box.value_or(deck.whole()))](const Record &record) {
-              operate(keyword, record, *last, deck);
+          {
+            Box last = box.value_or(deck.whole());
+            for_each_record(scanner, [&](const Record &record) {
+              operate(keyword, record, last, deck);
               deck.places[record.name(keyword == "COPY" ? 1 : 0)] = file.place();
             });
+          }
         else if (keyword == "FAULTS")
           for_each_record(scanner, [&](const Record &record) { add_fault(record, deck); });
         else if (keyword == "MULTFLT")

@@ -82,7 +82,7 @@ namespace MFD::internal
         return;
       }
     AssertThrow(operation == "EQUALS" || deck.arrays.count(source) > 0 ||
-                  !std::isnan(deck.value(source, 0)),
+                  !std::isnan(deck.values(source)(0)),
                 ExcInput("the array ", excerpt(source), " has no values yet."));
     const std::vector<double> &from  = deck.array(source);
     std::vector<double>       &to    = deck.array(target);
