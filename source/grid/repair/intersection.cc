@@ -102,7 +102,7 @@ namespace MFD::internal
       static bool
       is_negligible(const Tensor<1, dim> &offset, const Wall<dim> &a, const Wall<dim> &b)
       {
-        const Tensor<1, dim> across = offset * a.area / a.area.norm_square() * a.area;
+        const Tensor<1, dim> across = a.normal_part(offset);
         return (offset - across).norm() <= 1e-3 * std::min(a.size, b.size) &&
                across.norm() <= 4 * (a.tolerance + b.tolerance);
       }

@@ -121,16 +121,16 @@ namespace MFD::internal
     bool
     is_slit(const std::vector<Point<dim>> &vertices, const Wall<dim> &a, const Wall<dim> &b)
     {
+      if (a.loop.size() != b.loop.size())
+        return false;
       const double skew = share_pillars(vertices, a, b) ? 0 : 1; // a gap may lean
-      return a.loop.size() == b.loop.size() &&
-             std::all_of(a.loop.begin(), a.loop.end(), [&](const Index v) {
-               return std::any_of(b.loop.begin(), b.loop.end(), [&](const Index w) {
-                 const Tensor<1, dim> way    = vertices[v] - vertices[w];
-                 const Tensor<1, dim> across = way * a.area / a.area.norm_square() * a.area;
-                 return (way - across).norm() <=
-                        1e-3 * std::min(a.size, b.size) + skew * across.norm();
-               });
-             });
+      return std::all_of(a.loop.begin(), a.loop.end(), [&](const Index v) {
+        return std::any_of(b.loop.begin(), b.loop.end(), [&](const Index w) {
+          const Tensor<1, dim> way    = vertices[v] - vertices[w];
+          const Tensor<1, dim> across = a.normal_part(way);
+          return (way - across).norm() <= 1e-3 * std::min(a.size, b.size) + skew * across.norm();
+        });
+      });
     }
   } // namespace
 

@@ -46,6 +46,13 @@ namespace MFD::internal
       tolerance = 1e-3 * size + std::min(0.5 * warp, 0.2 * size);
     }
 
+    /// The part of @p vector along the normal.
+    Tensor<1, dim>
+    normal_part(const Tensor<1, dim> &vector) const
+    {
+      return vector * area / area.norm_square() * area;
+    }
+
     /// Whether @p point is within @p distance of the fan, and over it.
     bool
     holds(const std::vector<Point<dim>> &vertices,
