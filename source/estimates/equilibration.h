@@ -8,8 +8,8 @@ namespace MFD::internal
    * Corrects the @p face_fluxes until each cell's outflow is its entry of @p sources, to rounding.
    *
    * The imbalances are passed along a forest of short paths, around the @p seals, to the boundary
-   * faces marked in
-   * @p is_outlet. Returns what is left over in the pieces that have no outlet. Collective.
+   * faces marked in @p is_outlet. Returns what is left over in the pieces that have no outlet.
+   * Collective.
    */
   template <int dim>
   double

@@ -139,7 +139,6 @@ namespace MFD
     Settings<dim> settings = given_settings;
     settings.stabilization = Settings<dim>().stabilization;
     std::optional<Solution<dim>> nodal, mixed;
-    bool                         has_jumps = false;
     try
       {
         if (method != Method::nodal)
@@ -149,7 +148,6 @@ namespace MFD
       {
         if (method != Method::mixed)
           throw;
-        has_jumps = true;
       }
     if (method != Method::mixed || mesh.is_agglomerated())
       {
@@ -166,7 +164,7 @@ namespace MFD
           }
         mixed = Solver<dim>(mesh.finest(), diffusive, Method::mixed, settings).solve();
       }
-    if (has_jumps)
+    if (method == Method::mixed && !nodal) // barriers or seals ruled it out
       return estimate_from<dim>(mesh, problem, nullptr, mixed ? *mixed : solution);
     return estimate_error(mesh, problem, nodal ? *nodal : solution, mixed ? *mixed : solution);
   }
