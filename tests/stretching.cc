@@ -121,7 +121,7 @@ BOOST_AUTO_TEST_CASE(the_isotropic_stabilization_is_that_of_the_first_release)
   };
   BOOST_CHECK_CLOSE_FRACTION(energy("isotropic"), 8 * 0.2, 1e-13);
   // A share of its true energy of 8 / 3, in series with the penalty tr K^ / 3 = 12.
-  BOOST_CHECK_CLOSE_FRACTION(energy("default"), 1 / (3 / (0.16 * 8) + 1. / 12), 1e-10);
+  BOOST_CHECK_CLOSE_FRACTION(energy("default"), 1 / (3 / (0.16 * 8) + 1. / 12), 1e-12);
 
   const CellList<3>  cells = make_cells<3>("box", 8);
   const Mesh<3>      mesh(cells);
