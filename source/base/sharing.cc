@@ -14,21 +14,25 @@ namespace MFD::internal
       int   rank;
       Index entity;
     };
+    // The order of the pairs of one key must be the same for both of their holders.
+    const auto by_holder = [](const Claim &a, const Claim &b) {
+      return std::tie(a.key, a.rank, a.entity) < std::tie(b.key, b.rank, b.entity);
+    };
     const auto by_key = [](const Claim &a, const Claim &b) { return a.key < b.key; };
     const int  size = n_ranks(communicator), rank = this_rank(communicator);
 
-    const auto sorted_claims = [&](const Messages<Claim> &outgoing) {
+    const auto sorted_claims = [&](const Messages<Claim> &outgoing, const auto &order) {
       std::vector<Claim> all;
       for (const auto &[sender, received] : internal::deliver(outgoing, communicator))
         all.insert(all.end(), received.begin(), received.end());
-      std::sort(all.begin(), all.end(), by_key);
+      std::stable_sort(all.begin(), all.end(), order);
       return all;
     };
 
     Messages<Claim> to_brokers;
     for (const auto &[key, entity] : candidates)
       to_brokers[int(scramble(key[0]) % size)].push_back({key, rank, entity});
-    const std::vector<Claim> claims = sorted_claims(to_brokers);
+    const std::vector<Claim> claims = sorted_claims(to_brokers, by_holder);
 
     Messages<Claim> introductions;
     for (auto first = claims.begin(), last = first; first != claims.end(); first = last)
@@ -36,13 +40,15 @@ namespace MFD::internal
         last = std::find_if(
           first, claims.end(), [&](const Claim &claim) { return claim.key != first->key; });
         for (auto mine = first; mine != last; ++mine)
-          for (auto other = first; other != last; ++other)
-            if (other->rank != mine->rank)
+          for (auto other = mine + 1; other != last; ++other)
+            {
               introductions[mine->rank].push_back({mine->key, other->rank, mine->entity});
+              introductions[other->rank].push_back({mine->key, mine->rank, other->entity});
+            }
       }
 
     Sharing sharing(communicator);
-    for (const Claim &claim : sorted_claims(introductions))
+    for (const Claim &claim : sorted_claims(introductions, by_key))
       sharing.entities[claim.rank].push_back(claim.entity);
     return sharing;
   }
@@ -50,11 +56,12 @@ namespace MFD::internal
   std::vector<bool>
   Sharing::ownership(const Index n) const
   {
+    const int         self = this_rank(communicator);
     std::vector<bool> is_owned(n, true);
     for (const auto &[rank, shared] : entities)
-      if (rank < this_rank(communicator))
-        for (const Index entity : shared)
-          is_owned[entity] = false;
+      for (Index i = 0; i < shared.size(); ++i)
+        if (rank < self || (rank == self && i % 2 == 1))
+          is_owned[shared[i]] = false;
     return is_owned;
   }
 } // namespace MFD::internal

@@ -6,7 +6,10 @@
 
 namespace MFD::internal
 {
-  /// Which entities of one kind this rank holds together with others. The lowest holder owns each.
+  /**
+   * Which entities of one kind this rank holds together with others. The lowest holder owns each.
+   * The images of an entity on periodic sides are holders too, even if they are on the same rank.
+   */
   struct Sharing
   {
     /// Identifies an entity on all ranks.
@@ -18,7 +21,7 @@ namespace MFD::internal
     {
     }
 
-    /// Finds the ranks that name the same keys among their @p candidates. Collective.
+    /// Finds the entities with the same keys among the @p candidates of all ranks. Collective.
     static Sharing
     discover(const std::vector<std::pair<Key, Index>> &candidates, MPI_Comm communicator);
 
@@ -35,9 +38,10 @@ namespace MFD::internal
           incoming[rank].resize(shared.size());
         }
       exchange_messages(outgoing, incoming, communicator);
+      const int self = this_rank(communicator);
       for (const auto &[rank, values] : incoming)
         for (Index i = 0; i < values.size(); ++i)
-          receive(entities.at(rank)[i], values[i], rank);
+          receive(entities.at(rank)[i], values[rank == self ? i ^ 1U : i], rank);
     }
 
     /// Folds the other holders' @p values into this rank's, with combine(mine, theirs).
@@ -65,7 +69,8 @@ namespace MFD::internal
 
     MPI_Comm communicator;
 
-    /// For each other rank, the entities in common, in the same order on both sides.
+    /// For each other rank, the entities in common, in the same order on both sides. For this rank,
+    /// pairs of images, the lower first.
     Messages<Index> entities;
   };
 

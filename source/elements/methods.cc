@@ -19,6 +19,9 @@ namespace MFD::internal
     const std::string user = concatenate("The ", to_string(method), " method");
     AssertThrow(!mesh.is_agglomerated(),
                 ExcNotApplicable(user, " needs the cells of a Triangulation, not agglomerates."));
+    AssertThrow(
+      mesh.periods().empty(),
+      ExcNotApplicable(user, " takes no periodic mesh: use the mixed or the nodal method."));
     mesh.unchanged_triangulation(user);
     FloatingPieces<dim> floating(mesh, method == Method::fe);
     Seals<dim>          none(mesh);

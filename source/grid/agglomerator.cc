@@ -36,6 +36,8 @@ namespace MFD
         AssertThrow(
           !fine.is_agglomerated(),
           ExcInput("The mesh is agglomerated already: label the cells of its fine mesh."));
+        AssertThrow(fine.periods().empty(),
+                    ExcNotApplicable("A periodic mesh cannot be agglomerated."));
         std::vector<Index> own_labels(fine.n_cells());
         try
           {

@@ -51,9 +51,10 @@ namespace MFD
             part.add_polyhedron(faces, mesh.material_id(c));
           }
         for (const Index f : mesh.cell_faces(c))
-          if (mesh.at_boundary(f))
-            part.tag_face(localize(mesh.face_vertices(f)), mesh.boundary_id(f));
+          if (const auto id = mesh.tag(f))
+            part.tag_face(localize(mesh.face_vertices(f)), *id);
       }
+    part.periods = mesh.periods();
     return part;
   }
 

@@ -1,7 +1,7 @@
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/edges.h>
 
-#include "base/sharing.h"
+#include "seams.h"
 
 namespace MFD
 {
@@ -44,12 +44,16 @@ namespace MFD
         higher_neighbors.push_back(list);
         for (const Index b : list)
           {
-            const GlobalIndex global_a = mesh.global_vertex_index(a),
-                              global_b = mesh.global_vertex_index(b);
+            // The images of an edge run alike, even if its ends are images of each other.
+            auto       from = image_of(mesh, a), to = image_of(mesh, b);
+            const bool is_forward = from.original != to.original ?
+                                      from.original < to.original :
+                                      std::int64_t(to.code - from.code) > 0;
+            if (!is_forward)
+              std::swap(from, to);
             if (is_shared[a] && is_shared[b])
-              candidates.push_back(
-                {{std::min(global_a, global_b), std::max(global_a, global_b)}, size()});
-            ends.push_back(global_a < global_b ? std::array{a, b} : std::array{b, a});
+              candidates.push_back({{from.original, to.original + (to.code - from.code)}, size()});
+            ends.push_back(is_forward ? std::array{a, b} : std::array{b, a});
           }
       }
     sharing = std::make_shared<Sharing>(Sharing::discover(candidates, mesh.communicator()));

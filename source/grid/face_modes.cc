@@ -121,6 +121,22 @@ namespace MFD
     reserve_large(offsets, mesh.n_faces() + 1).resize(mesh.n_faces() + 1);
     reserve_large(modes, mesh.n_faces()).resize(mesh.n_faces());
     AssertThrow(flatness >= 0, ExcInput("The flatness tolerance must not be negative."));
+    // Rounding could give the two images of a periodic face other modes, so its owner decides.
+    std::map<Index, std::vector<Mode>> received;
+    if (mesh.seams() != nullptr)
+      mesh.shared_faces().exchange(
+        [&](const Index face) {
+          std::vector<Mode> own;
+          append_modes(mesh, face, flatness, own);
+          std::pair<std::array<Mode, dim>, Index> message = {{}, Index(own.size())};
+          std::copy(own.begin(), own.end(), message.first.begin());
+          return message;
+        },
+        [&](const Index face, const auto &message, int) {
+          if (mesh.face_cells(face)[0] >= mesh.n_cells())
+            received[face].assign(message.first.begin(), message.first.begin() + message.second);
+        });
+
     std::mutex mutex;
     for_each_range(mesh.n_faces(), [&](const Index begin, const Index end) {
       const auto block = std::make_shared<std::vector<Mode>>();
@@ -129,7 +145,10 @@ namespace MFD
       for (Index face = begin; face < end; ++face)
         {
           const std::size_t start = block->size();
-          append_modes(mesh, face, flatness, *block);
+          if (const auto found = received.find(face); found != received.end())
+            block->insert(block->end(), found->second.begin(), found->second.end());
+          else
+            append_modes(mesh, face, flatness, *block);
           modes[face]       = block->data() + start;
           offsets[face + 1] = block->size() - start;
         }

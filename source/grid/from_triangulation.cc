@@ -1,5 +1,6 @@
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/mesh.h>
+#include <mfdeal/grid/periodicity.h>
 #include <mfdeal/grid/triangulation.h>
 
 #include <deal.II/grid/tria_accessor.h>
@@ -127,14 +128,51 @@ namespace MFD
                              face->boundary_id());
           }
     }
+
+    /// The translations between the periodic faces of the coarse cells, which all ranks know.
+    template <int dim>
+    std::vector<Period<dim>>
+    periods_of(const dealii::Triangulation<dim> &triangulation)
+    {
+      std::vector<Period<dim>> periods;
+      for (const auto &[own, other] : triangulation.get_periodic_face_map())
+        if (own.first->level() == 0 && other.first.first->level() == 0)
+          {
+            const auto from                = own.first->face(own.second),
+                       to                  = other.first.first->face(other.first.second);
+            const Tensor<1, dim> shift     = to->center() - from->center();
+            const double         tolerance = 1e-6 * from->diameter();
+            for (const unsigned int v : from->vertex_indices())
+              {
+                double distance = HUGE_VAL;
+                for (const unsigned int w : to->vertex_indices())
+                  distance = std::min(distance, to->vertex(w).distance(from->vertex(v) + shift));
+                AssertThrow(distance < tolerance,
+                            ExcNotApplicable(
+                              "Periodic faces must be translates of each other, but those at (",
+                              from->center(),
+                              ") and (",
+                              to->center(),
+                              ") are turned."));
+              }
+            auto period =
+              std::find_if(periods.begin(), periods.end(), [&](const Period<dim> &known) {
+                return std::min((known.shift - shift).norm(), (known.shift + shift).norm()) <
+                       tolerance;
+              });
+            if (period == periods.end())
+              period = periods.insert(period, {shift});
+            period->ids.insert(period->ids.end(), {from->boundary_id(), to->boundary_id()});
+            sort_unique(period->ids);
+          }
+      return periods;
+    }
   } // namespace
 
   template <int dim>
   CellList<dim>
   to_cell_list(const dealii::Triangulation<dim> &triangulation)
   {
-    AssertThrow(triangulation.get_periodic_face_map().empty(),
-                ExcInput("Periodic triangulations are not supported."));
     const auto owned = owned_cells(triangulation);
 
     // Going through deal.II's accessors is the costly part, so all threads do that first.
@@ -180,7 +218,11 @@ namespace MFD
         cells.global_vertex_indices = number_vertices(triangulation);
         for (const auto &cell : owned)
           cells.global_cell_indices.push_back(cell->global_active_cell_index());
+        cells.periods = periods_of(triangulation);
       }
+    else
+      for (const Period<dim> &period : periods_of(triangulation))
+        make_periodic(cells, period);
     return cells;
   }
 

@@ -4,6 +4,7 @@
 
 #include "base/huge_pages.h"
 #include "base/threads.h"
+#include "seams.h"
 #include "topology.h"
 #include "traversal.h"
 
@@ -31,9 +32,9 @@ namespace MFD
     points          = std::move(cells.vertices);
     global_vertices = std::move(cells.global_vertex_indices);
     shapes          = std::move(cells.shapes);
-    if (is_distributed)
+    if (is_distributed || !cells.periods.empty())
       {
-        find_shared_entities();
+        find_shared_entities(std::move(cells.periods));
         add_ghost_cells();
       }
     total_cells = GlobalIndex(global_sum(n_cells(), communicator));
@@ -114,7 +115,7 @@ namespace MFD
 
   template <int dim>
   void
-  Mesh<dim>::find_shared_entities()
+  Mesh<dim>::find_shared_entities(std::vector<Period<dim>> periods)
   {
     std::vector<std::pair<Sharing::Key, Index>> faces, nodes;
     for (Index f = 0; f < n_faces(); ++f)
@@ -122,26 +123,44 @@ namespace MFD
         {
           Sharing::Key key = {GlobalIndex(-1), 0};
           for (const Index v : face_vertices(f))
-            {
-              key = {std::min(key[0], global_vertices[v]), key[1] + scramble(global_vertices[v])};
-              nodes.push_back({{global_vertices[v], 0}, v});
-            }
+            key = {std::min(key[0], global_vertex_index(v)),
+                   key[1] + scramble(global_vertex_index(v))};
           faces.emplace_back(key, f);
         }
+    *face_sharing = Sharing::discover(faces, communicator());
+    if (!periods.empty())
+      {
+        std::vector<char> is_shared(n_faces());
+        face_sharing->exchange([](Index) { return 0; },
+                               [&](const Index f, int, int) { is_shared[f] = 1; });
+        std::vector<Index> candidates;
+        for_each_boundary_face(*this, [&](const Index f) {
+          if (!is_shared[f])
+            candidates.push_back(f);
+        });
+        joined_sides = std::make_shared<const Seams<dim>>(*this, std::move(periods), candidates);
+        for (auto &[key, f] : faces)
+          if (is_periodic_face(f))
+            key = {seams()->faces.at(f).pair, 0};
+        *face_sharing = Sharing::discover(faces, communicator());
+      }
+    for (const auto &[key, f] : faces)
+      for (const Index v : face_vertices(f))
+        nodes.push_back({{image_of(*this, v).original, 0}, v});
     sort_unique(nodes);
     *vertex_sharing = Sharing::discover(nodes, communicator());
-    *face_sharing   = Sharing::discover(faces, communicator());
 
     // Both ranks list a common face alike, so that they compute the same bits from it.
+    const std::vector<bool> is_owned = face_sharing->ownership(n_faces());
     for (const auto &[rank, shared] : face_sharing->entities)
       for (const Index f : shared)
         {
           Index *const begin = &topology.face_vertices.entries[topology.face_vertices.offsets[f]];
           Index *const end   = begin + face_vertices(f).size();
-          if (rank < this_rank(communicator()))
+          if (!is_owned[f])
             std::reverse(begin, end);
           const auto is_lower = [&](const Index a, const Index b) {
-            return global_vertices[a] < global_vertices[b];
+            return global_vertex_index(a) < global_vertex_index(b);
           };
           if (dim == 3)
             std::rotate(begin, std::min_element(begin, end, is_lower), end);
@@ -152,23 +171,46 @@ namespace MFD
   void
   Mesh<dim>::add_ghost_cells()
   {
-    std::map<GlobalIndex, Index> ghosts;
-    const int                    my_rank = this_rank(communicator());
+    // By global index, and by the periodic side that the ghost lies behind.
+    std::map<std::pair<GlobalIndex, Index>, Index> ghosts;
+    const std::vector<bool>                        is_owned = face_sharing->ownership(n_faces());
     face_sharing->exchange([&](const Index f) { return records[face_cells(f)[0]]; },
-                           [&](const Index f, const CellRecord &record, const int rank) {
+                           [&](const Index f, CellRecord record, const int rank) {
+                             Index side = invalid_index;
+                             if (is_periodic_face(f))
+                               {
+                                 const auto &seam = seams()->faces.at(f);
+                                 side             = 2 * seam.period + seam.is_shifted;
+                                 record.centroid +=
+                                   (seam.is_shifted ? 1 : -1) * seams()->periods[seam.period].shift;
+                               }
                              const auto [ghost, is_new] =
-                               ghosts.emplace(record.global_index, records.size());
+                               ghosts.insert({{record.global_index, side}, Index(records.size())});
                              if (is_new)
                                {
                                  records.push_back(record);
                                  ghost_owners.push_back(rank);
                                }
-                             // The normal leaves the cell of the lower rank.
+                             // The normal leaves the cell of the face's owner.
                              auto &cells = topology.face_cells[f];
                              cells[1]    = ghost->second;
-                             if (rank < my_rank)
+                             if (!is_owned[f])
                                std::swap(cells[0], cells[1]);
                            });
+  }
+
+  template <int dim>
+  std::vector<Period<dim>>
+  Mesh<dim>::periods() const
+  {
+    return joined_sides ? joined_sides->periods : std::vector<Period<dim>>();
+  }
+
+  template <int dim>
+  bool
+  Mesh<dim>::is_periodic_face(const Index face) const
+  {
+    return joined_sides && joined_sides->faces.count(face) > 0;
   }
 
   template <int dim>

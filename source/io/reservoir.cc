@@ -65,6 +65,8 @@ namespace MFD
                   ExcNotApplicable(
                     "A deck's multipliers need its own cells in their order, which a refined or "
                     "distributed Triangulation does not keep."));
+      if (mesh.is_periodic_face(cell.face_index(f)))
+        return Barrier();
       return barrier_between(data->first.barriers,
                              data->first.grid,
                              rows[mesh.global_index(cell.index())],

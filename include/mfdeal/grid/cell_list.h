@@ -5,6 +5,25 @@
 
 namespace MFD
 {
+  /// A translation that carries one side of a mesh onto another, which is to be joined to it.
+  template <int dim>
+  struct Period
+  {
+    /// From the one side to the other.
+    Tensor<1, dim> shift;
+
+    /// The boundary ids of both sides. If there are none, any face can take part.
+    std::vector<BoundaryId> ids = {};
+
+    /// Support for Boost.Serialization.
+    template <typename Archive>
+    void
+    serialize(Archive &archive, unsigned int /*version*/)
+    {
+      archive &shift &ids;
+    }
+  };
+
   /**
    * Cells as a file lists them, with no neighbors or geometry yet: the input of a Mesh.
    *
@@ -40,6 +59,10 @@ namespace MFD
 
     /// In a part of a distributed mesh, the cells' numbers among all ranks. Otherwise empty.
     std::vector<GlobalIndex> global_cell_indices;
+
+    /// A Mesh joins the boundary faces that one of these carries onto each other. make_periodic()
+    /// adds one.
+    std::vector<Period<dim>> periods = {};
 
     /// The number of cells.
     Index
@@ -139,8 +162,8 @@ namespace MFD
     serialize(Archive &archive, unsigned int /*version*/)
     {
       archive &vertices &shapes &connectivity &material_ids &tagged_faces &tags
-                                     &default_boundary_id;
-      archive &global_vertex_indices &global_cell_indices;
+                                                          &default_boundary_id;
+      archive &global_vertex_indices &global_cell_indices &periods;
     }
 
   private:

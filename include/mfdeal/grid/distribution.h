@@ -6,7 +6,7 @@ namespace MFD
 {
   /**
    * The given owned @p cells of a mesh without agglomerates, with their boundary ids and only the
-   * vertices that they use. The list carries the mesh's global indices.
+   * vertices that they use. The list carries the mesh's global indices and periods.
    */
   template <int dim>
   CellList<dim>

@@ -4,7 +4,8 @@
 
 namespace MFD
 {
-  /// The edges of a Mesh, each directed from the lower to the higher global vertex index.
+  /// The edges of a Mesh, each directed from the lower to the higher global vertex index. The
+  /// images of a vertex on periodic sides count as the lowest of them.
   template <int dim>
   class Edges
   {

@@ -36,6 +36,7 @@ namespace MFD
     /**
      * Computes the modes of all faces. A mode is dropped if the volume that its warp sweeps is
      * below @p flatness times that of the smaller neighbor; linear solutions err by about as much.
+     * Collective if the mesh is periodic.
      */
     explicit FaceModes(const Mesh<dim> &mesh, double flatness = default_flatness);
 

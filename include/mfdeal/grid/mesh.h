@@ -8,6 +8,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
 #include <set>
 
 namespace dealii
@@ -27,6 +28,9 @@ namespace MFD
     class Agglomerator;
 
     struct Sharing;
+
+    template <int dim>
+    struct Seams;
 
     template <int dim>
     struct TriangulationLink;
@@ -96,6 +100,9 @@ namespace MFD
    * followed by the ghost cells, which lie behind these faces on other ranks: of a ghost the mesh
    * knows the measure, centroid, material, global index and owner, but not the faces or vertices.
    * The constructors, and the functions that speak of all ranks, are collective.
+   *
+   * Periodic sides are joined in the same way: their faces are inner ones, and behind each lies a
+   * ghost, which is the shifted image of a cell on the opposite side.
    */
   template <int dim>
   class Mesh : public internal::Observable
@@ -354,6 +361,14 @@ namespace MFD
     std::set<BoundaryId>
     boundary_ids() const;
 
+    /// The periods of the CellList or Triangulation that the mesh was made from.
+    std::vector<Period<dim>>
+    periods() const;
+
+    /// Whether @p face lies on a periodic side, and is joined to its image.
+    bool
+    is_periodic_face(Index face) const;
+
     /// Whether the cells are unions of those of a finer mesh.
     bool
     is_agglomerated() const
@@ -433,6 +448,22 @@ namespace MFD
     {
       return *face_sharing;
     }
+
+    /// Null unless the mesh is periodic.
+    const internal::Seams<dim> *
+    seams() const
+    {
+      return joined_sides.get();
+    }
+
+    /// The id of a boundary face, or the one that a periodic face had.
+    std::optional<BoundaryId>
+    tag(const Index face) const
+    {
+      return at_boundary(face) || is_periodic_face(face) ?
+               std::optional(topology.boundary_ids[face]) :
+               std::nullopt;
+    }
     /// @endcond
 
   private:
@@ -453,7 +484,7 @@ namespace MFD
     void
     take_cell_vertices(CellList<dim> &cells);
     void
-    find_shared_entities();
+    find_shared_entities(std::vector<Period<dim>> periods);
     void
     add_ghost_cells();
     void
@@ -467,8 +498,9 @@ namespace MFD
     std::vector<CellRecord>  records;
     std::vector<int>         ghost_owners;
 
-    MPI_Comm                           ranks = MPI_COMM_SELF;
-    std::shared_ptr<internal::Sharing> vertex_sharing, face_sharing;
+    MPI_Comm                                    ranks = MPI_COMM_SELF;
+    std::shared_ptr<internal::Sharing>          vertex_sharing, face_sharing;
+    std::shared_ptr<const internal::Seams<dim>> joined_sides;
 
     GlobalIndex                                             total_cells           = 0;
     Index                                                   n_triangulation_cells = 0;

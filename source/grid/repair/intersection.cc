@@ -61,10 +61,10 @@ namespace MFD::internal
     class Intersector
     {
     public:
-      Intersector(CellList<dim> &cells, const Topology &topology)
+      Intersector(CellList<dim> &cells, const Topology &topology, std::vector<Wall<dim>> chosen)
         : cells(cells)
         , topology(topology)
-        , walls(find_walls(cells, topology))
+        , walls(std::move(chosen))
         , overlaps(find_overlaps(cells.vertices, walls))
       {
       }
@@ -299,13 +299,16 @@ namespace MFD::internal
 
   template <int dim>
   Index
-  intersect_faces(CellList<dim> &cells, const Topology &topology, CellPairs &unmatched)
+  intersect_walls(CellList<dim>         &cells,
+                  const Topology        &topology,
+                  std::vector<Wall<dim>> walls,
+                  CellPairs             &unmatched)
   {
-    return Intersector<dim>(cells, topology).run(unmatched);
+    return Intersector<dim>(cells, topology, std::move(walls)).run(unmatched);
   }
 
   template Index
-  intersect_faces(CellList<2> &, const Topology &, CellPairs &);
+  intersect_walls(CellList<2> &, const Topology &, std::vector<Wall<2>>, CellPairs &);
   template Index
-  intersect_faces(CellList<3> &, const Topology &, CellPairs &);
+  intersect_walls(CellList<3> &, const Topology &, std::vector<Wall<3>>, CellPairs &);
 } // namespace MFD::internal

@@ -1,7 +1,7 @@
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/repair.h>
 
-#include "repair_steps.h"
+#include "wall.h"
 
 namespace MFD
 {
@@ -56,7 +56,7 @@ namespace MFD
             retag(cells, topology);
           }
         CellPairs unmatched;
-        if (note(intersect_faces(cells, topology, unmatched),
+        if (note(intersect_walls(cells, topology, find_walls(cells, topology), unmatched),
                  "Intersected",
                  "pairs of faces that overlap without matching.") ||
             !unmatched.empty())

@@ -68,11 +68,17 @@ namespace MFD::internal
   Index
   join_hanging_faces(CellList<dim> &cells, const Topology &topology);
 
-  /// Gives unmatched faces that overlap a common face for each overlap. Cells that touch but could
-  /// not be joined are added to @p unmatched. The tags must list their vertices in order.
+  template <int dim>
+  struct Wall;
+
+  /// Gives those of the @p walls that overlap a common face for each overlap. Cells that touch but
+  /// could not be joined are added to @p unmatched. The tags must list their vertices in order.
   template <int dim>
   Index
-  intersect_faces(CellList<dim> &cells, const Topology &topology, CellPairs &unmatched);
+  intersect_walls(CellList<dim>         &cells,
+                  const Topology        &topology,
+                  std::vector<Wall<dim>> walls,
+                  CellPairs             &unmatched);
 
   /// Drops the cells without volume, and merges their coincident vertices. Returns the others' old
   /// numbers.

@@ -96,7 +96,7 @@ namespace MFD::internal
     return walls;
   }
 
-  /// Replaces some of the unmatched faces by their parts.
+  /// Replaces some faces by their parts, which run as they do.
   template <int dim>
   void
   replace_faces(CellList<dim>                            &cells,
@@ -105,7 +105,9 @@ namespace MFD::internal
   {
     Replacements replacements;
     for (const auto &[face, parts] : parts_of_face)
-      replacements[topology.face_cells[face][0]];
+      for (const Index cell : topology.face_cells[face])
+        if (cell != invalid_index)
+          replacements[cell];
     for (auto &[cell, faces] : replacements)
       {
         const std::vector<Loop> old_faces = cells.faces(cell);
@@ -114,7 +116,10 @@ namespace MFD::internal
               found == parts_of_face.end())
             faces.push_back(old_faces[i]);
           else
-            faces.insert(faces.end(), found->second.begin(), found->second.end());
+            for (const Loop &part : found->second)
+              faces.push_back(topology.face_cells[found->first][0] == cell ?
+                                part :
+                                Loop(part.rbegin(), part.rend()));
       }
     replace_cells(cells, replacements);
   }
