@@ -1,5 +1,6 @@
 #include <filesystem>
 
+#include "grid/facet.h"
 #include "raw_mesh.h"
 #include "scanner.h"
 
@@ -134,24 +135,63 @@ namespace MFD::internal
       bool       is_binary = false, has_long_labels = false, has_short_scalars = false;
     };
 
+    /// A cyclic patch, with what it takes to find the way to its neighbor.
+    struct Cyclic
+    {
+      BoundaryId   id = 0;
+      std::string  neighbor;
+      Tensor<1, 3> area_vector = {}, moment = {};
+      double       area = 0;
+    };
+
+    /// Adds a period for each two patches that are translates, and a note for the others.
+    void
+    add_periods(const std::map<std::string, Cyclic> &patches, RawMesh &raw)
+    {
+      for (const auto &[name, own] : patches)
+        if (const auto other = patches.find(own.neighbor);
+            other == patches.end() || other->second.neighbor != name || own.area == 0 ||
+            (own.area_vector + other->second.area_vector).norm() > 1e-4 * own.area)
+          raw.notes.push_back("The cyclic patch " + name +
+                              " is no translate of a neighbor, and is taken as plain boundary.");
+        else if (own.id < other->second.id)
+          raw.periods.push_back({other->second.moment / other->second.area - own.moment / own.area,
+                                 {own.id, other->second.id}});
+    }
+
     void
     add_patches(FoamFile file, const Lists<> &faces, RawMesh &raw)
     {
-      MaterialId id = 0;
+      MaterialId                    id = 0;
+      std::map<std::string, Cyclic> cyclics;
       file.list(file.count(), [&] {
-        raw.names[{2, id}] = file.token();
-        Dictionary  patch  = file.dictionary();
-        const Index first  = file.check_index(
+        const std::string &name = raw.names[{2, id}] = file.token();
+        Dictionary         patch                     = file.dictionary();
+        const Index        first                     = file.check_index(
           parse_number(patch["startFace"]).value_or(-1), 0, faces.size() + 1, "startFace");
         const Index n = file.check_index(
           parse_number(patch["nFaces"]).value_or(-1), 0, faces.size() - first + 1, "nFaces");
         for (Index f = first; f < first + n; ++f)
           raw.add(2, Shape::polygon, {faces[f].begin(), faces[f].end()}, id);
-        if (patch["type"].rfind("cyclic", 0) == 0 || patch["type"] == "processor")
-          raw.notes.push_back("The " + patch["type"] + " patch " + raw.names[{2, id}] +
-                              " is taken as plain boundary.");
+        if (patch["type"] == "processor")
+          raw.notes.push_back("The processor patch " + name + " is taken as plain boundary.");
+        if (patch["type"].rfind("cyclic", 0) == 0)
+          {
+            Cyclic &cyclic = cyclics[name];
+            cyclic.id      = id;
+            if (patch["transform"] != "rotational" && patch["transformType"] != "rotational")
+              cyclic.neighbor = patch["neighbourPatch"];
+            for (Index f = first; f < first + n; ++f)
+              if (faces[f].size() >= 3)
+                for_each_facet<3>(raw.cells.vertices, faces[f], {}, [&](const Facet<3> &facet) {
+                  cyclic.area_vector += facet.area_vector;
+                  cyclic.area += facet.area_vector.norm();
+                  cyclic.moment += facet.area_vector.norm() * facet.center();
+                });
+          }
         ++id;
       });
+      add_periods(cyclics, raw);
     }
   } // namespace
 

@@ -56,6 +56,7 @@ namespace MFD::internal
       raw.dimensions.empty() ? 0 : *std::max_element(raw.dimensions.begin(), raw.dimensions.end());
     AssertThrow(file.dimension >= 2, ExcInput("the file has no surface or volume cells."));
     file.notes            = std::move(raw.notes);
+    file.periods          = std::move(raw.periods);
     file.lists_faces_only = raw.lists_faces_only;
     file.cells.vertices   = std::move(raw.cells.vertices);
     for (const auto &[key, name] : raw.names)

@@ -25,7 +25,7 @@ namespace MFD::internal
     void
     serialize(Archive &archive, unsigned int /*version*/)
     {
-      archive &cells &dimensions &arrays &names &notes &lists_faces_only &piece_files;
+      archive &cells &dimensions &arrays &names &notes &lists_faces_only &piece_files &periods;
     }
 
     /// The material id of a surface cell is its boundary id. One in several groups is listed once
@@ -38,6 +38,9 @@ namespace MFD::internal
     std::map<std::pair<unsigned int, MaterialId>, std::string> names;
     std::vector<std::string>                                   notes;
     bool                                                       lists_faces_only = false;
+
+    /// As in MeshFile.
+    std::vector<Period<3>> periods;
 
     /// The files that a PVTU file points to.
     std::vector<std::string> piece_files;

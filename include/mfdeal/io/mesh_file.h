@@ -93,6 +93,9 @@ namespace MFD
     /// Once the cells are taken: the place of each among those.
     std::vector<Index> input_rows;
 
+    /// The sides that the file calls periodic, such as cyclic patches. make_periodic() joins them.
+    std::vector<Period<3>> periods;
+
     /// Moves the cells out and repairs them, which adds to the #notes. @p dim must be the
     /// #dimension.
     template <int dim>
@@ -113,7 +116,8 @@ namespace MFD
     serialize(Archive &archive, unsigned int /*version*/)
     {
       archive &path &format &dimension &cells &lists_faces_only &n_lower_dimensional_cells &arrays;
-      archive &boundary_groups &material_names &notes &source_files &n_input_rows &input_rows;
+      archive &boundary_groups &material_names &notes &source_files &n_input_rows &input_rows
+              &periods;
       bool     is_reservoir = reservoir.has_value();
       archive &is_reservoir;
       if (is_reservoir)
