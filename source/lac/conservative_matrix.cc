@@ -9,12 +9,6 @@ namespace MFD::internal
   void
   Potential::add(const double *correction)
   {
-    // Knuth's two-sum: returns a + b, and sets b to what that lost by rounding.
-    const auto two_sum = [](const double a, double &b) {
-      const double sum = a + b, part = sum - a;
-      b = (a - (sum - part)) + (b - part);
-      return sum;
-    };
     for (Index i = 0; i < high.locally_owned_size(); ++i)
       {
         double       rest = correction[i];

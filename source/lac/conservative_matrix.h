@@ -4,6 +4,15 @@
 
 namespace MFD::internal
 {
+  /// Knuth's two-sum: returns a + b, and sets b to what that lost by rounding.
+  inline double
+  two_sum(const double a, double &b)
+  {
+    const double sum = a + b, part = sum - a;
+    b = (a - (sum - part)) + (b - part);
+    return sum;
+  }
+
   /// Values of u as sums of two numbers, so that their differences keep all digits at any level of
   /// u.
   struct Potential

@@ -130,14 +130,20 @@ namespace MFD::internal
     set_to_zero(gross, layout);
     if (has_transfer)
       face_gross.reinit(layout);
-    for (const auto &[row, column, value] : couplings)
+    double crossing = 0;
+    for (std::size_t k = 0; k < couplings.size(); ++k)
       {
-        const Index  r = reference_row(one, row);
+        const auto &[row, column, value] = couplings[k];
+        const auto [rise, share]         = jumps.empty() ? CouplingJump{} : jumps[k];
+        const Index  r                   = reference_row(one, row);
+        double       lost                = -one[column] * u.high.local_element(r);
+        const double step                = two_sum(u.high.local_element(column), lost);
         const double flow =
-          value * ((u.high.local_element(column) - one[column] * u.high.local_element(r)) +
-                   (u.low.local_element(column) - one[column] * u.low.local_element(r)));
+          value * ((step + rise) +
+                   (lost + (u.low.local_element(column) - one[column] * u.low.local_element(r))));
         residual.local_element(row) -= flow;
         gross.local_element(row) += std::abs(flow);
+        crossing += share * flow;
       }
     subtract_face_terms(u, residual, face_gross);
     add_ghosts(residual);
@@ -186,13 +192,13 @@ namespace MFD::internal
     for (Index t = 0; t < boundary.terms.size(); ++t)
       outer_flow += boundary.terms[t].face != invalid_index ? std::abs(flows.of_terms[t]) : 0;
     std::vector<double> totals = {
-      error, error_noise + resolution, loss, loss_noise, inner_flow, outer_flow};
+      error, error_noise + resolution, loss, loss_noise, inner_flow, outer_flow, crossing};
     all_reduce(totals, MPI_SUM, layout->get_mpi_communicator());
-    flows.gross = totals[5];
+    flows.gross = totals[5] + 2 * std::abs(totals[6]);
     return {std::sqrt(totals[0]),
             std::sqrt(totals[1]),
             totals[2],
             totals[3],
-            0.5 * (totals[4] + totals[5])};
+            0.5 * (totals[4] + flows.gross)};
   }
 } // namespace MFD::internal

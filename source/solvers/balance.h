@@ -15,7 +15,7 @@ namespace MFD::internal
     /// What leaves through the face of each FaceTerm.
     std::vector<double> of_terms;
 
-    /// The sum of the sizes of all these flows, over all ranks.
+    /// The sum of the sizes of all these flows, and of those that jumps drive, over all ranks.
     double gross = 0;
   };
 
@@ -59,6 +59,9 @@ namespace MFD::internal
 
     /// The owned rows' sources, and what their reaction absorbs at u = 1. Empty means zero.
     std::vector<double> load, sinks;
+
+    /// One for each coupling, or none.
+    std::vector<CouplingJump> jumps;
 
     BoundaryFlows flows;
 

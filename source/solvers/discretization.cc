@@ -22,6 +22,7 @@ namespace MFD::internal
                                       const Settings<dim>   &settings)
     : data(dof_handler.mesh(), problem)
     , seals(dof_handler.mesh(), problem, data.diffusion)
+    , jumps(dof_handler, problem.mean_gradient)
     , dof_handler(dof_handler)
     , mesh(dof_handler.mesh())
     , problem(problem)

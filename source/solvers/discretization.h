@@ -56,6 +56,7 @@ namespace MFD::internal
     CellData<dim>     data;
     Seals<dim>        seals;
     CellMeans<double> source;
+    Jumps<dim>        jumps;
 
   protected:
     Discretization(const DoFHandler<dim> &dof_handler,

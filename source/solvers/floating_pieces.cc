@@ -63,12 +63,20 @@ namespace MFD::internal
     bool all_are_fixed = problem.condition(dealii::numbers::invalid_boundary_id).is_dirichlet;
     for (const auto &[id, condition] : problem.boundary_conditions)
       all_are_fixed = all_are_fixed && condition.is_dirichlet;
-    if (all_are_fixed && !seals.exist())
+    const bool is_driven = problem.mean_gradient != Tensor<1, dim>();
+    AssertThrow(!is_driven ||
+                  (!mesh.periods().empty() && std::isfinite(problem.mean_gradient.norm())),
+                ExcInput("A mean gradient must be finite, and needs a periodic mesh."));
+    if (all_are_fixed && !seals.exist() && mesh.periods().empty())
       return;
 
     if (!std::exchange(has_pieces, true))
       find_pieces(seals);
     const bool is_any_tied = find_floating(problem, seals);
+    AssertThrow(
+      !is_driven || !is_any_tied,
+      ExcInput("With a mean gradient u is not periodic, so nothing may fix its level: no reaction, "
+               "and no Dirichlet or Robin condition. Give the other sides a Neumann condition."));
     if (may_cut_off)
       cut_off(problem, is_any_tied, seals);
     if (volumes.empty())
@@ -115,7 +123,7 @@ namespace MFD::internal
     });
     sum_by_key(flows, mesh.communicator());
     for (const auto &[piece, flow] : flows)
-      if (is_any_tied || flow == 0)
+      if (is_any_tied || (flow == 0 && problem.mean_gradient == Tensor<1, dim>()))
         {
           volumes.erase(piece);
           ++exclusions.n_cut_off_pieces;

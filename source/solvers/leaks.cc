@@ -52,7 +52,9 @@ namespace MFD::internal
             {
               delivered.local_element(dofs[i]) += local.rhs[i];
               for (Index j = 0; j < dofs.size(); ++j)
-                delivered.local_element(dofs[i]) -= local.matrix(i, j) * u.above(dofs[j], level);
+                delivered.local_element(dofs[i]) -=
+                  local.matrix(i, j) *
+                  u.above(dofs[j], level - discretization.jumps.at(vertices[j]));
             }
       }
     add_ghosts(delivered);

@@ -24,13 +24,14 @@ namespace MFD::internal
     discretization->read_source(none);
     const BoundaryData boundary = discretization->read_boundary(none);
 
-    const Rim<dim> rim(dof_handler, boundary);
+    const Rim<dim> rim(dof_handler, boundary, discretization->jumps);
     RimTerms       terms = rim.collect(discretization->worker(Part::system), true);
     Balance        balance(dof_handler.partitioner(),
                     constant_function(dof_handler),
                     boundary,
                     rim.is_on_rim,
                     std::move(terms.couplings));
+    balance.jumps = std::move(terms.jumps);
     balance.set_rim_rows(terms.loads, balance.load);
     if (!problem.reaction.is_zero())
       balance.set_rim_rows(rim.collect(discretization->worker(Part::sinks), false).loads,

@@ -15,7 +15,7 @@ namespace MFD::internal
     {
       using Base = Discretization<dim>;
       using Base::data, Base::source, Base::dof_handler, Base::mesh, Base::problem, Base::settings;
-      using Base::seals;
+      using Base::seals, Base::jumps;
       using Part = typename Base::Part;
 
     public:
@@ -69,7 +69,7 @@ namespace MFD::internal
           solution.face_fluxes[f] =
             mesh.at_boundary(f) ? 0 : 0.5 * (solution.face_fluxes[f] - from_behind[f]);
           for (Index k = 0; k < modes.n_modes(f); ++k)
-            solution.face_values[modes.first(f) + k] = u.above(dof + k, 0);
+            solution.face_values[modes.first(f) + k] = u.above(dof + k, k == 0 ? -jumps.at(f) : 0);
         });
         Index place = 0;
         for (const Index f : dirichlet_faces)
@@ -92,7 +92,7 @@ namespace MFD::internal
         for (Index f = 0; f < mesh.n_faces(); ++f)
           for (Index k = 0; k < modes.n_modes(f); ++k)
             u.local_element(local_dof(dof_handler, f) + k) =
-              solution.face_values[modes.first(f) + k];
+              solution.face_values[modes.first(f) + k] - (k == 0 ? jumps.at(f) : 0);
         return true;
       }
 
@@ -144,6 +144,7 @@ namespace MFD::internal
             rises.clear();
             for (Index i = 0; i < dofs.size(); ++i)
               rises.push_back(u.above(dofs[i], values.one(i) * level));
+            jumps.add(c, rises);
 
             const auto [rise, gradient, outflows] = condensation.recover(rises, surplus);
             solution.values[c]                    = level + rise;

@@ -14,7 +14,7 @@ namespace MFD::internal
     {
       using Base = Discretization<dim>;
       using Base::data, Base::source, Base::dof_handler, Base::mesh, Base::problem, Base::settings;
-      using Base::source_moments, Base::seals;
+      using Base::source_moments, Base::seals, Base::jumps;
       using Part = typename Base::Part;
 
     public:
@@ -70,7 +70,7 @@ namespace MFD::internal
           if (dof_handler.n_dofs_on(v) > 0)
             {
               const Index dof           = local_dof(dof_handler, v);
-              solution.vertex_values[v] = u.above(dof, 0);
+              solution.vertex_values[v] = u.above(dof, -jumps.at(v));
               if (fixed->is_fixed[v])
                 outflows[v] = dof < u.high.locally_owned_size() ? *outflow : 0;
               outflow += fixed->is_fixed[v];
@@ -95,7 +95,7 @@ namespace MFD::internal
           return false;
         for (Index v = 0; v < mesh.n_vertices(); ++v)
           if (dof_handler.n_dofs_on(v) > 0)
-            u.local_element(local_dof(dof_handler, v)) = solution.vertex_values[v];
+            u.local_element(local_dof(dof_handler, v)) = solution.vertex_values[v] - jumps.at(v);
         return true;
       }
 
@@ -169,6 +169,7 @@ namespace MFD::internal
             rises.clear();
             for (const Index dof : dofs)
               rises.push_back(u.above(dof, level));
+            jumps.add(c, rises);
             solution.values[c]    = level + values.reconstruct_value(rises);
             solution.gradients[c] = values.reconstruct_gradient(rises);
             solution.fluxes[c]    = -(data.diffusion[c] * solution.gradients[c]);

@@ -11,11 +11,22 @@
 namespace MFD::internal
 {
   template <int dim>
-  Rim<dim>::Rim(const DoFHandler<dim> &dof_handler, const BoundaryData &boundary)
+  Rim<dim>::Rim(const DoFHandler<dim> &dof_handler,
+                const BoundaryData    &boundary,
+                const Jumps<dim>      &jumps)
     : is_on_rim(boundary.is_fixed)
     , dof_handler(dof_handler)
     , boundary(boundary)
+    , jumps(jumps)
   {
+    std::vector<Index> dofs;
+    for (Index c = 0; jumps.exist() && c < dof_handler.mesh().n_cells(); ++c)
+      if (jumps.reach(c))
+        {
+          get_local_dofs(dof_handler, c, dofs);
+          for (const Index dof : dofs)
+            is_on_rim[dof] = 1;
+        }
     for (const FaceTerm &term : boundary.terms)
       for (Index i = 0; i < term.transfer.m(); ++i)
         is_on_rim[term.dofs[i]] = 1;
@@ -49,12 +60,16 @@ namespace MFD::internal
   {
     std::map<Index, RimTerms> blocks;
     std::mutex                mutex;
-    const auto                collect_range = [&](const Index begin, const Index end) {
-      CellWorker<dim>    own_worker = worker;
-      CellSystem         local;
-      std::vector<Index> dofs;
-      RimTerms           block;
-      std::size_t        bound = 0;
+    const double              whole_jump = jumps.size();
+    const std::vector<char>   one =
+      whole_jump > 0 ? constant_function(dof_handler) : std::vector<char>();
+    const auto collect_range = [&](const Index begin, const Index end) {
+      CellWorker<dim>     own_worker = worker;
+      CellSystem          local;
+      std::vector<Index>  dofs;
+      std::vector<double> offsets;
+      RimTerms            block;
+      std::size_t         bound = 0;
       for (Index place = begin; place < end && with_couplings; ++place)
         {
           get_local_dofs(dof_handler, cells[place], dofs);
@@ -66,13 +81,21 @@ namespace MFD::internal
           get_local_dofs(dof_handler, cells[place], dofs);
           local.clear(dofs.size());
           own_worker({dof_handler, cells[place]}, local.matrix, local.rhs);
-          for (Index i = 0; i < dofs.size(); ++i)
+          offsets.assign(dofs.size(), 0.);
+          jumps.add(cells[place], offsets);
+          for (Index i = 0, first_mode = 0; i < dofs.size(); ++i)
             {
+              first_mode = whole_jump > 0 && one[dofs[i]] ? i : first_mode;
               if (is_on_rim[dofs[i]])
                 block.loads.emplace_back(dofs[i], local.rhs[i]);
               for (Index j = 0; j < dofs.size() && with_couplings; ++j)
                 if ((is_on_rim[dofs[i]] || boundary.is_fixed[dofs[j]]) && local.matrix(i, j) != 0)
-                  block.couplings.push_back({dofs[i], dofs[j], local.matrix(i, j)});
+                  {
+                    block.couplings.push_back({dofs[i], dofs[j], local.matrix(i, j)});
+                    if (whole_jump > 0)
+                      block.jumps.push_back(
+                        {offsets[j] - one[dofs[j]] * offsets[first_mode], offsets[i] / whole_jump});
+                  }
             }
         }
       const std::lock_guard lock(mutex);
@@ -85,6 +108,7 @@ namespace MFD::internal
     for (const auto &[begin, block] : blocks)
       {
         all.couplings.insert(all.couplings.end(), block.couplings.begin(), block.couplings.end());
+        all.jumps.insert(all.jumps.end(), block.jumps.begin(), block.jumps.end());
         all.loads.insert(all.loads.end(), block.loads.begin(), block.loads.end());
       }
     return all;

@@ -127,20 +127,32 @@ namespace MFD
       if (has_new_source)
         discretization->read_source(floating);
       BoundaryData new_boundary = discretization->read_boundary(floating);
-      if (on_any_rank(!new_boundary.has_matrix_of(boundary), dof_handler.mesh().communicator()))
+      if (on_any_rank(!new_boundary.has_matrix_of(boundary), dof_handler.mesh().communicator()) ||
+          has_jumps != discretization->jumps.exist())
         system.reset();
       boundary = std::move(new_boundary);
 
       if (!system)
         build_system();
-      else if (has_new_source)
-        system->balance.load = problem.source.is_zero() && !floating.exist() ?
-                                 std::vector<double>() :
-                                 sum_of(Part::load);
+      else
+        update_right_hand_side();
       for (const auto &[dof, value] : boundary.fixed_values)
         constraints.set_inhomogeneity(dof_handler.partitioner()->local_to_global(dof), value);
       has_new_source = has_new_conditions = false;
       statistics.assembly_seconds += stopwatch.lap();
+    }
+
+    void
+    update_right_hand_side()
+    {
+      if (has_new_source)
+        system->balance.load = problem.source.is_zero() && !floating.exist() ?
+                                 std::vector<double>() :
+                                 sum_of(Part::load);
+      if (has_jumps)
+        system->balance.jumps = Rim<dim>(dof_handler, boundary, discretization->jumps)
+                                  .collect(discretization->worker(Part::system), true)
+                                  .jumps;
     }
 
     /// The part of the @p flow that passes seals through shared vertices. Throws if it is large.
@@ -207,7 +219,7 @@ namespace MFD
     {
       MPI_Comm            communicator = dof_handler.mesh().communicator();
       std::vector<double> load         = assemble_matrix();
-      Rim<dim>            rim(dof_handler, boundary);
+      Rim<dim>            rim(dof_handler, boundary, discretization->jumps);
       RimTerms            rim_terms = rim.collect(discretization->worker(Part::system), true);
       Balance             balance(dof_handler.partitioner(),
                       constant_function(dof_handler),
@@ -215,7 +227,9 @@ namespace MFD
                       rim.is_on_rim,
                       std::move(rim_terms.couplings));
       balance.set_rim_rows(rim_terms.loads, load);
-      balance.load = std::move(load);
+      balance.load  = std::move(load);
+      balance.jumps = std::move(rim_terms.jumps);
+      has_jumps     = discretization->jumps.exist();
       if (!problem.reaction.is_zero())
         balance.sinks = sum_of(Part::sinks);
       const SparseRows   rows = rows_of(matrix);
@@ -310,7 +324,8 @@ namespace MFD
     FloatingPieces<dim>                  floating;
     std::unique_ptr<Discretization<dim>> discretization;
     BoundaryData                         boundary;
-    std::vector<CellStatus>              statuses; ///< with which the system was built
+    std::vector<CellStatus>              statuses;          ///< with which the system was built
+    bool                                 has_jumps = false; ///< and so a rim beside them
     std::optional<System>                system;
   };
 
@@ -361,6 +376,14 @@ namespace MFD
   {
     implementation->problem.default_condition = condition;
     implementation->has_new_conditions        = true;
+  }
+
+  template <int dim>
+  void
+  Solver<dim>::set_mean_gradient(const Tensor<1, dim> &gradient)
+  {
+    implementation->problem.mean_gradient = gradient;
+    implementation->has_new_conditions    = true;
   }
 
   template <int dim>

@@ -92,6 +92,13 @@ namespace MFD
      */
     bool allows_cut_off_pieces = false;
 
+    /**
+     * On a periodic mesh, u gains this times the shift from each side to the opposite one, which
+     * drives a flow. Then nothing may fix the level of u: the other sides are closed, or have a
+     * given flux.
+     */
+    Tensor<1, dim> mean_gradient = {};
+
     /// The condition that holds on the boundary part @p id.
     const BoundaryCondition<dim> &
     condition(const BoundaryId id) const

@@ -58,6 +58,10 @@ namespace MFD
     void
     set_default_condition(const BoundaryCondition<dim> &condition);
 
+    /// Replaces Problem::mean_gradient.
+    void
+    set_mean_gradient(const Tensor<1, dim> &gradient);
+
     /// Solves from a constant start. Its statistics count the work since the last solve.
     Solution<dim>
     solve() &;
