@@ -1,6 +1,6 @@
 #include "lifting.h"
 
-#include "grid/traversal.h"
+#include "grid/cell_split.h"
 
 namespace MFD::internal
 {
@@ -50,60 +50,33 @@ namespace MFD::internal
   bool
   Lifting<dim>::find_star_center(const CellAccessor<dim> &cell)
   {
-    // Where the centroid sees a facet from behind, move across that facet's plane, and try again.
-    constexpr unsigned int max_moves = 200;
-    center                           = cell.centroid();
-    Tensor<1, dim> shift;
-    double         margin = 0.1 * std::pow(cell.measure(), 1. / dim);
-    for (unsigned int move = 0; move < max_moves; ++move, margin *= 0.95)
-      {
-        const auto is_bad = [&](const Cone &cone) {
-          return cone.facet.area_vector * (cone.facet.corners[0] - shift) <= 1e-14 * cell.measure();
-        };
-        const auto bad = std::find_if(cones.begin(), cones.end(), is_bad);
-        if (bad == cones.end())
-          {
-            center += shift;
-            for (Cone &cone : cones)
-              for (auto &corner : cone.facet.corners)
-                corner -= shift;
-            return true;
-          }
-        if (bad->facet.area_vector.norm_square() == 0)
-          break;
-        const Tensor<1, dim> normal = bad->facet.area_vector / bad->facet.area_vector.norm();
-        shift += (normal * (bad->facet.corners[0] - shift) - margin) * normal;
-      }
-    return false;
+    center = cell.centroid();
+    if (std::all_of(cones.begin(), cones.end(), [&](const Cone &cone) {
+          return dim * cone.facet.cone_volume() > 1e-14 * cell.measure();
+        }))
+      return true;
+    CellSplit<dim> split;
+    if (!split.reinit(cell.mesh(), cell.index()))
+      return false;
+    center = split.center;
+    for (Index t = 0; t < cones.size(); ++t)
+      cones[t].facet = split.facets[t];
+    return true;
   }
 
   template <int dim>
   bool
   Lifting<dim>::number_inner_faces()
   {
-    // Side i of a cone holds the center and the facet's corners other than i.
-    sides.clear();
-    for (const Cone &cone : cones)
-      for (unsigned int i = 0; i < dim; ++i)
-        {
-          const auto name = [&](const unsigned int corner) {
-            const Index v = cone.facet.vertices[corner % dim];
-            return v == invalid_index ? GlobalIndex(invalid_index) + cone.face : GlobalIndex(v);
-          };
-          const GlobalIndex a = name(i + 1), b = name(i + dim - 1);
-          sides.emplace_back(std::min(a, b), std::max(a, b), sides.size());
-        }
-    std::sort(sides.begin(), sides.end());
+    const auto name_of = [&](const Index t, const unsigned int i) {
+      return corner_name(cones[t].facet, cones[t].face, i);
+    };
+    if (!pair_inner_sides<dim>(cones.size(), name_of, sides))
+      return false;
     inner_faces.resize(sides.size());
     for (Index s = 0; s < sides.size(); ++s)
-      {
-        const auto &partner = sides[std::min<Index>(s ^ 1U, sides.size() - 1)];
-        if (std::get<0>(sides[s]) != std::get<0>(partner) ||
-            std::get<1>(sides[s]) != std::get<1>(partner))
-          return false;
-        inner_faces[std::get<2>(sides[s])] = s / 2;
-      }
-    return sides.size() % 2 == 0;
+      inner_faces[std::get<2>(sides[s])] = s / 2;
+    return true;
   }
 
   template <int dim>
