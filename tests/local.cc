@@ -55,6 +55,7 @@ namespace
     return {make_stabilization<dim>("default"),
             make_stabilization<dim>("7.5"),
             make_stabilization<dim>("isotropic"),
+            make_stabilization<dim>("soft"),
             std::make_shared<MatrixStabilization<dim>>(graded, graded)};
   }
 

@@ -26,7 +26,10 @@ namespace MFD::internal
            Convergence                                     &state)
   {
     // The loss adds up what the error averages, so it gets more room.
-    const double loss_tolerance = std::min(1e4 * settings.tolerance, 0.5 * trusted_uncertainty);
+    const double exponent       = settings.for_energy ? 0.5 : 1,
+                 tolerance      = std::pow(settings.tolerance, exponent),
+                 loss_tolerance = std::pow(
+                   std::min(1e4 * settings.tolerance, 0.5 * trusted_uncertainty), exponent);
     // One run of a Krylov method in double precision cannot gain more.
     constexpr double least_reduction = 1e-14;
 
@@ -36,7 +39,7 @@ namespace MFD::internal
         const Defect &now = state.defect = measure();
         AssertThrow(std::isfinite(reference + now.error + now.loss),
                     ExcFailure("The linear system is not finite: check the scale of the data."));
-        const double error_limit = std::max(settings.tolerance * reference, now.error_noise),
+        const double error_limit = std::max(tolerance * reference, now.error_noise),
                      loss_limit  = std::max(loss_tolerance * now.flow, now.loss_noise);
         state.residual           = reference > 0 ? now.error / reference : 0;
         state.is_accurate        = now.error <= error_limit;

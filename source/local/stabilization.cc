@@ -260,15 +260,18 @@ namespace MFD
   {
     if (name == "isotropic")
       return std::make_shared<IsotropicStabilization<dim>>();
+    if (name == "soft")
+      return std::make_shared<SoftStabilization<dim>>();
     if (name == "two-point")
       return std::make_shared<TwoPointStabilization<dim>>();
     if (name == "rt0")
       return std::make_shared<RaviartThomasStabilization<dim>>();
     double factor = 1;
-    AssertThrow(name == "default" || boost::conversion::try_lexical_convert(name, factor),
-                ExcInput("Unknown stabilization '",
-                         name,
-                         "'. Known: default, isotropic, two-point, rt0, or a positive number."));
+    AssertThrow(
+      name == "default" || boost::conversion::try_lexical_convert(name, factor),
+      ExcInput("Unknown stabilization '",
+               name,
+               "'. Known: default, isotropic, soft, two-point, rt0, or a positive number."));
     return std::make_shared<ScaledStabilization<dim>>(factor);
   }
 

@@ -29,5 +29,9 @@ namespace MFD
 
     /// If set, it is called with each iteration's number and relative residual.
     std::function<void(unsigned int, double)> progress;
+
+    /// Whether only the dissipated energy is needed. As that errs by the square of the residual,
+    /// both limits of the #tolerance give way to their roots.
+    bool for_energy = false;
   };
 } // namespace MFD

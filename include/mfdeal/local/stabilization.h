@@ -123,6 +123,27 @@ namespace MFD
     }
   };
 
+  /**
+   * A mixed term for rock whose K jumps from cell to cell: the default one with K + 2 (tr K / dim)
+   * I for K. There the flow turns sharply near a cell's edges, and need not cross half the cell in
+   * its weak direction. Where K is strongly anisotropic the multigrid takes several times as long.
+   * The nodal term is the default one.
+   */
+  template <int dim>
+  class SoftStabilization : public ScaledStabilization<dim>
+  {
+  public:
+    /// Adds D^T S D.
+    void
+    stabilize_mixed(const MixedValues<dim>        &values,
+                    const SymmetricTensor<2, dim> &K,
+                    FullMatrix<double>            &matrix) const override
+    {
+      ScaledStabilization<dim>::stabilize_mixed(
+        values, K + 2. / dim * dealii::trace(K) * dealii::unit_symmetric_tensor<dim>(), matrix);
+    }
+  };
+
   /// On boxes with diagonal K both methods become two-point finite volumes. Elsewhere they stay
   /// consistent.
   template <int dim>
@@ -195,8 +216,8 @@ namespace MFD
     Choice<MixedValues<dim>> mixed;
   };
 
-  /// The stabilization called "default", "isotropic", "two-point" or "rt0"; a number gives that
-  /// multiple of the default.
+  /// The stabilization called "default", "isotropic", "soft", "two-point" or "rt0"; a number gives
+  /// that multiple of the default.
   template <int dim>
   std::shared_ptr<const Stabilization<dim>>
   make_stabilization(const std::string &name);
