@@ -160,6 +160,10 @@ namespace MFD::internal
           cells.push_back(c);
           depths.push_back(own);
           is_positive.push_back(volume > 0);
+          const auto place = grid.position(c);
+          for (unsigned int d = 0; d < 3; ++d)
+            std::tie(box[0][d], box[1][d]) =
+              std::pair(std::min(box[0][d], place[d]), std::max(box[1][d], place[d]));
         }
     AssertThrow(!cells.empty(), ExcInput("No active cell of the grid has a volume."));
     is_right_handed =

@@ -48,6 +48,16 @@ namespace MFD::internal
     std::vector<Index>                 cells;
     std::vector<std::array<double, 8>> depths;
 
+    /// The lowest and the highest i, j, k of these cells.
+    std::array<std::array<Index, 3>, 2> box = {{{invalid_index, invalid_index, invalid_index}, {}}};
+
+    bool
+    is_in_box(const std::array<Index, 3> &place) const
+    {
+      return std::equal(box[0].begin(), box[0].end(), place.begin(), std::less_equal<>()) &&
+             std::equal(place.begin(), place.end(), box[1].begin(), std::less_equal<>());
+    }
+
     Index n_empty_cells = 0, n_gaps = 0;
   };
 } // namespace MFD::internal

@@ -26,12 +26,6 @@ namespace MFD
         , panels(pillars.points, joins_faults)
         , n_columns(grid.size[0] * grid.size[1])
       {
-        for (const Index cell : layering.cells)
-          for (unsigned int d = 0; d < 3; ++d)
-            {
-              low[d]  = std::min(low[d], grid.position(cell)[d]);
-              high[d] = std::max(high[d], grid.position(cell)[d]);
-            }
         result.cells.default_boundary_id = other_id;
         columns                          = group(n_columns, [&](const auto &add) {
           for (Index c = 0; c < layering.cells.size(); ++c)
@@ -94,7 +88,7 @@ namespace MFD
                                      " overlaps another one."));
                 list_strips(*side, strips[side->is_reversed]);
                 const BoundaryId id = side_ids[side->number];
-                if (grid.position(side->column)[id / 2] == (id % 2 == 0 ? low : high)[id / 2])
+                if (grid.position(side->column)[id / 2] == layering.box[id % 2][id / 2])
                   ids[side->is_reversed] = id;
               }
             const Index first_face = panels.faces.size();
@@ -224,7 +218,7 @@ namespace MFD
       lid_id(const Index c, const unsigned int offset) const
       {
         const Index cell      = layering.cells[c],
-                    outermost = cell % n_columns + (offset == 0 ? low : high)[2] * n_columns;
+                    outermost = cell % n_columns + layering.box[offset / 4][2] * n_columns;
         for (unsigned int corner = offset; corner < offset + 4; ++corner)
           if (const double depth = grid.depths[grid.depth_index(cell, corner)];
               !(std::abs(depth - grid.depths[grid.depth_index(outermost, corner)]) <=
@@ -305,9 +299,6 @@ namespace MFD
       Index                  n_columns;
       Lists<>                columns;
       CornerPointCells       result;
-
-      /// The smallest box in i, j, k that holds the cells.
-      std::array<Index, 3> low = {invalid_index, invalid_index, invalid_index}, high{};
     };
   } // namespace
 

@@ -1,0 +1,126 @@
+#include <mfdeal/base/exceptions.h>
+#include <mfdeal/grid/sample_shape.h>
+
+#include "layering.h"
+
+namespace MFD
+{
+  using namespace internal;
+
+  namespace
+  {
+    /// One side of a box of cells.
+    struct OuterSide
+    {
+      /// Adds the face of @p cell across an @p axis, at its low (0) or high (1) @p end.
+      void
+      add(const CornerPointGrid &grid,
+          const Index            cell,
+          const unsigned int     axis,
+          const unsigned int     end,
+          const bool             marks_place)
+      {
+        std::array<Point<3>, 4> x;
+        for (unsigned int i = 0; i < 4; ++i)
+          {
+            const unsigned int corner =
+              (end << axis) + ((i % 2) << ((axis + 1) % 3)) + ((i / 2) << ((axis + 2) % 3));
+            x[i] = point_on(grid.pillars[grid.pillar_index(cell, corner)],
+                            grid.depths[grid.depth_index(cell, corner)]);
+          }
+        const Tensor<1, 3> middle = (x[0] + x[1] + x[2] + x[3]) / 4;
+        if (!std::isfinite(middle.norm()))
+          return;
+        for (unsigned int s = 0; s < 4; ++s)
+          {
+            const Tensor<1, 3> a    = x[corners_around[s]] - middle,
+                               b    = x[corners_around[(s + 1) % 4]] - middle,
+                               part = 0.5 * dealii::cross_product_3d(a, b);
+            area += part;
+            if (marks_place)
+              {
+                weight += part.norm();
+                moment += part.norm() * (middle + (a + b) / 3);
+              }
+          }
+      }
+
+      Tensor<1, 3> area, moment;
+      double       weight = 0;
+    };
+
+    /// For each column, whether it has a cell with a volume.
+    std::vector<bool>
+    filled_columns(const CornerPointGrid &grid, const Layering &layering)
+    {
+      std::vector<bool> is_filled(std::size_t(grid.size[0]) * grid.size[1]);
+      for (const Index cell : layering.cells)
+        is_filled[cell % is_filled.size()] = true;
+      return is_filled;
+    }
+  } // namespace
+
+  SampleShape<3>
+  sample_shape(const CornerPointGrid &grid)
+  {
+    const Layering                          layering(grid);
+    const std::vector<bool>                 is_filled = filled_columns(grid, layering);
+    std::array<std::array<OuterSide, 2>, 3> sides;
+    SampleShape<3>                          shape;
+    for (Index cell = 0; cell < grid.n_cells(); ++cell)
+      if (const auto place = grid.position(cell); layering.is_in_box(place))
+        {
+          if (const double volume = signed_volume(grid, cell); std::isfinite(volume))
+            shape.volume += std::abs(volume);
+          // The depths of an empty column may be mere placeholders.
+          for (unsigned int d = 0; d < 3; ++d)
+            for (unsigned int end = 0; end < 2; ++end)
+              if (place[d] == layering.box[end][d])
+                sides[d][end].add(grid, cell, d, end, d < 2 || is_filled[cell % is_filled.size()]);
+        }
+    for (unsigned int d = 0; d < 3; ++d)
+      {
+        const auto &[low, high] = sides[d];
+        AssertThrow(low.weight > 0 && high.weight > 0,
+                    ExcInput("The grid pinches out on a side across ",
+                             "IJK"[d],
+                             ", so it has no effective K along that."));
+        shape.spans[d]            = high.moment / high.weight - low.moment / low.weight;
+        const Tensor<1, 3> normal = (low.area + high.area) / (low.area + high.area).norm();
+        shape.areas[d]            = (layering.is_right_handed ? 2 : -2) /
+                         (1 / (low.area * normal) + 1 / (high.area * normal)) * normal;
+      }
+    return shape;
+  }
+
+  std::optional<std::array<double, 2>>
+  clip_to_slab(CornerPointGrid &grid)
+  {
+    const Layering          layering(grid);
+    const std::vector<bool> is_filled = filled_columns(grid, layering);
+    // For the top and the bottom, the least and the greatest depth along k.
+    std::array<std::array<double, 2>, 2> ranges = {{{HUGE_VAL, -HUGE_VAL}, {HUGE_VAL, -HUGE_VAL}}};
+    for (Index column = 0; column < is_filled.size(); ++column)
+      for (unsigned int corner = 0; corner < 8 && is_filled[column]; ++corner)
+        {
+          const Index  cell  = column + layering.box[corner / 4][2] * is_filled.size();
+          const double depth = layering.direction * grid.depths[grid.depth_index(cell, corner)];
+          auto &[least, greatest] = ranges[corner / 4];
+          least                   = std::min(least, depth);
+          greatest                = std::max(greatest, depth);
+        }
+    const double top = ranges[0][1], bottom = ranges[1][0];
+    AssertThrow(top < bottom,
+                ExcInput("Linear and periodic conditions need a flat top and bottom, but the "
+                         "grid's top reaches down to ",
+                         layering.direction * top,
+                         " and its bottom up to ",
+                         layering.direction * bottom,
+                         ", so clipping leaves nothing. Use fixed conditions."));
+    if (ranges[0][0] == top && ranges[1][1] == bottom)
+      return {};
+    for (double &depth : grid.depths)
+      depth = layering.direction * std::clamp(layering.direction * depth, top, bottom);
+    return {{layering.direction * top, layering.direction * bottom}};
+  }
+} // namespace MFD
