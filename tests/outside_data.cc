@@ -1,4 +1,5 @@
 #include <mfdeal/estimates/error_estimate.h>
+#include <mfdeal/estimates/upscaling.h>
 #include <mfdeal/io/table.h>
 
 #include <boost/algorithm/string.hpp>
@@ -194,6 +195,54 @@ BOOST_AUTO_TEST_CASE(the_corner_point_grids_have_their_counts_volumes_and_connec
         for (const Method method : mimetic_methods)
           BOOST_TEST(worst(errors_of(mesh, make_case<3>("linear"), method)) < 1e-6);
     }
+}
+
+BOOST_AUTO_TEST_CASE(the_effective_permeabilities_are_exact_or_near_those_of_opm)
+{
+  for (const auto &row : rows_of("corner-point/expected.csv"))
+    for (const auto &[conditions, name, column] : {std::tuple(Conditions::fixed, "fixed", 3),
+                                                   {Conditions::periodic, "periodic", 6},
+                                                   {Conditions::linear, "linear", 12}})
+      {
+        BOOST_TEST_INFO_SCOPE(row[0] + ' ' + name);
+        const std::string exact =
+          row[15].substr(0, 6) == "exact:" ? row[15].substr(0, row[15].find(';')) + ' ' : "";
+        const bool is_bedding =
+          row[0] == "PeriodicTilted.grdecl.gz" || row[0] == "benchmark_tiny.grdecl";
+        if (row[column].empty() || (exact.empty() && !is_bedding))
+          continue;
+        MeshFile         file = read_mesh_file(data + "corner-point/" + row[0]);
+        UpscalingTask<3> task;
+        task.conditions = conditions;
+        if (conditions != Conditions::fixed)
+          clip_to_slab(file.reservoir->grid);
+        task.shape = sample_shape(file.reservoir->grid);
+        const Mesh<3> mesh(file.take_cells<3>());
+        task.diffusion    = reservoir_problem(file).diffusion;
+        const auto result = upscale(mesh, task);
+        BOOST_TEST(result.caveats.empty());
+        for (unsigned int d = 0; d < 3 && !row[column + d].empty(); ++d)
+          {
+            const double      expected = std::stod(row[column + d]);
+            const std::string entry =
+              name + ('_' + std::string(conditions == Conditions::fixed ? 1 : 2, "xyz"[d]));
+            const auto is_marked = [&](const std::string &word) {
+              return exact.find(' ' + word + ' ') != std::string::npos;
+            };
+            if (is_marked("all") || is_marked(name) || is_marked(entry))
+              {
+                BOOST_CHECK_CLOSE_FRACTION(result.tensor[d][d], expected, 1e-6);
+                BOOST_TEST((result.lower[d] <= expected && expected <= result.upper[d]));
+              }
+            else if (is_bedding)
+              {
+                // Where OPM is further off, the lower bound shows it to be too low.
+                BOOST_TEST((std::abs(result.tensor[d][d] / expected - 1) < (d < 2 ? 0.05 : 0.12) ||
+                            (expected < result.lower[d] && result.tensor[d][d] < result.upper[d])));
+                BOOST_TEST((d == 2 || result.upper[d] < 1.25 * result.lower[d]));
+              }
+          }
+      }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -14,20 +14,18 @@ namespace MFD::internal
       Index cell, face;
     };
 
-    /// Reaches all cells that connect to the @p roots on this rank, by Dijkstra's method; small
-    /// faces count as long.
+    /// Reaches all cells that connect to the @p roots on this rank, by Dijkstra's method.
     template <int dim>
     std::vector<Link>
-    grow(const Mesh<dim>         &mesh,
-         const Seals<dim>        &seals,
-         const std::vector<Link> &roots,
-         std::vector<char>       &is_reached)
+    grow(const Mesh<dim>           &mesh,
+         const Seals<dim>          &seals,
+         const std::vector<double> &resistances,
+         const std::vector<Link>   &roots,
+         std::vector<char>         &is_reached)
     {
       using Entry = std::tuple<double, Index, Index>;
       std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
-      const auto                                                     length = [&](const Index f) {
-        return f == invalid_index ? 0 : 1 / mesh.face_area_vector(f).norm();
-      };
+      const auto length = [&](const Index f) { return f == invalid_index ? 0 : resistances[f]; };
       for (const Link &root : roots)
         queue.emplace(length(root.face), root.cell, root.face);
 
@@ -52,7 +50,10 @@ namespace MFD::internal
     /// rounds on other ranks.
     template <int dim>
     std::vector<std::vector<Link>>
-    plant_forest(const Mesh<dim> &mesh, const Seals<dim> &seals, const std::vector<char> &is_outlet)
+    plant_forest(const Mesh<dim>           &mesh,
+                 const Seals<dim>          &seals,
+                 const std::vector<char>   &is_outlet,
+                 const std::vector<double> &resistances)
     {
       std::vector<Link> roots;
       for (Index f = 0; f < mesh.n_faces(); ++f)
@@ -79,7 +80,7 @@ namespace MFD::internal
               if (last_rank == rank)
                 roots.push_back({stranded, invalid_index});
             }
-          rounds.push_back(grow(mesh, seals, std::exchange(roots, {}), is_reached));
+          rounds.push_back(grow(mesh, seals, resistances, std::exchange(roots, {}), is_reached));
           mesh.shared_faces().exchange([&](const Index f) { return is_reached[own_cell(f)]; },
                                        [&](const Index f, const char is_other_reached, int) {
                                          if (is_other_reached && !is_reached[own_cell(f)] &&
@@ -96,9 +97,10 @@ namespace MFD::internal
               const Seals<dim>          &seals,
               const std::vector<double> &sources,
               const std::vector<char>   &is_outlet,
+              const std::vector<double> &resistances,
               std::vector<double>       &face_fluxes)
   {
-    const auto          rounds = plant_forest(mesh, seals, is_outlet);
+    const auto          rounds = plant_forest(mesh, seals, is_outlet, resistances);
     std::vector<double> changes(mesh.n_faces());
     double              leftover = 0;
     for (auto round = rounds.rbegin(); round != rounds.rend(); ++round)
@@ -126,11 +128,13 @@ namespace MFD::internal
               const Seals<2> &,
               const std::vector<double> &,
               const std::vector<char> &,
+              const std::vector<double> &,
               std::vector<double> &);
   template double
   equilibrate(const Mesh<3> &,
               const Seals<3> &,
               const std::vector<double> &,
               const std::vector<char> &,
+              const std::vector<double> &,
               std::vector<double> &);
 } // namespace MFD::internal

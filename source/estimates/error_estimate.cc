@@ -87,7 +87,10 @@ namespace MFD
                               problem,
                               seals.closed_faces(),
                               [&](const Index f, const auto &) { is_outlet[f] = 1; });
-      const double leftover = equilibrate(fine, seals, sources, is_outlet, fluxes);
+      std::vector<double> resistances(fine.n_faces());
+      parallel_for(fine.n_faces(),
+                   [&](const Index f) { resistances[f] = 1 / fine.face_area_vector(f).norm(); });
+      const double leftover = equilibrate(fine, seals, sources, is_outlet, resistances, fluxes);
 
       const std::vector<Tensor<1, dim>> face_vectors = mean_face_fluxes(fine, mixed);
       std::vector<CellTerms>            terms(fine.n_cells());

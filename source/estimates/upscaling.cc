@@ -1,9 +1,6 @@
-#include <mfdeal/estimates/error_estimate.h>
-#include <mfdeal/estimates/upscaling.h>
-#include <mfdeal/grid/distribution.h>
-#include <mfdeal/grid/generators.h>
-
-#include "base/communication.h"
+#include "bracket.h"
+#include "experiments.h"
+#include "solvers/barriers.h"
 
 namespace MFD
 {
@@ -11,129 +8,159 @@ namespace MFD
 
   namespace
   {
-    /// Appends @p part to @p cells as a separate piece, with @p center moved to the origin.
+    /// The best stabilization that is affordable. doc/upscaling.md has the measurements.
     template <int dim>
-    void
-    append_centered(CellList<dim> &cells, CellList<dim> part, const Point<dim> &center)
+    std::shared_ptr<const Stabilization<dim>>
+    choose_stabilization(const Sample<dim> &sample, std::vector<std::string> &notes)
     {
-      for (Index c = 0; c < part.n_cells(); ++c)
-        {
-          part.for_each_vertex(c, [&](Index &v) { v += cells.vertices.size(); });
-          cells.add_cell(part.shapes[c],
-                         {part.connectivity[c].begin(), part.connectivity[c].end()});
-        }
-      for (const Point<dim> &vertex : part.vertices)
-        cells.vertices.emplace_back(vertex - center);
+      constexpr GlobalIndex most_cells_for_soft = 50'000;
+      if (sample.mesh.n_global_cells() <= most_cells_for_soft)
+        return std::make_shared<SoftStabilization<dim>>();
+      const auto is_anisotropic = [](const auto &K) {
+        return dealii::deviator(K).norm() > 0.1 * K.norm();
+      };
+      if (on_any_rank(std::any_of(sample.diffusion.begin(), sample.diffusion.end(), is_anisotropic),
+                      sample.mesh.communicator()))
+        notes.emplace_back("At this size the tensor comes from 3 times the default stabilization, "
+                           "which tends to be low along K's weak axis. The stabilization 'soft' is "
+                           "nearer there, and takes about 4 times as long.");
+      return std::make_shared<ScaledStabilization<dim>>(3);
     }
 
-    /// Solves the local problems of all owned agglomerates at once, as the pieces of one serial
-    /// mesh.
     template <int dim>
-    std::vector<SymmetricTensor<2, dim>>
-    solve_local_problems(const Mesh<dim>              &mesh,
-                         const TensorCoefficient<dim> &K,
-                         const Settings<dim>          &settings)
+    void
+    add_means(const Sample<dim> &sample, EffectiveDiffusion<dim> &result)
     {
-      CellList<dim>                        cells;
-      std::vector<SymmetricTensor<2, dim>> diffusion;
-      std::vector<double>                  scales;
-      CellQuadrature<dim>                  quadrature;
-      for (const auto &cell : mesh.active_cell_iterators())
-        {
-          // With K scaled to 1 on each piece, one tolerance serves them all.
-          append_centered(
-            cells, extract_cells(mesh.finest(), mesh.fine_cells(cell.index())), cell.centroid());
-          scales.push_back(dealii::trace(mean_diffusion(K, cell, quadrature)));
-          for (const Index part : mesh.fine_cells(cell.index()))
-            diffusion.push_back(K.average({mesh.finest(), part}, quadrature) / scales.back());
-        }
-      const Mesh<dim> pieces(std::move(cells));
-
-      Problem<dim> problem;
-      problem.diffusion = TensorCoefficient<dim>::by_cell(diffusion);
-      std::vector<Tensor<2, dim>> tensors(mesh.n_cells());
+      const Mesh<dim> &mesh      = sample.mesh;
+      const double     volume    = mesh.volume();
+      const bool       has_holes = volume < (1 - 1e-5) * sample.shape.volume;
       for (unsigned int d = 0; d < dim; ++d)
         {
-          problem.default_condition =
-            BoundaryCondition<dim>::dirichlet([d](const Point<dim> &p) { return -p[d]; });
-          const Solution<dim> solution = solve(pieces, problem, Method::mixed, settings);
-          for (Index c = 0, piece_cell = 0; c < mesh.n_cells(); ++c)
-            for (Index i = 0; i < mesh.fine_cells(c).size(); ++i, ++piece_cell)
-              tensors[c][d] += scales[c] * pieces.measure(piece_cell) / mesh.measure(c) *
-                               solution.fluxes[piece_cell];
+          double sum = 0, resistance = 0;
+          for (Index c = 0; c < mesh.n_cells(); ++c)
+            {
+              const double k = sample.diffusion[c][d][d];
+              sum += mesh.measure(c) * k;
+              resistance += k > 0 ? mesh.measure(c) / k : HUGE_VAL;
+            }
+          result.arithmetic_mean[d] = global_sum(sum, mesh.communicator()) / sample.shape.volume;
+          result.harmonic_mean[d] =
+            has_holes ? 0 : volume / global_sum(resistance, mesh.communicator());
         }
-      std::vector<SymmetricTensor<2, dim>> result(tensors.size());
-      std::transform(tensors.begin(), tensors.end(), result.begin(), [](const auto &tensor) {
-        return dealii::symmetrize(tensor);
+    }
+
+    template <int dim>
+    void
+    add_tensor(const Sample<dim>        &sample,
+               const UpscalingTask<dim> &task,
+               EffectiveDiffusion<dim>  &result)
+    {
+      const Mesh<dim> &mesh     = sample.mesh;
+      const bool       is_fixed = sample.conditions == Conditions::fixed;
+      Settings<dim>    settings = settings_of(
+        task, task.stabilization ? task.stabilization : choose_stabilization(sample, result.notes));
+      settings.solver.for_energy = is_fixed;
+      Experiments<dim> experiments(sample, Method::mixed, settings, task.barriers);
+      Tensor<2, dim>   by_sides, by_volume; // one row for each experiment
+      for (unsigned int d = 0; d < dim; ++d)
+        if (experiments.is_open(d))
+          {
+            Solution<dim>  solution = experiments.solve(d);
+            Tensor<1, dim> flows;
+            for (BoundaryId side = 0; side < dim; ++side)
+              flows[side] =
+                0.5 * (solution.boundary_fluxes[2 * side + 1] - solution.boundary_fluxes[2 * side]);
+            if (is_fixed)
+              {
+                by_sides[d][d] = by_volume[d][d] =
+                  experiments.per_power(d) * flows[experiments.sides[d]];
+                continue;
+              }
+            for (Index c = 0; c < mesh.n_cells(); ++c)
+              by_volume[d] += mesh.measure(c) / sample.shape.volume * solution.fluxes[c];
+            all_reduce({&by_volume[d][0], dim}, MPI_SUM, mesh.communicator());
+            by_sides[d] = dealii::invert(sample.shape.areas) * flows;
+          }
+      result.volume_average = dealii::symmetrize(by_volume);
+      result.tensor         = sample.conditions == Conditions::linear ?
+                                dealii::transpose(by_sides) :
+                                Tensor<2, dim>(result.volume_average);
+      for (unsigned int d = 0; d < dim; ++d)
+        result.effective[d] = result.mixed[d] = result.tensor[d][d];
+    }
+
+    /// The hypotheses of the bounds that @p K breaks.
+    template <int dim>
+    std::vector<std::string>
+    caveats_of(const TensorCoefficient<dim> &K, const Sample<dim> &sample, const Mesh<dim> &mesh)
+    {
+      double first_varying   = HUGE_VAL;
+      bool   has_sealed_axis = false;
+      collectively(mesh.communicator(), [&] {
+        CellQuadrature<dim> quadrature(Accuracy::exact);
+        for (const auto &cell : mesh.active_cell_iterators())
+          {
+            const SymmetricTensor<2, dim> &mean = sample.diffusion[cell.index()];
+            has_sealed_axis =
+              has_sealed_axis || (dealii::trace(mean) > 0 && dealii::trace(sealed_axes(mean)) > 0);
+            if (K.is_function() && std::isinf(first_varying))
+              for (const auto &[point, weight] : quadrature.reinit(cell))
+                if ((K.value(cell, point) - mean).norm() > 1e-12 * mean.norm())
+                  first_varying = double(mesh.global_index(cell.index()));
+          }
       });
-      return result;
+      std::vector<std::string> caveats;
+      if (first_varying = -global_max(-first_varying, mesh.communicator());
+          std::isfinite(first_varying))
+        caveats.push_back(concatenate("K varies within cell ", GlobalIndex(first_varying)));
+      if (on_any_rank(has_sealed_axis, mesh.communicator()))
+        caveats.emplace_back("K is zero along an axis");
+      return caveats;
     }
   } // namespace
 
   template <int dim>
   EffectiveDiffusion<dim>
-  upscale(const Mesh<dim> &mesh, const TensorCoefficient<dim> &K, const Settings<dim> &settings)
+  upscale(const Mesh<dim> &mesh, const UpscalingTask<dim> &task)
   {
-    Mesh<dim> box = mesh.finest();
-    Generators::set_box_boundary_ids(box);
-    const auto [low, high] = box.bounding_box();
-    AssertThrow(
-      is_box(box),
-      ExcInput(
-        "Upscaling needs a box along the axes, but the mesh does not fill its bounding box."));
-    const double box_volume = box.volume();
+    AssertThrow(!task.bracket || (task.with_bounds && *task.bracket > 0),
+                ExcInput("A bracket must be positive, and needs the bounds."));
+    Sample<dim>  sample = make_sample(mesh.finest(), task);
+    Problem<dim> hindered;
+    hindered.barriers       = task.barriers;
+    const bool has_barriers = !read_barriers(sample.mesh, hindered).empty();
+    AssertThrow(!task.bracket || !has_barriers,
+                ExcNotApplicable("The bounds do not cover barriers or a deck's multipliers, so "
+                                 "there is no bracket to refine."));
 
-    Settings<dim> nodal_settings;
-    nodal_settings.solver = settings.solver;
     EffectiveDiffusion<dim> result;
-    for (unsigned int d = 0; d < dim; ++d)
+    add_means(sample, result);
+    add_tensor(sample, task, result);
+    if (task.with_bounds && has_barriers)
+      result.caveats = {"the bounds do not cover barriers or a deck's multipliers"};
+    else if (task.with_bounds)
       {
-        Problem<dim> problem;
-        problem.diffusion            = K;
-        problem.boundary_conditions  = {{2 * d, BoundaryCondition<dim>::dirichlet(1.)},
-                                        {2 * d + 1, BoundaryCondition<dim>::dirichlet(0.)}};
-        const Solution<dim> mixed    = solve(box, problem, Method::mixed, settings),
-                            nodal    = solve(box, problem, Method::nodal, nodal_settings);
-        const ErrorEstimate estimate = estimate_error(box, problem, nodal, mixed);
-
-        // Dirichlet's principle bounds the conductance from above, and Thomson's from below.
-        const double per_conductance = std::pow(high[d] - low[d], 2) / box_volume;
-        const double outflow =
-          0.5 * (estimate.potential_energy + estimate.flux_energy - std::pow(estimate.bound, 2));
-        result.upper[d] = per_conductance * estimate.potential_energy;
-        result.lower[d] =
-          estimate.flux_energy == 0 ?
-            0 :
-            std::min(per_conductance * outflow * (outflow / estimate.flux_energy), result.upper[d]);
-        result.effective[d] = std::sqrt(result.lower[d]) * std::sqrt(result.upper[d]);
-        result.mixed[d]     = per_conductance * mixed.boundary_fluxes.at(2 * d + 1);
-        result.nodal[d]     = per_conductance * nodal.boundary_fluxes.at(2 * d + 1);
-        result.caveats.insert(
-          result.caveats.end(), estimate.caveats.begin(), estimate.caveats.end());
+        result.caveats = caveats_of(task.diffusion, sample, mesh.finest());
+        add_bracket(std::move(sample), task, result);
       }
-    sort_unique(result.caveats);
     return result;
   }
 
   template <int dim>
-  std::vector<SymmetricTensor<2, dim>>
-  upscale_agglomerates(const Mesh<dim>              &mesh,
-                       const TensorCoefficient<dim> &K,
-                       const Settings<dim>          &settings)
+  EffectiveDiffusion<dim>
+  upscale(const Mesh<dim> &mesh, const TensorCoefficient<dim> &K, const Settings<dim> &settings)
   {
-    AssertThrow(mesh.is_agglomerated(), ExcInput("The mesh has no agglomerates to upscale."));
-    std::vector<SymmetricTensor<2, dim>> tensors;
-    collectively(mesh.communicator(), [&] {
-      if (mesh.n_cells() > 0)
-        tensors = solve_local_problems(mesh, K, settings);
-    });
-    return tensors;
+    UpscalingTask<dim> task;
+    task.diffusion     = K;
+    task.stabilization = settings.stabilization;
+    task.flatness      = settings.flatness;
+    task.solver        = settings.solver;
+    return upscale(mesh, task);
   }
 
-#define INSTANTIATE(dim)                                                       \
-  template EffectiveDiffusion<dim> upscale(                                    \
-    const Mesh<dim> &, const TensorCoefficient<dim> &, const Settings<dim> &); \
-  template std::vector<SymmetricTensor<2, (dim)>> upscale_agglomerates(        \
+#define INSTANTIATE(dim)                                                                   \
+  template EffectiveDiffusion<dim> upscale(const Mesh<dim> &, const UpscalingTask<dim> &); \
+  template EffectiveDiffusion<dim> upscale(                                                \
     const Mesh<dim> &, const TensorCoefficient<dim> &, const Settings<dim> &);
   INSTANTIATE(2)
   INSTANTIATE(3)

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <mfdeal/estimates/upscaling.h>
+
+namespace MFD::internal
+{
+  /// Rock that is ready for flow experiments. Its sides have the ids of a SampleShape, the rest of
+  /// its boundary is closed, and under periodic conditions its sides are joined.
+  template <int dim>
+  struct Sample
+  {
+    /// The boundary id of what is no side.
+    static constexpr BoundaryId wall = 2 * dim;
+
+    Mesh<dim>                            mesh;
+    std::vector<SymmetricTensor<2, dim>> diffusion;
+    Conditions                           conditions;
+    SampleShape<dim>                     shape;
+  };
+
+  /// The sample that @p task asks for, of a @p mesh without agglomerates. Collective.
+  template <int dim>
+  Sample<dim>
+  make_sample(const Mesh<dim> &mesh, const UpscalingTask<dim> &task);
+
+  /// The cells of @p sample in which something flows, with a tiny K along their sealed axes.
+  /// Collective.
+  template <int dim>
+  Sample<dim>
+  without_zeros(Sample<dim> sample);
+} // namespace MFD::internal
