@@ -237,7 +237,8 @@ BOOST_AUTO_TEST_CASE(the_command_solves_checks_and_writes_a_deck)
     }
   expect_failure(solve + "--method nodal", 2, "use the mixed method");
   expect_failure(solve + "--report perm.inc", 2, "will not be overwritten");
-  expect_failure("upscale --mesh a.grdecl", 2, "multipliers");
+  BOOST_CHECK_CLOSE_FRACTION(number(report("upscale --mesh a.grdecl"), "/effective/0"), 50, 1e-8);
+  expect_failure("upscale --mesh a.grdecl --bracket 0.1", 2, "multipliers");
 
   // A given K replaces the multipliers. A table may list the active cells or all.
   BOOST_CHECK_CLOSE_FRACTION(

@@ -22,7 +22,7 @@ namespace MFD::CLI
   };
 
   // clang-format off
-  inline constexpr std::array<Declaration, 33> declarations = {{
+  inline constexpr std::array<Declaration, 40> declarations = {{
     {"mesh", "PATH", "", "scuk", true,
      "A mesh file, a corner-point deck or an OpenFOAM case. compare takes several."},
     {"generate", "KIND:NX,NY[,NZ][:LX,LY[,LZ]]", "", "scuk", true,
@@ -46,7 +46,8 @@ namespace MFD::CLI
     {"method", "NAME", "auto|nodal|mixed|fe|rt", "s", false,
      "fe is P1 or Q1, and rt is RT0. auto is mixed, or nodal if there is advection."},
     {"stabilization", "NAME", "default", "scu", false,
-     "default, isotropic, two-point, rt0, or a number that multiplies the default."},
+     "default, isotropic, soft, two-point, rt0, or a number that multiplies the default. upscale's "
+     "default is softer than 1."},
     {"tau", "EXPR", "", "sc", false,
      "The streamline diffusion parameter. 0 switches it off; unset, it follows the Peclet number."},
     {"flatness", "T", "1e-6", "scu", false,
@@ -76,6 +77,22 @@ namespace MFD::CLI
      "The outward flux density."},
     {"robin", "[ID=]ALPHA,EXPR", "", "sc", true,
      "The outward flux density is ALPHA (u - EXPR)."},
+    {"periodic", "AXES", "", "s", false,
+     "Join the opposite sides of the bounding box across these axes, as in x or xy. They need not "
+     "match."},
+    {"mean-gradient", "GX,GY[,GZ]", "", "s", false,
+     "On a periodic mesh, u is this times x plus a periodic function, which drives a flow."},
+    {"conditions", "NAME", "fixed|linear|periodic", "u", false,
+     "u is fixed on two opposite sides and the others are closed, u is linear on all sides, or the "
+     "flow is periodic."},
+    {"bracket", "R", "", "u", false,
+     "Refine until the upper bound is at most 1 + R times the lower on each axis."},
+    {"max-simplices", "N", "900000", "u", false,
+     "The size at which --bracket stops. Each simplex takes about 2 kB."},
+    {"no-bounds", "", "false", "u", false,
+     "Compute only the tensor, by the mixed method."},
+    {"blocks", "NI,NJ,NK", "", "u", false,
+     "Upscale each block of so many cells of a deck or box, and write the coarse deck to --output."},
     {"probe", "X,Y[,Z]", "", "s", true,
      "Report u at this point."},
     {"estimate", "", "false", "s", false,
@@ -93,7 +110,7 @@ namespace MFD::CLI
      "Threads per rank. 0 shares the cores among the ranks."},
     {"output", "FILE", "", "suk", false,
      "The results by cell: FILE.vtu, or with a Triangulation another ending that DataOut knows. "
-     "upscale writes the agglomerates' tensors as a table."},
+     "upscale writes the agglomerates' tensors as a table, or as the deck FILE.grdecl."},
     {"report", "FILE.json", "", "scuk", false,
      "The figures of the run. compare also writes FILE.csv and FILE.html."}}};
   // clang-format on

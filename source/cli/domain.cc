@@ -119,7 +119,10 @@ namespace MFD::CLI
   } // namespace
 
   template <int dim>
-  Domain<dim>::Domain(MeshSource input, const Options &options, bool wants_triangulation)
+  Domain<dim>::Domain(MeshSource        input,
+                      const Options    &options,
+                      bool              wants_triangulation,
+                      const SideJoiner &join_sides)
     : source(std::move(input))
     , options(options)
   {
@@ -137,6 +140,13 @@ namespace MFD::CLI
         cells = make_cells();
       if (!is_generated_grid && wants_triangulation)
         make_triangulation(cells);
+      if (join_sides)
+        {
+          if (grid)
+            cells = to_cell_list(*std::exchange(grid, {}));
+          for (const std::string &text : join_sides(cells))
+            source.file.notes.push_back(text);
+        }
       n_input_cells = grid ? grid->n_active_cells() : cells.n_cells();
     });
     n_input_cells = GlobalIndex(global_max(double(n_input_cells), MPI_COMM_WORLD));

@@ -12,9 +12,16 @@ namespace MFD::CLI
   class Domain
   {
   public:
+    /// Makes cells periodic, and returns notes on that.
+    using SideJoiner = std::function<std::vector<std::string>(CellList<dim> &)>;
+
     /// With @p wants_triangulation, a mesh of standard cells goes through a Triangulation even if
-    /// it came from a file.
-    Domain(MeshSource source, const Options &options, bool wants_triangulation);
+    /// it came from a file. If there is a function to @p join_sides, it gets the cells on rank 0,
+    /// and there is no Triangulation.
+    Domain(MeshSource        source,
+           const Options    &options,
+           bool              wants_triangulation,
+           const SideJoiner &join_sides = {});
     ~Domain();
 
     /// The mesh to solve on.

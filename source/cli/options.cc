@@ -186,6 +186,24 @@ namespace MFD::CLI
     return static_cast<unsigned int>(value);
   }
 
+  template <int dim>
+  Point<dim>
+  parse_point(const std::string &text, const std::string &what)
+  {
+    const std::vector<std::string> parts = split(text, ',');
+    Point<dim>                     point;
+    for (unsigned int d = 0; d < dim; ++d)
+      point[d] = parts.size() == dim ? parse_number(parts[d]).value_or(NAN) : NAN;
+    AssertThrow(std::isfinite(point.norm()),
+                ExcInput(what, " needs ", dim, " numbers, not ", excerpt(text), "."));
+    return point;
+  }
+
+  template Point<2>
+  parse_point(const std::string &, const std::string &);
+  template Point<3>
+  parse_point(const std::string &, const std::string &);
+
   Options::Options(const std::string &command, const std::vector<std::string> &arguments)
   {
     Values      given;
@@ -280,7 +298,7 @@ namespace MFD::CLI
          "  mfdeal solve   [PROBLEM.prm] [options]   one solve\n"
          "  mfdeal compare [PROBLEM.prm] [options]   every applicable method, on one or more "
          "meshes\n"
-         "  mfdeal upscale [PROBLEM.prm] [options]   the effective K of a box-shaped domain\n"
+         "  mfdeal upscale [PROBLEM.prm] [options]   the effective K of a sample or its blocks\n"
          "  mfdeal check   MESH [options]            what a mesh holds, and what is wrong with it\n"
          "  mfdeal parameters [--markdown]           a commented default parameter file\n"
          "  mfdeal --version\n\n"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mfdeal/base/types.h>
+
 #include <map>
 #include <string>
 #include <vector>
@@ -62,4 +64,9 @@ namespace MFD::CLI
   /// @p text as a whole number. @p what names it in the error.
   unsigned int
   parse_count(const std::string &text, const std::string &what);
+
+  /// @p text as finite numbers between commas; @p what names it in the error.
+  template <int dim>
+  Point<dim>
+  parse_point(const std::string &text, const std::string &what);
 } // namespace MFD::CLI

@@ -345,6 +345,11 @@ namespace MFD::CLI
     if (options.has("exact"))
       problem.exact = {Expression(options.text("exact"), "exact")};
     read_conditions(options, domain, problem);
+    if (options.has("mean-gradient"))
+      {
+        problem.mean_gradient = parse_point<dim>(options.text("mean-gradient"), "--mean-gradient");
+        problem.default_condition = problem.default_condition.value_or(BoundaryCondition<dim>());
+      }
     return problem;
   }
 

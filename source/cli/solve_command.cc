@@ -4,6 +4,7 @@
 #include "commands.h"
 #include "console.h"
 #include "io/text.h"
+#include "periodic_sides.h"
 #include "problem_setup.h"
 #include "reservoir_report.h"
 
@@ -18,15 +19,9 @@ namespace MFD::CLI
     parse_probes(const Options &options)
     {
       std::vector<Point<dim>> points;
+      points.reserve(options.list("probe").size());
       for (const std::string &text : options.list("probe"))
-        {
-          const std::vector<std::string> parts = split(text, ',');
-          Point<dim>                    &point = points.emplace_back();
-          for (unsigned int d = 0; d < dim; ++d)
-            point[d] = parts.size() == dim ? parse_number(parts[d]).value_or(NAN) : NAN;
-          AssertThrow(std::isfinite(point.norm()),
-                      ExcInput("--probe needs ", dim, " numbers, not ", excerpt(text), "."));
-        }
+        points.push_back(parse_point<dim>(text, "--probe"));
       return points;
     }
 
@@ -113,7 +108,8 @@ namespace MFD::CLI
       const Settings<dim>           settings = make_settings<dim>(options);
       const std::vector<Point<dim>> probes   = parse_probes<dim>(options);
       const unsigned int            n_cycles = options.count("adapt");
-      Domain<dim>                   domain(std::move(source), options, needs_triangulation);
+      const auto  join_sides = periodic_sides<dim>(options, source.file, needs_triangulation);
+      Domain<dim> domain(std::move(source), options, needs_triangulation, join_sides);
       if (needs_triangulation)
         domain.triangulation();
 
