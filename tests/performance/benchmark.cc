@@ -1,6 +1,7 @@
 // Measures mfdeal against deal.II's elements, and prints the medians of one run.
 //
 //     mfdeal_benchmark [REPEATS [decks]]    all runs, or only those on faulted decks
+//     mfdeal_benchmark REPEATS upscale UPSCALE_PERM DECK...    beside OPM's program
 //     mfdeal_benchmark write FILE           a small deck of that kind
 //
 // Each solve is a process of the mfdeal command, so that its peak memory is its own. Only the
@@ -16,7 +17,6 @@
 
 #include <unistd.h>
 
-#include <chrono>
 #include <cstdio>
 #include <filesystem>
 #include <fstream>
@@ -24,6 +24,7 @@
 
 #include "../../examples/own-loops/mixed_loop.h"
 #include "../../examples/own-loops/nodal_loop.h"
+#include "beside_opm.h"
 #include "faulted_deck.h"
 
 namespace
@@ -99,13 +100,6 @@ namespace
     return double(MFD::Mesh<3>(triangulation).memory_consumption()) / (1024 * 1024);
   }
 
-  double
-  median_of(std::vector<double> values)
-  {
-    std::sort(values.begin(), values.end());
-    return values[values.size() / 2];
-  }
-
   /// Times the mixed method on faulted decks of 100,000 and of a million cells.
   void
   compare_decks(const int repeats)
@@ -149,11 +143,6 @@ namespace
     const Problem<3> problem = make_case<3>("sines");
     Settings<3>      settings;
     settings.solver.tolerance = 1e-8;
-    const auto seconds        = [](const auto &work) {
-      const auto start = std::chrono::steady_clock::now();
-      work();
-      return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-    };
     for (const Method method : {Method::nodal, Method::mixed})
       {
         dealii::Triangulation<3> triangulation;
@@ -259,6 +248,12 @@ main(int argc, char **argv)
           return 0;
         }
       const int repeats = argc > 1 ? std::max(1, std::stoi(argv[1])) : 5;
+      if (argc > 4 && std::string(argv[2]) == "upscale")
+        {
+          for (int deck = 4; deck < argc; ++deck)
+            compare_with_opm(argv[3], argv[deck], repeats);
+          return 0;
+        }
       compare_decks(repeats);
       if (argc > 2 && std::string(argv[2]) == "decks")
         return 0;
