@@ -1,0 +1,62 @@
+#pragma once
+
+#include <mfdeal/base/types.h>
+
+#include <map>
+#include <string>
+
+namespace MFD
+{
+  /// What is given in a well: its u, or its total rate.
+  struct WellControl
+  {
+    /// u in the well is @p value.
+    static WellControl
+    u(const double value)
+    {
+      return {false, value};
+    }
+
+    /// The flow from the well into the domain is @p value; negative for a producer.
+    static WellControl
+    rate(const double value)
+    {
+      return {true, value};
+    }
+
+    /// Whether the #value is a rate.
+    bool is_rate = true;
+
+    /// The rate or u.
+    double value = 0;
+  };
+
+  /**
+   * A straight well, far thinner than its cells, with one u along its length. Into each cell that
+   * it passes flows an index times (u_well - u_cell); the index fits the method, the cell and K.
+   *
+   *     problem.wells["P1"] = {top, bottom, 0.1, MFD::WellControl::rate(-1e-3)};
+   */
+  template <int dim>
+  struct Well
+  {
+    /// Where it starts, which may be outside the mesh. In 2D, where it is.
+    Point<dim> from;
+
+    /// Where it ends. Not used in 2D, where rates are per unit of thickness.
+    Point<dim> to;
+
+    /// The radius.
+    double radius = 0;
+
+    /// What is given.
+    WellControl control = {};
+
+    /// A further resistance at the wall, as if the radius were exp(-skin) times as large.
+    double skin = 0;
+  };
+
+  /// Wells by their names.
+  template <int dim>
+  using Wells = std::map<std::string, Well<dim>>;
+} // namespace MFD

@@ -1,0 +1,364 @@
+#include "completions.h"
+
+#include <mfdeal/grid/distribution.h>
+#include <mfdeal/lac/assemble.h>
+#include <mfdeal/local/static_condensation.h>
+
+#include "lac/trilinos.h"
+#include "local/face_trace.h"
+#include "well_patch.h"
+
+namespace MFD::internal
+{
+  namespace
+  {
+    template <int dim>
+    Mesh<dim>
+    mesh_of(const WellPatch<dim> &patch, const bool is_agglomerated)
+    {
+      Mesh<dim> fine(patch.cells);
+      if (!is_agglomerated)
+        return fine;
+      std::vector<Index> labels(patch.labels.size());
+      std::transform(patch.labels.begin(),
+                     patch.labels.end(),
+                     labels.begin(),
+                     [&](const GlobalIndex label) { return position(patch.labels, label); });
+      return {std::make_shared<const Mesh<dim>>(std::move(fine)), labels};
+    }
+
+    /// The flow of a @p source through the facet with these @p corners and this @p area vector. The
+    /// facet is halved until it is small beside its distance from the well.
+    template <int dim>
+    double
+    flow_through(const LineSource<dim>             &source,
+                 const std::array<Point<dim>, dim> &corners,
+                 const Tensor<1, dim>              &area,
+                 const unsigned int                 depth = 0)
+    {
+      Point<dim>                      center;
+      std::pair<double, unsigned int> longest;
+      for (unsigned int i = 0; i < dim; ++i)
+        {
+          center += corners[i] / dim;
+          longest =
+            std::max(longest, {(source.map * (corners[i] - corners[(i + 1) % dim])).norm(), i});
+        }
+      double flow = 0;
+      if (depth == 12 || longest.first < 0.7 * source.across(source.place(center)).norm())
+        for (const Point<dim> &corner : corners) // a rule of degree 2
+          flow += source.flux(center + (corner - center) / std::sqrt(dim + 1.)) * area / dim;
+      else
+        for (const unsigned int end : {longest.second, (longest.second + 1) % dim})
+          {
+            auto half = corners;
+            half[end] = (corners[longest.second] + corners[(longest.second + 1) % dim]) / 2;
+            flow += flow_through<dim>(source, half, area / 2, depth + 1);
+          }
+      return flow;
+    }
+
+    /// Solves for the flow from a well on one patch, with the exact solution as boundary data.
+    template <int dim>
+    class PatchProblem
+    {
+    public:
+      PatchProblem(const DoFHandler<dim>               &whole,
+                   const Problem<dim>                  &problem,
+                   const Settings<dim>                 &settings,
+                   const WellPatch<dim>                &patch,
+                   LineSource<dim>                      line,
+                   const std::vector<Perforation<dim>> &all,
+                   const Perforation<dim>              &own)
+        : problem(problem)
+        , settings(settings)
+        , own(own)
+        , source(std::move(line))
+        , mesh(mesh_of(patch, whole.mesh().is_agglomerated()))
+        , dof_handler(mesh)
+        , is_nodal(whole.space() == Space::nodes)
+        , cell(mesh.parent(position(patch.labels, own.global_cell)))
+        , perforations(mesh.n_cells())
+        , is_fixed(mesh.n_faces())
+      {
+        dof_handler.distribute_dofs(whole.space(), settings.flatness);
+        for (const Perforation<dim> &perforation : all)
+          if (const Index place = position(patch.labels, perforation.global_cell);
+              place < patch.labels.size())
+            perforations[mesh.parent(place)] = &perforation;
+        mirror_in_walls(0.5 * patch.radius);
+        choose_fixed_faces(0.7 * patch.radius);
+      }
+
+      /// The exact u on the well's wall less the discrete one.
+      double
+      solve() const
+      {
+        Matrix                                  matrix;
+        dealii::TrilinosWrappers::MPI::Vector   rhs;
+        const dealii::AffineConstraints<double> constraints = fixed_values();
+        assemble(dof_handler, constraints, worker(), matrix, rhs);
+        dealii::Vector<double> u(dof_handler.n_dofs());
+        factorization(rows_of(matrix))(rhs.begin(), u.begin());
+        constraints.distribute(u);
+
+        constexpr unsigned int n_points = 8;
+        const Tensor<1, dim> along = dealii::invert(source.map) * Point<dim>::unit_vector(dim - 1);
+        double               exact = 0;
+        for (unsigned int q = 0; q < n_points; ++q)
+          exact += source.value(own.middle + (dim == 3 ? (q + 0.5) / n_points - 0.5 : 0) *
+                                               own.span / along.norm() * along) /
+                   n_points;
+        return exact - value_in_cell(u);
+      }
+
+    private:
+      bool
+      is_dirichlet(const Index face) const
+      {
+        return mesh.boundary_id(face) != WellPatch<dim>::cut &&
+               problem.condition(mesh.boundary_id(face)).is_dirichlet;
+      }
+
+      /// In the coordinates of the source.
+      Tensor<1, dim>
+      unit_normal(const Index face) const
+      {
+        const Tensor<1, dim> normal = mesh.face_area_vector(face) * dealii::invert(source.map);
+        return normal / normal.norm();
+      }
+
+      /// A plane boundary within this @p reach bends the flow on a scale that the cells miss.
+      /// Mirror images account for the nearest one, and for one at right angles or opposite.
+      void
+      mirror_in_walls(const double reach)
+      {
+        std::multimap<double, Index> walls;
+        for_each_boundary_face(mesh, [&](const Index f) {
+          const Tensor<1, dim> center = source.place(mesh.face_centroid(f)),
+                               normal = unit_normal(f);
+          const double distance       = (center - source.place(own.middle)) * normal;
+          bool         is_wall        = mesh.boundary_id(f) != WellPatch<dim>::cut &&
+                         source.across(normal).norm() > 0.99 &&
+                         source.across(center).norm() < reach &&
+                         distance > 2e-3 * source.radius; // a well on the wall counts by its share
+          for (Index c = 0; c < mesh.n_cells() && is_wall; ++c)
+            is_wall = (source.place(mesh.centroid(c)) - center) * normal < 0;
+          if (is_wall)
+            walls.emplace(distance, f);
+        });
+        std::optional<Tensor<1, 2>> first;
+        for (const auto &[distance, f] : walls)
+          {
+            Tensor<1, 2> normal = source.across(unit_normal(f));
+            normal /= normal.norm();
+            if (first && std::abs(*first * normal) > 0.3 && *first * normal > -0.95)
+              continue;
+            source.reflect(normal, distance, is_dirichlet(f) ? -1 : 1);
+            if (std::exchange(first, normal))
+              return;
+          }
+      }
+
+      /// u is given on the mantle beyond this @p reach and where the problem gives it, and the flux
+      /// elsewhere.
+      void
+      choose_fixed_faces(double reach)
+      {
+        const auto distance = [&](const Index f) {
+          return source.across(source.place(mesh.face_centroid(f))).norm() *
+                 (source.across(unit_normal(f)).norm() > 0.5 ? 1 : 1e-3);
+        };
+        const std::vector<GlobalIndex> pieces   = find_pieces(mesh);
+        const auto                     is_apart = [&](const Index f) {
+          return pieces[mesh.face_cells(f)[0]] != pieces[cell];
+        };
+        double farthest = 0;
+        for_each_boundary_face(mesh, [&](const Index f) {
+          farthest = std::max(farthest, is_apart(f) ? 0 : distance(f));
+        });
+        reach = std::min(reach, 0.7 * farthest);
+        for_each_boundary_face(mesh, [&](const Index f) {
+          is_fixed[f] = distance(f) >= reach || is_dirichlet(f) || is_apart(f);
+        });
+      }
+
+      dealii::AffineConstraints<double>
+      fixed_values() const
+      {
+        dealii::AffineConstraints<double> constraints;
+        const auto                        fix = [&](const DoFIndex dof, const double value) {
+          constraints.add_line(dof);
+          constraints.set_inhomogeneity(dof, value);
+        };
+        FaceQuadrature<dim> quadrature(Accuracy::accurate);
+        for (Index f = 0; f < mesh.n_faces(); ++f)
+          if (is_fixed[f] && is_nodal)
+            for (const Index v : mesh.face_vertices(f))
+              fix(dof_handler.dof_index(v), source.value(mesh.vertices()[v]));
+          else if (is_fixed[f])
+            {
+              const Tensor<1, dim> trace =
+                face_trace(mesh, dof_handler.face_modes(), f, quadrature, [&](const Point<dim> &x) {
+                  return source.value(x);
+                });
+              for (unsigned int k = 0; k < dof_handler.n_dofs_on(f); ++k)
+                fix(dof_handler.dof_index(f, k), trace[k]);
+            }
+        constraints.close();
+        return constraints;
+      }
+
+      /// Calls visit(q, flow) with the outflow at each point of a @p quadrature on @p face. Their
+      /// sum is accurate even where the well passes near.
+      template <typename Visitor>
+      void
+      for_each_outflow(const Index          face,
+                       FaceQuadrature<dim> &quadrature,
+                       const Visitor       &visit) const
+      {
+        const auto &points = quadrature.reinit(mesh, face);
+        double      missed = 0;
+        for_each_facet(mesh, face, own.middle, [&](const Facet<dim> &facet, double) {
+          std::array<Point<dim>, dim> corners;
+          for (unsigned int i = 0; i < dim; ++i)
+            corners[i] = own.middle + facet.corners[i];
+          missed += flow_through<dim>(source, corners, facet.area_vector);
+        });
+        std::vector<double> flows(points.size());
+        for (Index q = 0; q < points.size(); ++q)
+          missed -= flows[q] =
+            points[q].weight * (source.flux(points[q].point) * quadrature.normal(q));
+        missed /= mesh.face_measure(face);
+        for (Index q = 0; q < points.size(); ++q)
+          visit(q, flows[q] + missed * points[q].weight);
+      }
+
+      CellWorker<dim>
+      worker() const
+      {
+        return [this,
+                nodal      = NodalValues<dim>(),
+                mixed      = StaticCondensation<dim>(),
+                quadrature = FaceQuadrature<dim>(Accuracy::accurate)](
+                 const auto &here, auto &matrix, auto &rhs) mutable {
+          const Index                   c           = here.index();
+          const Perforation<dim> *const perforation = perforations[c];
+          if (is_nodal)
+            {
+              nodal.reinit(here);
+              nodal.stiffness_matrix(source.K, matrix, *settings.stabilization);
+              for (unsigned int v = 0; v < nodal.n_dofs() && perforation != nullptr; ++v)
+                rhs[v] = perforation->length * weight_at(nodal, v, perforation->middle);
+            }
+          else
+            {
+              mixed.reinit(here, source.K, 0, *settings.stabilization);
+              mixed.system_matrix(matrix);
+              mixed.system_rhs(perforation != nullptr ? perforation->length / here.measure() : 0,
+                               rhs);
+            }
+          Index first_mode = 0;
+          for (const Index f : mesh.cell_faces(c))
+            {
+              if (mesh.at_boundary(f) && !is_fixed[f] && !is_degenerate(mesh, f))
+                for_each_outflow(f, quadrature, [&](const Index q, const double flow) {
+                  if (!is_nodal)
+                    rhs[first_mode] -= flow;
+                  for (Index v = 0; is_nodal && v < mesh.face_vertices(f).size(); ++v)
+                    rhs[position(mesh.cell_vertices(c), mesh.face_vertices(f)[v])] -=
+                      flow * quadrature.shape_value(v, q);
+                });
+              first_mode += is_nodal ? 0 : dof_handler.n_dofs_on(f);
+            }
+        };
+      }
+
+      double
+      value_in_cell(const dealii::Vector<double> &u) const
+      {
+        const DoFCellAccessor<dim> accessor(dof_handler, cell);
+        std::vector<double>        values;
+        accessor.get_dof_values(u, values);
+        if (is_nodal)
+          {
+            NodalValues<dim> nodal;
+            nodal.reinit(accessor);
+            return nodal.reconstruct_value(values) +
+                   nodal.reconstruct_gradient(values) * (own.middle - accessor.centroid());
+          }
+        StaticCondensation<dim> mixed;
+        mixed.reinit(accessor, source.K, 0, *settings.stabilization);
+        return mixed.recover(values, own.length / accessor.measure()).value;
+      }
+
+      const Problem<dim>     &problem;
+      const Settings<dim>    &settings;
+      const Perforation<dim> &own;
+      LineSource<dim>         source;
+      Mesh<dim>               mesh;
+      DoFHandler<dim>         dof_handler;
+      bool                    is_nodal;
+      Index                   cell;
+
+      /// By cell of the patch; null where the well does not pass.
+      std::vector<const Perforation<dim> *> perforations;
+      std::vector<char>                     is_fixed;
+    };
+  } // namespace
+
+  template <int dim>
+  std::vector<Completion<dim>>
+  complete_wells(const DoFHandler<dim> &dof_handler,
+                 const Problem<dim>    &problem,
+                 const Settings<dim>   &settings,
+                 const CellData<dim>   &data,
+                 const Seals<dim>      &seals)
+  {
+    const Mesh<dim>             &mesh = dof_handler.mesh();
+    std::vector<Completion<dim>> completions;
+    Index                        number = 0;
+    for (const auto &entry : problem.wells)
+      {
+        const Well<dim>             &well = entry.second;
+        const WellPath<dim>          path(mesh, seals, entry.first, well);
+        std::vector<LineSource<dim>> sources;
+        sources.reserve(path.perforations.size());
+        for (const Perforation<dim> &own : path.perforations)
+          sources.emplace_back(well, path.ends_in_rock, data.diffusion[own.cell]);
+        const auto all     = all_gather(path.perforations, mesh.communicator());
+        const auto patches = gather_patches(mesh, seals, path.perforations, sources);
+        collectively(mesh.communicator(), [&] {
+          for (Index p = 0; p < patches.size(); ++p)
+            {
+              const Perforation<dim> &own = path.perforations[p];
+              const double            drop =
+                             PatchProblem<dim>(
+                               dof_handler, problem, settings, patches[p], sources[p], all, own)
+                               .solve(),
+                           flow    = sources[p].scale * own.length,
+                           per_log = sources[p].per_log() / flow;
+              AssertThrow(std::isfinite(drop),
+                          ExcFailure("The index of the well ",
+                                     entry.first,
+                                     " in cell ",
+                                     own.global_cell,
+                                     " is not finite."));
+              completions.push_back(
+                {number, own.cell, own.middle, drop / flow + well.skin * per_log, per_log});
+            }
+        });
+        ++number;
+      }
+    return completions;
+  }
+
+#define INSTANTIATE(dim)                                                          \
+  template std::vector<Completion<(dim)>> complete_wells(const DoFHandler<dim> &, \
+                                                         const Problem<dim> &,    \
+                                                         const Settings<dim> &,   \
+                                                         const CellData<dim> &,   \
+                                                         const Seals<dim> &);
+  INSTANTIATE(2)
+  INSTANTIATE(3)
+} // namespace MFD::internal

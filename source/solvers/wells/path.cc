@@ -1,0 +1,254 @@
+#include "path.h"
+
+namespace MFD::internal
+{
+  namespace
+  {
+    /// A well is traced as a thin ring of lines. So no line meets an edge, and the cells at a face
+    /// or an edge share the well by their angles.
+    constexpr unsigned int n_lines     = 24;
+    constexpr double       ring_radius = 1e-3;
+
+    /// What a line or a ring has within a cell.
+    struct Passage
+    {
+      void
+      add(const Passage &other, const double weight)
+      {
+        length += weight * other.length;
+        moment += weight * other.moment;
+        for (unsigned int end = 0; end < 2; ++end)
+          beyond[end] += weight * other.beyond[end];
+      }
+
+      /// The integrals of 1 and of the distance from the start.
+      double length = 0, moment = 0;
+
+      /// Whether the points just beyond the two ends lie within.
+      std::array<double, 2> beyond{};
+    };
+
+    template <int dim>
+    class Tracer
+    {
+    public:
+      Tracer(const Mesh<dim> &fine, const Well<dim> &well)
+        : frame(frame_along<dim>(well.to - well.from))
+        , fine(fine)
+        , well(well)
+        , length(well.from.distance(well.to))
+        , sides(fine.n_vertices())
+      {
+        parallel_for(fine.n_vertices(), [&](const Index v) {
+          const Tensor<1, dim> x = frame * (fine.vertices()[v] - well.from);
+          for (unsigned int d = 0; d < dim; ++d)
+            sides[v] |= (x[d] < -well.radius                        ? 1U :
+                         x[d] > well.radius + (d == 2 ? length : 0) ? 2U :
+                                                                      0U)
+                        << (2 * d);
+        });
+      }
+
+      /// False if all vertices of the fine @p cell lie on one side of the well.
+      bool
+      may_meet(const Index cell) const
+      {
+        unsigned int common = ~0U;
+        for (const Index v : fine.cell_vertices(cell))
+          common &= sides[v];
+        return common == 0;
+      }
+
+      /// Adds the passage of each line through a fine @p cell. Its exits count as positive and its
+      /// entries as negative, so it need not be convex.
+      void
+      add_passages(const Index cell, std::array<Passage, n_lines> &passages) const
+      {
+        for (const Index face : fine.cell_faces(cell))
+          for_each_facet(
+            fine.vertices(), fine.face_vertices(face), well.from, [&](const Facet<dim> &facet) {
+              for (unsigned int line = 0; line < n_lines; ++line)
+                {
+                  const double angle = 2 * dealii::numbers::PI * (line + 0.37) / n_lines;
+                  auto         x     = facet.corners;
+                  for (Tensor<1, dim> &corner : x)
+                    {
+                      corner = frame * corner;
+                      corner[0] -= ring_radius * well.radius * std::cos(angle);
+                      corner[1] -= ring_radius * well.radius * std::sin(angle);
+                    }
+                  passages[line].add(crossing(x), fine.face_sign(cell, face));
+                }
+            });
+      }
+
+      const Tensor<2, dim> frame;
+
+    private:
+      /// Of the last axis through the facet with the corners @p x. In 2D, of a ray from the origin.
+      Passage
+      crossing(const std::array<Tensor<1, dim>, dim> &x) const
+      {
+        const auto turn = [&](const int a, const int b) {
+          return x[a][0] * x[b][1] - x[a][1] * x[b][0];
+        };
+        Passage passage;
+        if constexpr (dim == 2)
+          {
+            if ((x[0][1] > 0) != (x[1][1] > 0) && (turn(0, 1) > 0) == (x[1][1] > 0))
+              passage.length = x[1][1] > 0 ? 1 : -1;
+          }
+        else if (const Tensor<1, 3> weights({turn(1, 2), turn(2, 0), turn(0, 1)});
+                 (weights[0] > 0) == (weights[1] > 0) && (weights[1] > 0) == (weights[2] > 0) &&
+                 weights.norm_square() > 0)
+          {
+            const double t = (weights[0] * x[0][2] + weights[1] * x[1][2] + weights[2] * x[2][2]) /
+                             (weights[0] + weights[1] + weights[2]),
+                         within = std::clamp(t, 0., length);
+            passage.add(
+              {within,
+               0.5 * within * within,
+               {t > -0.5 * well.radius ? 1. : 0., t > length + 0.5 * well.radius ? 1. : 0.}},
+              weights[0] > 0 ? 1 : -1);
+          }
+        return passage;
+      }
+
+      const Mesh<dim> &fine;
+      const Well<dim> &well;
+      double           length;
+
+      /// For each vertex, two bits for each direction: whether it lies below the well, or above.
+      std::vector<std::uint8_t> sides;
+    };
+
+    template <int dim>
+    void
+    check_well(const std::string &name, const Well<dim> &well)
+    {
+      AssertThrow(std::isfinite(well.from.norm() + well.to.norm() + well.radius + well.skin) &&
+                    well.radius > 0,
+                  ExcInput("The well ", name, " needs finite numbers, and a positive radius."));
+      AssertThrow(dim == 2 || well.from.distance(well.to) > well.radius,
+                  ExcInput("The well ", name, " is no longer than its radius."));
+    }
+  } // namespace
+
+  template <int dim>
+  Tensor<2, dim>
+  frame_along(const Tensor<1, dim> &direction)
+  {
+    Tensor<2, dim> frame = dealii::unit_symmetric_tensor<dim>();
+    if constexpr (dim == 3)
+      {
+        const Tensor<1, 3> along = direction / direction.norm(),
+                           other = frame[std::abs(along[0]) < 0.7 ? 0 : 1];
+        frame[0]                 = other - (other * along) * along;
+        frame[0] /= frame[0].norm();
+        frame[1] = dealii::cross_product_3d(along, frame[0]);
+        frame[2] = along;
+      }
+    return frame;
+  }
+
+  template <int dim>
+  std::array<double, 2>
+  widths_across(const CellAccessor<dim> &cell, const Tensor<2, dim> &frame)
+  {
+    constexpr unsigned int n_directions = 16;
+    std::array<double, 2>  widths       = {HUGE_VAL, 0};
+    for (unsigned int i = 0; i < n_directions; ++i)
+      {
+        const double         angle     = dealii::numbers::PI * i / n_directions;
+        const Tensor<1, dim> direction = std::cos(angle) * frame[0] + std::sin(angle) * frame[1];
+        double               low = 0, high = 0;
+        for (unsigned int v = 0; v < cell.n_vertices(); ++v)
+          {
+            const double place = direction * (cell.vertex(v) - cell.centroid());
+            low                = std::min(low, place);
+            high               = std::max(high, place);
+          }
+        widths = {std::min(widths[0], high - low), std::max(widths[1], high - low)};
+      }
+    return widths;
+  }
+
+  template <int dim>
+  WellPath<dim>::WellPath(const Mesh<dim>   &mesh,
+                          const Seals<dim>  &seals,
+                          const std::string &name,
+                          const Well<dim>   &well)
+  {
+    check_well(name, well);
+    const Tracer<dim>                             tracer(mesh.finest(), well);
+    std::map<Index, std::array<Passage, n_lines>> passages;
+    for (Index c = 0; c < mesh.finest().n_cells(); ++c)
+      if (tracer.may_meet(c))
+        tracer.add_passages(c, passages[mesh.parent(c)]);
+
+    bool    meets_mesh = false;
+    Passage total;
+    for (const auto &[cell, lines] : passages)
+      {
+        Passage ring;
+        double  span = 0;
+        for (const Passage &line : lines)
+          {
+            ring.add(line, 1. / n_lines);
+            span = std::max(span, line.length);
+          }
+        const bool is_passed = span > (dim == 2 ? 0.5 : 10 * ring_radius * well.radius);
+        meets_mesh           = meets_mesh || is_passed;
+        if (!seals.is_active(cell))
+          continue;
+        total.add(ring, 1);
+        if (is_passed)
+          perforations.push_back({cell,
+                                  mesh.global_index(cell),
+                                  well.from + ring.moment / ring.length * tracer.frame[dim - 1],
+                                  span,
+                                  ring.length});
+      }
+    MPI_Comm communicator = mesh.communicator();
+    for (unsigned int end = 0; end < 2; ++end)
+      ends_in_rock[end] = on_any_rank(total.beyond[end] > 0.5 / n_lines, communicator);
+    const auto [low, high] = mesh.bounding_box();
+    AssertThrow(on_any_rank(meets_mesh, communicator),
+                ExcInput("The well ",
+                         name,
+                         " misses the mesh, whose active cells lie between (",
+                         low,
+                         ") and (",
+                         high,
+                         ")."));
+    AssertThrow(on_any_rank(!perforations.empty(), communicator),
+                ExcInput("The well ", name, " lies in inactive cells only."));
+    collectively(communicator, [&] {
+      const double diameter = 2 * well.radius * std::exp(std::max(-well.skin, 0.));
+      for (const Perforation<dim> &perforation : perforations)
+        {
+          const double width = widths_across<dim>({mesh, perforation.cell}, tracer.frame)[0];
+          AssertThrow(diameter <= width,
+                      ExcInput("The well ",
+                               name,
+                               " is wider than its cells: its diameter",
+                               well.skin < 0 ? ", with the skin," : "",
+                               " is ",
+                               diameter,
+                               ", and cell ",
+                               perforation.global_cell,
+                               " is ",
+                               width,
+                               " wide. Mesh it as a hole instead."));
+        }
+    });
+  }
+
+#define INSTANTIATE(dim)                                                  \
+  template Tensor<2, (dim)>      frame_along(const Tensor<1, (dim)> &);   \
+  template std::array<double, 2> widths_across(const CellAccessor<dim> &, \
+                                               const Tensor<2, (dim)> &); \
+  template struct WellPath<dim>;
+  INSTANTIATE(2)
+  INSTANTIATE(3)
+} // namespace MFD::internal
