@@ -27,6 +27,11 @@ namespace MFD
     add("flux", [&](const Index c) { return solution.fluxes.at(mesh.parent(c)); });
     if (solution.exclusions.n_inactive_cells + solution.exclusions.n_cut_off_cells > 0)
       add("status", [&](const Index c) { return double(solution.statuses.at(mesh.parent(c))); });
+    if (!solution.wells.empty())
+      add("well_flow", [&](const Index c) {
+        return solution.well_flows.at(mesh.parent(c)) * mesh.finest().measure(c) /
+               mesh.measure(mesh.parent(c));
+      });
     nodal = solution.vertex_values;
   }
 

@@ -86,8 +86,8 @@ namespace MFD::internal
         double &total = flows.of_terms.emplace_back();
         for (Index i = 0; i < term.dofs.size(); ++i)
           {
-            double outflow = term.given[i], size = std::abs(outflow);
-            for (Index j = 0; j < term.transfer.n(); ++j)
+            double outflow = term.given[i], size = std::abs(outflow) + term.cancelled;
+            for (Index j = 0; j < term.transfer.n() && !term.is_well(); ++j)
               {
                 const double part =
                   term.transfer(i, j) * u.above(term.dofs[j], one[term.dofs[j]] * term.level);
@@ -110,7 +110,7 @@ namespace MFD::internal
     for (Index t = 0; t < boundary.terms.size(); ++t)
       {
         const FaceTerm &term = boundary.terms[t];
-        for (Index i = 0; i < term.transfer.m(); ++i)
+        for (Index i = 0; i < term.transfer.m() && !term.is_well(); ++i)
           if (const Index dof = term.dofs[i]; one[dof] && !boundary.is_fixed[dof])
             flows.of_terms[t] +=
               residual.local_element(dof) * std::abs(term.transfer(i, i)) /
@@ -158,10 +158,12 @@ namespace MFD::internal
     for (Index i = 0; i < layout->locally_owned_size(); ++i)
       {
         const double source = load.empty() ? 0 : load[i],
-                     sink   = sinks.empty() ? 0 : sinks[i] * u.above(reference_row(one, i), 0);
-        const double r      = residual.local_element(i) += source - sink;
+                     sink =
+                       sinks.empty() ? 0 : sinks[i] * u.above(reference_row(one, i), sink_level);
+        const double r     = residual.local_element(i) += source - sink;
         const double noise = epsilon * (gross.local_element(i) + std::abs(source) + std::abs(sink));
-        inner_flow += one[i] * (std::abs(source) + std::abs(sink));
+        inner_flow +=
+          one[i] * (hidden_flow ? std::abs(source - sink) : std::abs(source) + std::abs(sink));
         loss_noise += noise;
 
         if (boundary.is_fixed[i])
@@ -190,7 +192,10 @@ namespace MFD::internal
       flows.of_fixed.push_back(std::exchange(residual.local_element(dof), 0));
     residual.zero_out_ghost_values();
     for (Index t = 0; t < boundary.terms.size(); ++t)
-      outer_flow += boundary.terms[t].face != invalid_index ? std::abs(flows.of_terms[t]) : 0;
+      if (boundary.terms[t].is_well())
+        inner_flow += std::abs(flows.of_terms[t]);
+      else if (boundary.terms[t].face != invalid_index)
+        outer_flow += std::abs(flows.of_terms[t]);
     std::vector<double> totals = {
       error, error_noise + resolution, loss, loss_noise, inner_flow, outer_flow, crossing};
     all_reduce(totals, MPI_SUM, layout->get_mpi_communicator());
@@ -199,6 +204,6 @@ namespace MFD::internal
             std::sqrt(totals[1]),
             totals[2],
             totals[3],
-            0.5 * (totals[4] + flows.gross)};
+            0.5 * (totals[4] + flows.gross + hidden_flow.value_or(0))};
   }
 } // namespace MFD::internal

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "lac/conservative_matrix.h"
 #include "lac/convergence.h"
 #include "rim.h"
@@ -59,6 +61,13 @@ namespace MFD::internal
 
     /// The owned rows' sources, and what their reaction absorbs at u = 1. Empty means zero.
     std::vector<double> load, sinks;
+
+    /// The u at which the sinks absorb nothing.
+    double sink_level = 0;
+
+    /// In a time step the load and the sinks hold the stored mass, and only their difference is a
+    /// flow. Then this is set to the flows that cancel in it.
+    std::optional<double> hidden_flow;
 
     /// One for each coupling, or none.
     std::vector<CouplingJump> jumps;

@@ -10,7 +10,8 @@ namespace MFD::internal
   /// one).
   struct FaceTerm
   {
-    /// The face is invalid_index for the spring that holds a floating piece in place.
+    /// The face is invalid_index for a well, and for the spring that holds a floating piece in
+    /// place.
     Index cell, face;
 
     /// Local numbers.
@@ -22,6 +23,22 @@ namespace MFD::internal
 
     /// An outside value, so that nothing cancels where u is near it.
     double level = 0;
+
+    /// Of a well, its WellContact. Then #given is the whole outflow, and #transfer only its part in
+    /// the matrix.
+    Index contact = invalid_index;
+
+    /// Of a well, the size of the flows that cancel in #given.
+    double cancelled = 0;
+
+    /// False for a well with a given rate.
+    bool holds_level = true;
+
+    bool
+    is_well() const
+    {
+      return contact != invalid_index;
+    }
   };
 
   /// The boundary conditions of a problem, on the local numbers of a DoFHandler.
@@ -47,6 +64,14 @@ namespace MFD::internal
                                                         return a->dofs == b->dofs &&
                                                                a->transfer == b->transfer;
                                                       });
+    }
+
+    void
+    sort_terms()
+    {
+      std::stable_sort(terms.begin(), terms.end(), [](const FaceTerm &a, const FaceTerm &b) {
+        return a.cell < b.cell;
+      });
     }
 
     std::vector<char> is_fixed;

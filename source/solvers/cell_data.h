@@ -98,9 +98,14 @@ namespace MFD::internal
       , reaction(mesh,
                  problem.reaction,
                  [](const double c, const auto &cell) { check_not_negative(c, "reaction", cell); })
-      , advection(mesh, problem.advection, [](const auto &beta, const auto &cell) {
-        check_finite(beta.norm_square(), "advection", cell);
-      })
+      , advection(mesh,
+                  problem.advection,
+                  [](const auto &beta, const auto &cell) {
+                    check_finite(beta.norm_square(), "advection", cell);
+                  })
+      , storage(mesh,
+                problem.transient ? problem.transient->storage : ScalarCoefficient<dim>(),
+                [](const double s, const auto &cell) { check_not_negative(s, "storage", cell); })
     {
     }
 
@@ -108,6 +113,7 @@ namespace MFD::internal
     CellMeans<SymmetricTensor<2, dim>> diffusion;
     CellMeans<double>                  reaction;
     CellMeans<Tensor<1, dim>>          advection;
+    CellMeans<double>                  storage;
   };
 
   /// A Neumann or Robin condition at one point: the outward flux density is given + transfer (u -

@@ -34,6 +34,12 @@ namespace MFD::internal
         "The ",
         to_string(method),
         " method cannot honor barriers or transmissibility multipliers: use the mixed method."));
+    AssertThrow((problem.wells.empty() && !problem.transient) || method == Method::nodal ||
+                  method == Method::mixed,
+                ExcNotApplicable(
+                  "The ",
+                  to_string(method),
+                  " method has no wells and no time steps: use the mixed or the nodal method."));
     check_boundary_ids(mesh, problem);
   }
 

@@ -28,6 +28,7 @@ namespace MFD::internal
     , problem(problem)
     , settings(settings)
   {
+    completions = complete_wells(dof_handler, problem, settings, data, seals);
   }
 
   template <int dim>
@@ -92,9 +93,7 @@ namespace MFD::internal
     for (Index c = 0; c < mesh.n_cells() && floating.exist(); ++c)
       if (floating.is_anchor(c))
         boundary.terms.push_back({c, invalid_index, {}, {0.}, FullMatrix<double>(1, 1)});
-    std::stable_sort(boundary.terms.begin(),
-                     boundary.terms.end(),
-                     [](const FaceTerm &a, const FaceTerm &b) { return a.cell < b.cell; });
+    boundary.sort_terms();
 
     const auto fill_range = [&](const Index begin, const Index end) {
       FaceQuadrature<dim> quadrature;
@@ -116,6 +115,26 @@ namespace MFD::internal
     };
     collectively(mesh.communicator(), [&] { for_each_range(boundary.terms.size(), fill_range); });
     return boundary;
+  }
+
+  template <int dim>
+  std::vector<WellContact>
+  Discretization<dim>::well_contacts() const
+  {
+    std::vector<WellContact> contacts;
+    std::vector<double>      offsets;
+    for (const auto &[well, cell, point, resistance, per_log] : completions)
+      {
+        WellContact &contact =
+          contacts.emplace_back(WellContact{well, cell, {}, {}, resistance, per_log});
+        get_local_dofs(dof_handler, cell, contact.dofs);
+        weigh(point, contact);
+        offsets.assign(contact.dofs.size(), 0.);
+        jumps.add(cell, offsets);
+        contact.bias +=
+          std::inner_product(offsets.begin(), offsets.end(), contact.weights.begin(), 0.);
+      }
+    return contacts;
   }
 
   template class Discretization<2>;

@@ -5,6 +5,9 @@
 #include "balance.h"
 #include "cell_data.h"
 #include "floating_pieces.h"
+#include "time_history.h"
+#include "wells/completions.h"
+#include "wells/well_terms.h"
 
 namespace MFD::internal
 {
@@ -42,6 +45,25 @@ namespace MFD::internal
     BoundaryData
     read_boundary(const FloatingPieces<dim> &floating);
 
+    /// The completions for the present source and time step.
+    std::vector<WellContact>
+    well_contacts() const;
+
+    /// What a cell takes up per volume is absorption (u - step.level) - density.
+    double
+    absorption(const Index cell) const
+    {
+      return data.reaction[cell] + step.rate * data.storage[cell];
+    }
+    double
+    density(const Index cell) const
+    {
+      return step.rate == 0 ?
+               source[cell] :
+               source[cell] - data.reaction[cell] * step.level +
+                 step.rate * data.storage[cell] * (step.past.cells[cell] - step.level);
+    }
+
     virtual CellWorker<dim>
     worker(Part part) const = 0;
 
@@ -53,10 +75,15 @@ namespace MFD::internal
     virtual bool
     copy_values(const Solution<dim> &solution, Vector &u) const = 0;
 
-    CellData<dim>     data;
-    Seals<dim>        seals;
-    CellMeans<double> source;
-    Jumps<dim>        jumps;
+    CellData<dim>                data;
+    Seals<dim>                   seals;
+    CellMeans<double>            source;
+    Jumps<dim>                   jumps;
+    TimeStep                     step;
+    std::vector<Completion<dim>> completions;
+
+    /// By cell, for recover(); empty without wells.
+    std::vector<double> well_flows;
 
   protected:
     Discretization(const DoFHandler<dim> &dof_handler,
@@ -84,6 +111,16 @@ namespace MFD::internal
     integrate(const BoundaryCondition<dim> &condition,
               FaceQuadrature<dim>          &quadrature,
               FaceTerm                     &term) const = 0;
+
+    /// Fills in the weights of a @p contact at this @p point, and what else the method adds.
+    virtual void
+    weigh(const Point<dim> &point, WellContact &contact) const = 0;
+
+    double
+    well_density(const Index cell) const
+    {
+      return well_flows.empty() ? 0 : well_flows[cell] / mesh.measure(cell);
+    }
 
     /// Each cell's integral of g (x - x_P); empty if all are zero.
     std::vector<Tensor<1, dim>> source_moments;

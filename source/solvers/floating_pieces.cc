@@ -71,12 +71,15 @@ namespace MFD::internal
       return;
 
     if (!std::exchange(has_pieces, true))
-      find_pieces(seals);
+      {
+        find_pieces(seals);
+        join_along_wells(problem.wells.size());
+      }
     const bool is_any_tied = find_floating(problem, seals);
-    AssertThrow(
-      !is_driven || !is_any_tied,
-      ExcInput("With a mean gradient u is not periodic, so nothing may fix its level: no reaction, "
-               "and no Dirichlet or Robin condition. Give the other sides a Neumann condition."));
+    AssertThrow(!is_driven || !is_any_tied,
+                ExcInput("With a mean gradient u is not periodic, so nothing may fix its level: no "
+                         "reaction, storage or well's u, and no Dirichlet or Robin condition. Give "
+                         "the other sides a Neumann condition."));
     if (may_cut_off)
       cut_off(problem, is_any_tied, seals);
     if (volumes.empty())
@@ -107,7 +110,34 @@ namespace MFD::internal
       std::move(pieces));
   }
 
-  /// Where no piece is tied, those with data remain pure Neumann problems.
+  template <int dim>
+  void
+  FloatingPieces<dim>::join_along_wells(const Index n_wells)
+  {
+    if (n_wells == 0)
+      return;
+    std::vector<std::pair<Index, GlobalIndex>> links(well_cells.size());
+    std::transform(well_cells.begin(), well_cells.end(), links.begin(), [&](const auto &entry) {
+      return std::pair(entry.first, pieces[entry.second]);
+    });
+    sort_unique(links);
+    links = all_gather(links, mesh.communicator());
+
+    std::map<GlobalIndex, GlobalIndex> lowest;
+    well_pieces.assign(n_wells, GlobalIndex(-1));
+    for (bool has_changed = true; std::exchange(has_changed, false);)
+      for (const auto &[well, piece] : links)
+        {
+          GlobalIndex &own = lowest.emplace(piece, piece).first->second;
+          has_changed      = has_changed || own != well_pieces[well];
+          own = well_pieces[well] = std::min(own, well_pieces[well]);
+        }
+    for (GlobalIndex &piece : pieces)
+      if (const auto found = lowest.find(piece); found != lowest.end())
+        piece = found->second;
+  }
+
+  /// Where no piece is tied, those with data remain pure Neumann problems. So do all with a well.
   template <int dim>
   void
   FloatingPieces<dim>::cut_off(const Problem<dim> &problem,
@@ -123,7 +153,8 @@ namespace MFD::internal
     });
     sum_by_key(flows, mesh.communicator());
     for (const auto &[piece, flow] : flows)
-      if (is_any_tied || (flow == 0 && problem.mean_gradient == Tensor<1, dim>()))
+      if (!contains(well_pieces, piece) &&
+          (is_any_tied || (flow == 0 && problem.mean_gradient == Tensor<1, dim>())))
         {
           volumes.erase(piece);
           ++exclusions.n_cut_off_pieces;
@@ -158,6 +189,8 @@ namespace MFD::internal
             double &tie = ties[pieces[c]];
             volumes[pieces[c]] += mesh.measure(c);
             tie = std::abs(problem.reaction.average({mesh, c}, in_cell));
+            if (problem.transient)
+              tie += problem.transient->storage.average({mesh, c}, in_cell);
             for_each_flux_face(
               mesh,
               problem,
@@ -169,6 +202,9 @@ namespace MFD::internal
               seals.closed_faces());
           }
     });
+    auto piece_of_well = well_pieces.begin();
+    for (const auto &[name, well] : problem.wells)
+      ties[*piece_of_well++] += well.control.is_rate ? 0 : 1;
     sum_by_key(ties, mesh.communicator());
     sum_by_key(volumes, mesh.communicator());
     for (const auto &[piece, tie] : ties)
@@ -198,6 +234,25 @@ namespace MFD::internal
     });
     for (auto *sums : {&shifts, &imbalances, &allowances})
       sum_by_key(*sums, mesh.communicator());
+    std::map<GlobalIndex, std::vector<std::string>> names;
+    auto                                            piece_of_well = well_pieces.begin();
+    for (const auto &[name, well] : problem.wells)
+      if (const GlobalIndex piece = *piece_of_well++; volumes.count(piece) > 0)
+        {
+          names[piece].push_back(name);
+          shifts[piece] -= well.control.value / volumes[piece];
+          imbalances[piece] += well.control.value;
+          allowances[piece] += 1e-6 * std::abs(well.control.value);
+        }
+    for (const auto &[piece, wells] : names)
+      AssertThrow(
+        std::abs(imbalances[piece]) <= allowances[piece],
+        ExcInput(
+          "The rates of the wells (",
+          join(wells),
+          ") cannot balance: their part of the model is closed, and all that enters it sums to ",
+          imbalances[piece],
+          ". Give u in a well or on a side, or solve in time."));
     for (const auto &[piece, imbalance] : imbalances)
       AssertThrow(std::abs(imbalance) <= allowances[piece],
                   ExcInput("The pure Neumann problem on the piece with cell ",
@@ -219,6 +274,11 @@ namespace MFD::internal
       if (const auto volume = volumes.find(pieces[c]); volume != volumes.end())
         means[pieces[c]] += solution.values[c] * mesh.measure(c) / volume->second;
     sum_by_key(means, mesh.communicator());
+
+    auto piece_of_well = well_pieces.begin();
+    for (auto &[name, state] : solution.wells)
+      if (const auto mean = means.find(*piece_of_well++); mean != means.end())
+        state.u -= mean->second;
 
     const std::vector<double> unshifted = solution.vertex_values;
     for (Index c = 0; c < mesh.n_cells(); ++c)

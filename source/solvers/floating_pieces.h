@@ -7,8 +7,8 @@
 namespace MFD::internal
 {
   /**
-   * The connected pieces on which no boundary condition or reaction fixes the level of u.
-   * A method ties one unknown of each anchor cell to zero; as the data balance, nothing flows
+   * The connected pieces on which no boundary condition, reaction, storage or well fixes the level
+   * of u. A method ties one unknown of each anchor cell to zero; as the data balance, nothing flows
    * there.
    */
   template <int dim>
@@ -20,6 +20,14 @@ namespace MFD::internal
       : mesh(mesh)
       , through_vertices(through_vertices)
     {
+    }
+
+    /// Before the first update(): a well, by its place in Problem::wells, passes an owned cell. It
+    /// joins the pieces of all such cells.
+    void
+    add_well_cell(const Index well, const Index cell)
+    {
+      well_cells.emplace_back(well, cell);
     }
 
     /// Finds those of @p problem, and throws if the data of one do not balance. Those that the
@@ -81,6 +89,8 @@ namespace MFD::internal
   private:
     void
     find_pieces(const Seals<dim> &seals);
+    void
+    join_along_wells(Index n_wells);
     bool
     find_floating(const Problem<dim> &problem, const Seals<dim> &seals);
     void
@@ -92,6 +102,11 @@ namespace MFD::internal
     bool                     through_vertices, has_pieces = false;
     std::vector<GlobalIndex> pieces;
     std::vector<double>      inflows;
+
+    std::vector<std::pair<Index, Index>> well_cells;
+
+    /// The piece of each well.
+    std::vector<GlobalIndex> well_pieces;
 
     /// By floating piece.
     std::map<GlobalIndex, double> shifts, volumes;

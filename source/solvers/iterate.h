@@ -4,6 +4,7 @@
 
 #include "balance.h"
 #include "lac/linear_solver.h"
+#include "wells/well_terms.h"
 
 namespace MFD::internal
 {
@@ -13,17 +14,22 @@ namespace MFD::internal
   public:
     /**
      * @p u comes in constant on each piece, which the tolerance refers to. If @p move_to_start is
-     * set, it then changes u to another start. The @p weights are the inverse of the diagonal.
+     * set, it then changes u to another start. The @p weights are the inverse of the diagonal. The
+     * @p wells, unless null, keep their terms in the @p boundary up to date.
      */
     Iterate(Potential                 &u,
             Balance                   &balance,
             ConservativeMatrix        &matrix,
             const std::vector<double> &weights,
+            WellTerms                 *wells,
+            BoundaryData              &boundary,
             std::function<void()>      move_to_start)
       : u(u)
       , balance(balance)
       , matrix(matrix)
       , weights(weights)
+      , wells(wells)
+      , boundary(boundary)
       , move_to_start(std::move(move_to_start))
     {
     }
@@ -45,13 +51,20 @@ namespace MFD::internal
     multiply(const double *argument, double *result) override
     {
       matrix.multiply(argument, result);
+      if (wells != nullptr)
+        wells->complete_product(argument, result);
     }
 
   private:
+    Defect
+    evaluate(ConservativeMatrix *with_matrix, Vector &residual);
+
     Potential                 &u;
     Balance                   &balance;
     ConservativeMatrix        &matrix;
     const std::vector<double> &weights;
+    WellTerms                 *wells;
+    BoundaryData              &boundary;
     std::function<void()>      move_to_start;
 
     /// That of the iterate, once it has been measured.

@@ -42,11 +42,11 @@ namespace MFD::internal
             {
               double &rhs = local.rhs[position(dofs, term->dofs[i])];
               rhs -= term->given[i];
-              for (Index j = 0; j < term->transfer.n(); ++j)
+              for (Index j = 0; j < term->transfer.n() && !term->is_well(); ++j)
                 rhs -= term->transfer(i, j) * u.above(term->dofs[j], term->level);
             }
-        const double level =
-          discretization.data.reaction[c] > 0 ? 0 : u.high.local_element(dofs[0]);
+        const double level = discretization.absorption(c) > 0 ? discretization.step.level :
+                                                                u.high.local_element(dofs[0]);
         for (Index i = 0; i < dofs.size(); ++i)
           if (is_guest(vertices[i]) && !boundary.is_fixed[dofs[i]])
             {

@@ -79,7 +79,7 @@ namespace MFD::internal
           {
             Tally &tally = tally_of(term.dofs[i]);
             tally.inflow -= term.given[i];
-            for (Index j = 0; j < term.transfer.n(); ++j)
+            for (Index j = 0; j < term.transfer.n() && term.holds_level; ++j)
               tally.outside.add(balance.one[term.dofs[j]] * term.transfer(i, j), term.level);
           }
     for (Index i = 0; i < n_owned; ++i)
@@ -88,7 +88,7 @@ namespace MFD::internal
           Tally &tally = tally_of(i);
           tally.inflow += balance.load.empty() ? 0 : balance.load[i];
           if (!balance.sinks.empty() && balance.sinks[i] != 0)
-            tally.outside.add(balance.sinks[i], 0);
+            tally.outside.add(balance.sinks[i], balance.sink_level);
         }
 
     const auto all =
@@ -115,7 +115,7 @@ namespace MFD::internal
   {
     std::map<GlobalIndex, double> shifts;
     for (const FaceTerm &term : boundary.terms)
-      if (term.face == invalid_index)
+      if (term.face == invalid_index && !term.is_well())
         shifts[pieces[term.dofs[0]]] = u.high.local_element(term.dofs[0]);
     sum_by_key(shifts, u.high.get_mpi_communicator());
     for (Index i = 0; i < u.high.locally_owned_size() && !shifts.empty(); ++i)

@@ -17,6 +17,8 @@ namespace MFD::internal
     const Mesh<dim> &mesh = dof_handler.mesh();
     AssertThrow(dof_handler.space() == Space::nodes || dof_handler.space() == Space::faces,
                 ExcInput("A Solution is made from values on Space::nodes or Space::faces."));
+    AssertThrow(problem.wells.empty() && !problem.transient,
+                ExcNotApplicable("Wells and time steps need a Solver, and not make_solution()."));
     check_task(
       mesh, problem, dof_handler.space() == Space::nodes ? Method::nodal : Method::mixed, settings);
     const auto discretization = Discretization<dim>::create(dof_handler, problem, settings);

@@ -14,8 +14,9 @@ namespace MFD::internal
     class Mixed : public Discretization<dim>
     {
       using Base = Discretization<dim>;
-      using Base::data, Base::source, Base::dof_handler, Base::mesh, Base::problem, Base::settings;
-      using Base::seals, Base::jumps;
+      using Base::data, Base::dof_handler, Base::mesh, Base::problem, Base::settings;
+      using Base::seals, Base::jumps, Base::step, Base::absorption, Base::density,
+        Base::well_density;
       using Part = typename Base::Part;
 
     public:
@@ -33,12 +34,12 @@ namespace MFD::internal
         return
           [this, part, condensation = StaticCondensation<dim>(), barriers = std::vector<Barrier>()](
             const auto &cell, auto &matrix, auto &rhs) mutable {
-            const Index  c       = cell.index();
-            const double density = part == Part::sinks ? data.reaction[c] : source[c];
-            if ((part != Part::system && density == 0) || !seals.is_active(c))
+            const Index  c    = cell.index();
+            const double load = part == Part::sinks ? absorption(c) : density(c);
+            if ((part != Part::system && load == 0) || !seals.is_active(c))
               return;
             move_to(c, condensation, barriers);
-            condensation.system_rhs(density, rhs);
+            condensation.system_rhs(load, rhs);
             if (part == Part::system)
               condensation.system_matrix(matrix);
           };
@@ -105,9 +106,28 @@ namespace MFD::internal
         const DoFCellAccessor<dim> cell(dof_handler, c);
         if (seals.get_barriers(c, barriers))
           condensation.reinit(
-            cell, data.diffusion[c], data.reaction[c], *settings.stabilization, barriers);
+            cell, data.diffusion[c], absorption(c), *settings.stabilization, barriers);
         else
-          condensation.reinit(cell, data.diffusion[c], data.reaction[c], *settings.stabilization);
+          condensation.reinit(cell, data.diffusion[c], absorption(c), *settings.stabilization);
+      }
+
+      /// The well is a source in the cell, and sees the cell's value.
+      void
+      weigh(const Point<dim> &, WellContact &contact) const override
+      {
+        const Index             c = contact.cell;
+        StaticCondensation<dim> condensation;
+        std::vector<Barrier>    barriers;
+        dealii::Vector<double>  weights;
+        move_to(c, condensation, barriers);
+        condensation.system_rhs(1 / mesh.measure(c), weights);
+        contact.weights.assign(weights.begin(), weights.end());
+        const double per_density =
+          condensation.recover(std::vector<double>(weights.size()), 1).value;
+        contact.resistance += per_density / mesh.measure(c);
+        contact.bias   = per_density * density(c);
+        contact.share  = per_density * absorption(c);
+        contact.anchor = step.level;
       }
 
       std::vector<char>
@@ -139,8 +159,9 @@ namespace MFD::internal
             Index open = 0;
             while (open + 1 < dofs.size() && seals.is_closed(values.face(open)))
               ++open;
-            const double level   = u.high.local_element(dofs[open]),
-                         surplus = source[c] - data.reaction[c] * level;
+            const double level = u.high.local_element(dofs[open]),
+                         surplus =
+                           density(c) + well_density(c) - absorption(c) * (level - step.level);
             rises.clear();
             for (Index i = 0; i < dofs.size(); ++i)
               rises.push_back(u.above(dofs[i], values.one(i) * level));
@@ -150,7 +171,7 @@ namespace MFD::internal
             solution.values[c]                    = level + rise;
             solution.gradients[c]                 = gradient;
             solution.fluxes[c]                    = -(data.diffusion[c] * gradient);
-            solution.net_sources[c] = mesh.measure(c) * (surplus - data.reaction[c] * rise);
+            solution.net_sources[c] = mesh.measure(c) * (surplus - absorption(c) * rise);
             for (Index i = 0; i < dofs.size(); ++i)
               if (const Index f = values.face(i); values.one(i) != 0)
                 (mesh.face_cells(f)[0] == c ? solution.face_fluxes : from_behind)[f] = outflows[i];

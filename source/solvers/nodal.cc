@@ -13,8 +13,9 @@ namespace MFD::internal
     class Nodal : public Discretization<dim>
     {
       using Base = Discretization<dim>;
-      using Base::data, Base::source, Base::dof_handler, Base::mesh, Base::problem, Base::settings;
-      using Base::source_moments, Base::seals, Base::jumps;
+      using Base::absorption, Base::density, Base::well_density;
+      using Base::data, Base::dof_handler, Base::mesh, Base::problem, Base::settings;
+      using Base::source_moments, Base::seals, Base::jumps, Base::step;
       using Part = typename Base::Part;
 
     public:
@@ -32,7 +33,7 @@ namespace MFD::internal
       CellWorker<dim>
       worker(const Part part) const override
       {
-        return [this, part, values = NodalValues<dim>()](
+        return [this, part, values = NodalValues<dim>(), scratch = Scratch()](
                  const auto &cell, auto &matrix, auto &rhs) mutable {
           const Index           c    = cell.index();
           const Tensor<1, dim> &beta = data.advection[c];
@@ -43,7 +44,7 @@ namespace MFD::internal
             settings.tau ?
               given_tau[c] :
               values.streamline_parameter(data.diffusion[c], beta, *settings.stabilization);
-          const double load = cell.measure() * (part == Part::sinks ? data.reaction[c] : source[c]);
+          const double load = cell.measure() * (part == Part::sinks ? absorption(c) : density(c));
           for (Index v = 0; v < values.n_dofs(); ++v)
             rhs[v] = load * (values.weight(v) + tau * (values.gradient(v) * beta));
           if (part != Part::sinks && !source_moments.empty())
@@ -52,6 +53,8 @@ namespace MFD::internal
               for (Index v = 0; v < values.n_dofs(); ++v)
                 rhs[v] += values.gradient(v) * moment;
             }
+          if (part != Part::sinks && step.rate * data.storage[c] > 0)
+            add_stored_variation(values, tau, scratch, rhs);
           if (part == Part::system)
             compute_matrix(values, tau, matrix);
         };
@@ -100,6 +103,42 @@ namespace MFD::internal
       }
 
     private:
+      struct Scratch
+      {
+        FullMatrix<double>  mass;
+        std::vector<double> past;
+      };
+
+      /// The density has the mean of the past u; this adds the rest of it.
+      void
+      add_stored_variation(const NodalValues<dim> &values,
+                           const double            tau,
+                           Scratch                &scratch,
+                           dealii::Vector<double> &rhs) const
+      {
+        const Index c = values.cell().index(), n = values.n_dofs();
+        auto &[mass, past]  = scratch;
+        const auto vertices = mesh.cell_vertices(c);
+        past.resize(n);
+        for (Index v = 0; v < n; ++v)
+          past[v] = step.past.vertices[vertices[v]] - step.past.vertices[vertices[0]];
+        const double mean = values.reconstruct_value(past);
+        mass.reinit(n, n);
+        add_reaction(values, tau, step.rate * data.storage[c], mass);
+        for (Index v = 0; v < n; ++v)
+          for (Index w = 0; w < n; ++w)
+            rhs[v] += mass(v, w) * (past[w] - mean);
+      }
+
+      void
+      weigh(const Point<dim> &point, WellContact &contact) const override
+      {
+        NodalValues<dim> values;
+        values.reinit({mesh, contact.cell});
+        for (unsigned int v = 0; v < values.n_dofs(); ++v)
+          contact.weights.push_back(weight_at(values, v, point));
+      }
+
       std::vector<char>
       idle_entities() const override
       {
@@ -138,16 +177,24 @@ namespace MFD::internal
         const Tensor<1, dim> &beta = data.advection[c];
         values.advection_diffusion_matrix(
           data.diffusion[c], beta, tau, matrix, *settings.stabilization);
-        if (const double reaction = data.reaction[c]; reaction > 0)
-          {
-            values.add_mass_matrix(reaction, matrix);
-            if (needs_moments())
-              values.add_moment_matrix(moment_weight(values, tau) * reaction, matrix);
-            for (Index v = 0; v < values.n_dofs() && tau > 0; ++v)
-              for (Index w = 0; w < values.n_dofs(); ++w)
-                matrix(v, w) +=
-                  mesh.measure(c) * tau * (values.gradient(v) * beta) * reaction * values.weight(w);
-          }
+        if (const double reaction = absorption(c); reaction > 0)
+          add_reaction(values, tau, reaction, matrix);
+      }
+
+      void
+      add_reaction(const NodalValues<dim> &values,
+                   const double            tau,
+                   const double            reaction,
+                   FullMatrix<double>     &matrix) const
+      {
+        const Index c = values.cell().index();
+        values.add_mass_matrix(reaction, matrix);
+        if (needs_moments())
+          values.add_moment_matrix(moment_weight(values, tau) * reaction, matrix);
+        for (Index v = 0; v < values.n_dofs() && tau > 0; ++v)
+          for (Index w = 0; w < values.n_dofs(); ++w)
+            matrix(v, w) += mesh.measure(c) * tau * (values.gradient(v) * data.advection[c]) *
+                            reaction * values.weight(w);
       }
 
       void
@@ -170,12 +217,14 @@ namespace MFD::internal
             for (const Index dof : dofs)
               rises.push_back(u.above(dof, level));
             jumps.add(c, rises);
-            solution.values[c]    = level + values.reconstruct_value(rises);
+            const double rise     = values.reconstruct_value(rises);
+            solution.values[c]    = level + rise;
             solution.gradients[c] = values.reconstruct_gradient(rises);
             solution.fluxes[c]    = -(data.diffusion[c] * solution.gradients[c]);
             solution.net_sources[c] =
-              mesh.measure(c) * (source[c] - data.reaction[c] * solution.values[c] -
-                                 data.advection[c] * solution.gradients[c]);
+              mesh.measure(c) *
+              (density(c) + well_density(c) - absorption(c) * ((level - step.level) + rise) -
+               data.advection[c] * solution.gradients[c]);
           }
       }
 

@@ -35,6 +35,18 @@ namespace MFD
 
     /// The part of #solve_seconds that built the preconditioner.
     double preconditioner_seconds = 0;
+
+    /// Adds the iterations and the seconds of an @p other solve.
+    Statistics &
+    operator+=(const Statistics &other)
+    {
+      iterations += other.iterations;
+      setup_seconds += other.setup_seconds;
+      assembly_seconds += other.assembly_seconds;
+      solve_seconds += other.solve_seconds;
+      preconditioner_seconds += other.preconditioner_seconds;
+      return *this;
+    }
   };
 
   /// Whether a cell takes part in a solve. Those that do not have the value 0 and no flux.
@@ -66,6 +78,16 @@ namespace MFD
     double ignored_flow = 0;
   };
 
+  /// What a well does in a solution.
+  struct WellState
+  {
+    /// The total flow from it into the domain.
+    double rate = 0;
+
+    /// u in it.
+    double u = 0;
+  };
+
   /// The result of any method on a Mesh: a linear function on each owned cell, and what the method
   /// adds. The functions that take it with a mesh throw if that has other cells.
   template <int dim>
@@ -80,7 +102,8 @@ namespace MFD
     /// The mean of the flux -K grad u on each cell.
     std::vector<Tensor<1, dim>> fluxes;
 
-    /// Each cell's integral of g - c u - beta . grad u, which the outflow should balance.
+    /// Each cell's integral of g - c u - beta . grad u - s du/dt, and the flow from its wells,
+    /// which the outflow should balance.
     std::vector<double> net_sources;
 
     /// From the nodal method and finite elements: the value at each vertex of the mesh.
@@ -120,6 +143,18 @@ namespace MFD
 
     /// The counts of those that are not.
     Exclusions exclusions;
+
+    /// The wells by name; the same on all ranks.
+    std::map<std::string, WellState> wells;
+
+    /// The flow from the wells into each cell; empty without wells.
+    std::vector<double> well_flows;
+
+    /// From Solver::advance(): the time.
+    double time = 0;
+
+    /// From Solver::advance(): the integral of s du/dt over all ranks.
+    double storage_rate = 0;
 
     /// Whether an owned @p cell took part. Ranges, errors and point values pass over the others.
     bool

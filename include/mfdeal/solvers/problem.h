@@ -2,6 +2,7 @@
 
 #include <mfdeal/local/barrier.h>
 #include <mfdeal/numerics/errors.h>
+#include <mfdeal/solvers/well.h>
 
 namespace MFD
 {
@@ -50,6 +51,17 @@ namespace MFD
     }
   };
 
+  /// What makes a Problem change in time: the term s du/dt, and where u starts.
+  template <int dim>
+  struct Transient
+  {
+    /// s; not negative.
+    ScalarCoefficient<dim> storage = 1.;
+
+    /// u at t = 0.
+    ScalarCoefficient<dim> initial = {};
+  };
+
   /**
    * The equation -div(K grad u) + beta . grad u + c u = g with its boundary conditions.
    *
@@ -75,8 +87,8 @@ namespace MFD
     /// The conditions by boundary id.
     std::map<BoundaryId, BoundaryCondition<dim>> boundary_conditions;
 
-    /// The condition on the other ids. If unset it is no-flow, or u = 0 if there is no condition at
-    /// all.
+    /// The condition on the other ids. If unset it is no-flow, or u = 0 if there is no condition
+    /// and no well at all.
     std::optional<BoundaryCondition<dim>> default_condition;
 
     /// The solution, if it is known.
@@ -99,6 +111,12 @@ namespace MFD
      */
     Tensor<1, dim> mean_gradient = {};
 
+    /// The wells. Only the mimetic methods take them.
+    Wells<dim> wells = {};
+
+    /// If set, s du/dt joins the equation, and Solver::advance() solves it.
+    std::optional<Transient<dim>> transient = {};
+
     /// The condition that holds on the boundary part @p id.
     const BoundaryCondition<dim> &
     condition(const BoundaryId id) const
@@ -106,7 +124,9 @@ namespace MFD
       static const BoundaryCondition<dim> no_flow, zero = BoundaryCondition<dim>::dirichlet(0.);
       if (const auto found = boundary_conditions.find(id); found != boundary_conditions.end())
         return found->second;
-      return default_condition ? *default_condition : boundary_conditions.empty() ? zero : no_flow;
+      return default_condition                            ? *default_condition :
+             boundary_conditions.empty() && wells.empty() ? zero :
+                                                            no_flow;
     }
   };
 

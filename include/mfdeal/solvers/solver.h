@@ -22,6 +22,13 @@ namespace MFD
    * The data are read by the constructor, and by the first solve after they were set: so after
    * changing the time of a dealii::Function, set it again.
    *
+   * With Problem::transient it steps through time instead:
+   *
+   *     for (int step = 0; step < 50; ++step)
+   *       solution = solver.advance(dt, [&](const double t) {
+   *         solver.set_well_control("P1", MFD::WellControl::rate(rate_at(t)));
+   *       });
+   *
    * Call everything on all ranks, which throw alike: ExcInput for bad data, ExcNotApplicable if the
    * method does not fit, and ExcFailure if the solver does not converge. It stays usable after
    * that.
@@ -30,7 +37,11 @@ namespace MFD
   class Solver
   {
   public:
-    /// Numbers the unknowns, assembles, and builds the preconditioner.
+    /// Gives the solver the data of a time, through its set functions.
+    using DataSetter = std::function<void(double time)>;
+
+    /// Numbers the unknowns, assembles, and builds the preconditioner. A transient problem leaves
+    /// the last two to its first step.
     Solver(const Mesh<dim>     &mesh,
            const Problem<dim>  &problem,
            Method               method,
@@ -62,6 +73,24 @@ namespace MFD
     void
     set_mean_gradient(const Tensor<1, dim> &gradient);
 
+    /// Replaces what is given in the well of this @p name.
+    void
+    set_well_control(const std::string &name, const WellControl &control);
+
+    /**
+     * Takes one time step of this @p length, by the backward difference formula of second order.
+     * The matrix is built anew unless the step is as long as the last two. The first step, and one
+     * more than 2.4 times as long as the last, is taken as four backward Euler steps. @p set_data
+     * is called with the end of each; without it, the data hold throughout. After an exception the
+     * solver is where it was.
+     */
+    Solution<dim>
+    advance(double length, const DataSetter &set_data = {});
+
+    /// The sum of the steps so far.
+    double
+    time() const;
+
     /// Solves from a constant start. Its statistics count the work since the last solve.
     Solution<dim>
     solve() &;
@@ -87,7 +116,7 @@ namespace MFD
     constraints() const;
 
     /// The matrix from assemble() with these constraints. On a piece where nothing fixes the level
-    /// of u, one diagonal entry is raised.
+    /// of u, one diagonal entry is raised. Of the wells it has only a part.
     const dealii::TrilinosWrappers::SparseMatrix &
     matrix() const;
 

@@ -1,0 +1,97 @@
+#pragma once
+
+#include "base/stopwatch.h"
+#include "discretization.h"
+#include "lac/linear_solver.h"
+#include "lac/trilinos.h"
+
+namespace MFD::internal
+{
+  /// Keeps the linear system of a steady problem, or of one time step, up to date, and solves it.
+  /// Everything is collective.
+  template <int dim>
+  class SystemSolver
+  {
+  public:
+    /// Numbers the unknowns, and completes the wells.
+    SystemSolver(const Mesh<dim> &mesh,
+                 Problem<dim>     problem,
+                 Method           method,
+                 Settings<dim>    settings);
+
+    /// Brings everything up to date with the problem. After an exception it starts over.
+    void
+    read_data();
+
+    /// Makes the problem that of one time @p step.
+    void
+    set_step(TimeStep step);
+
+    /// The owned degrees of freedom of an earlier @p solution.
+    std::vector<double>
+    dofs_of(const Solution<dim> &solution) const;
+
+    /// Solves from the owned degrees of freedom in @p start, unless that is null. If this @p
+    /// is_last solve, the matrix makes room for the solution.
+    Solution<dim>
+    solve(const std::vector<double> *start, bool is_last = false);
+
+    Problem<dim>                         problem;
+    DoFHandler<dim>                      dof_handler;
+    dealii::AffineConstraints<double>    constraints;
+    Matrix                               matrix;
+    std::unique_ptr<Discretization<dim>> discretization;
+    bool                                 has_new_source = true, has_new_conditions = true;
+
+  private:
+    using Part = typename Discretization<dim>::Part;
+
+    /// What stays as long as the matrix does.
+    struct System
+    {
+      Balance            balance;
+      ConservativeMatrix differences;
+      LinearSolver       linear_solver;
+      GlobalIndex        n_fixed, n_entries;
+    };
+
+    BoundaryData
+    read_boundary_and_wells();
+    void
+    update_right_hand_side();
+    std::array<double, 2>
+    hidden_flows() const;
+    double
+    leaking_share(const Potential &u, double flow) const;
+    std::vector<double>
+    sum_of(Part part) const;
+    std::vector<double>
+    assemble_matrix();
+    void
+    build_system();
+    LinearSolver::Choices
+    preconditioners(const SparseRows &rows, bool has_warped_faces) const;
+    std::vector<GlobalIndex>
+    pieces_of_dofs() const;
+    Convergence
+    iterate(const std::vector<double> *start, Potential &u);
+    Solution<dim>
+    recover(const Potential &u, const BoundaryFlows &flows);
+
+    Stopwatch                stopwatch;
+    Statistics               statistics;
+    Method                   method;
+    Settings<dim>            settings;
+    FloatingPieces<dim>      floating;
+    BoundaryData             boundary;
+    std::optional<WellTerms> wells;
+
+    /// With which the system was built.
+    std::vector<CellStatus> statuses;
+    bool                    has_jumps = false;
+    std::optional<System>   system;
+
+    /// The largest flow through the model in any time step so far.
+    double peak_flow = 0;
+  };
+} // namespace MFD::internal

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <mfdeal/base/types.h>
+
+#include <deque>
+#include <vector>
+
+namespace MFD::internal
+{
+  /// u at one time: its mean on each owned cell, and with the nodal method its vertex values.
+  struct TimeState
+  {
+    std::vector<double> cells, vertices;
+  };
+
+  /// Within a step, du/dt is rate (u - past). In a steady problem the rate is 0.
+  struct TimeStep
+  {
+    double    rate = 0;
+    TimeState past = {};
+
+    /// A value near the past ones, the same on all ranks, so that the level of u costs no digits.
+    double level = 0;
+  };
+
+  /// What the second-order backward difference formula, with steps of any length, keeps of the
+  /// past.
+  class TimeHistory
+  {
+  public:
+    explicit TimeHistory(TimeState initial)
+      : present(std::move(initial))
+    {
+    }
+
+    double
+    time() const
+    {
+      return now;
+    }
+
+    const TimeState &
+    state() const
+    {
+      return present;
+    }
+
+    /// @p length, or that of the last step if only rounding parts them, which saves a new matrix.
+    double
+    snapped(double length) const;
+
+    /// Whether the formula can take a step of this @p length: it needs an earlier one that is not
+    /// much shorter.
+    bool
+    can_step(double length) const;
+
+    /// The formula for that step, without its level.
+    TimeStep
+    step(double length) const;
+
+    /// The owned degrees of freedom at the end of that step, extrapolated from the last few; empty
+    /// before the first.
+    std::vector<double>
+    guess(double length) const;
+
+    /// Records the end of a step.
+    void
+    accept(double length, TimeState state, std::vector<double> dofs);
+
+  private:
+    double    now = 0, last_length = 0;
+    TimeState present, before;
+
+    /// The last times, each with its degrees of freedom.
+    std::deque<std::pair<double, std::vector<double>>> recent;
+  };
+} // namespace MFD::internal
