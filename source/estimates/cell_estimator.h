@@ -63,18 +63,20 @@ namespace MFD::internal
     using Cone = typename Lifting<dim>::Cone;
 
   public:
-    CellEstimator(const Mesh<dim>     &mesh,
-                  const Problem<dim>  &problem,
-                  const CellData<dim> &data,
-                  const Seals<dim>    &seals,
-                  VertexValues<dim>    vertex_values,
-                  const double         scale)
+    CellEstimator(const Mesh<dim>           &mesh,
+                  const Problem<dim>        &problem,
+                  const CellData<dim>       &data,
+                  const Seals<dim>          &seals,
+                  VertexValues<dim>          vertex_values,
+                  const double               scale,
+                  const std::vector<double> &well_flows)
       : mesh(mesh)
       , problem(problem)
       , data(data)
       , seals(seals)
       , vertex_values(std::move(vertex_values))
       , scale(scale)
+      , well_flows(well_flows)
     {
     }
 
@@ -84,7 +86,7 @@ namespace MFD::internal
     demand(const Index c, std::vector<double> &face_fluxes)
     {
       const CellAccessor<dim> cell(mesh, c);
-      bool                    has_data = !problem.source.is_zero() || has_lower_terms();
+      bool has_data = !problem.source.is_zero() || has_lower_terms() || well_density(cell) != 0;
       for (const Index f : mesh.cell_faces(c))
         if (is_natural(f))
           {
@@ -140,6 +142,12 @@ namespace MFD::internal
       return !problem.reaction.is_zero() || !problem.advection.is_zero();
     }
 
+    double
+    well_density(const CellAccessor<dim> &cell) const
+    {
+      return well_flows.empty() ? 0 : well_flows[cell.index()] / cell.measure();
+    }
+
     bool
     is_natural(const Index f) const
     {
@@ -166,12 +174,13 @@ namespace MFD::internal
     {
       Moments moments;
       if (!problem.source.is_function() && !has_lower_terms())
-        moments.add(1, problem.source.value(cell, cell.centroid()));
+        moments.add(1, problem.source.value(cell, cell.centroid()) + well_density(cell));
       else
         sample<dim + 1>(
           cone, accuracy, [&](const double weight, const Point<dim> &x, const double v) {
             moments.add(weight,
-                        problem.source.value(cell, x) - problem.reaction.value(cell, x) * v -
+                        problem.source.value(cell, x) + well_density(cell) -
+                          problem.reaction.value(cell, x) * v -
                           problem.advection.value(cell, x) * cone.gradient);
           });
       check_finite(moments.mean(), "source", cell);
@@ -338,16 +347,17 @@ namespace MFD::internal
       terms.indicator += std::abs(energy);
     }
 
-    const Mesh<dim>        &mesh;
-    const Problem<dim>     &problem;
-    const CellData<dim>    &data;
-    const Seals<dim>       &seals;
-    VertexValues<dim>       vertex_values;
-    double                  scale;
-    Lifting<dim>            lifting;
-    SymmetricTensor<2, dim> K, resistance;
-    std::vector<double>     oscillations;
-    CellTerms               terms;
+    const Mesh<dim>           &mesh;
+    const Problem<dim>        &problem;
+    const CellData<dim>       &data;
+    const Seals<dim>          &seals;
+    VertexValues<dim>          vertex_values;
+    double                     scale;
+    const std::vector<double> &well_flows;
+    Lifting<dim>               lifting;
+    SymmetricTensor<2, dim>    K, resistance;
+    std::vector<double>        oscillations;
+    CellTerms                  terms;
   };
 
 } // namespace MFD::internal

@@ -52,6 +52,7 @@ namespace MFD
                   const Solution<dim> *const nodal,
                   const Solution<dim>       &mixed)
     {
+      AssertThrow(!problem.transient, ExcNotApplicable("The error bound is for steady problems."));
       const Mesh<dim> &fine = mesh.finest();
       check_solution(fine, mixed);
       CellData<dim> data(fine, problem);
@@ -66,7 +67,8 @@ namespace MFD
                                          nodal != nullptr ?
                                            VertexValues<dim>(nodal->vertex_values) :
                                            VertexValues<dim>(fine, problem, seals, mixed),
-                                         std::max(-least, greatest));
+                                         std::max(-least, greatest),
+                                         mixed.well_flows);
       const auto               for_each_cell = [&](const auto &work) {
         collectively(fine.communicator(), [&] {
           for_each_range(fine.n_cells(), [&](const Index begin, const Index end) {
@@ -109,6 +111,10 @@ namespace MFD
         estimate.caveats.emplace_back("the problem has advection");
       if (seals.has_barriers() || nodal == nullptr)
         estimate.caveats.emplace_back("the jumps of u at barriers and seals are not covered");
+      if (!problem.wells.empty())
+        estimate.caveats.emplace_back(
+          "each well counts as a source that is spread over its cells, so its rate, its u and the "
+          "steep u around it are not covered");
       if (seals.has_sealed_axes())
         estimate.caveats.emplace_back("K is zero along an axis");
       return estimate;
@@ -159,9 +165,12 @@ namespace MFD
         diffusive.advection    = {};
         if (!problem.advection.is_zero())
           {
-            std::vector<double> sources = (nodal ? *nodal : solution).net_sources;
+            const Solution<dim> &advective = nodal ? *nodal : solution;
+            std::vector<double>  sources   = advective.net_sources;
             for (Index c = 0; c < mesh.n_cells(); ++c)
-              sources.at(c) /= mesh.measure(c);
+              sources.at(c) =
+                (sources.at(c) - (problem.wells.empty() ? 0 : advective.well_flows.at(c))) /
+                mesh.measure(c);
             diffusive.source   = piecewise_constant(mesh, sources);
             diffusive.reaction = {};
           }
