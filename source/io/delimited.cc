@@ -167,6 +167,23 @@ namespace MFD::internal
     }
   } // namespace
 
+  std::map<std::size_t, std::vector<std::string>>
+  split_rows(const std::string &text)
+  {
+    std::map<std::size_t, std::vector<std::string>> rows;
+    char                                            delimiter = 0;
+    Fields                                          fields;
+    for (const Line &line : filled_lines(text))
+      if (!is_comment(line))
+        {
+          if (rows.empty())
+            delimiter = find_delimiter(trimmed(line.text), false);
+          split(line.text, delimiter, fields);
+          rows[line.number].assign(fields.begin(), fields.end());
+        }
+    return rows;
+  }
+
   DelimitedTable
   parse_delimited(const std::string &text, const bool comma_is_decimal)
   {

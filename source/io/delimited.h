@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -27,4 +28,9 @@ namespace MFD::internal
   /// commas do not delimit.
   DelimitedTable
   parse_delimited(const std::string &text, bool comma_is_decimal);
+
+  /// The fields of each line of @p text that is no comment, by line number. The first shows the
+  /// delimiter.
+  std::map<std::size_t, std::vector<std::string>>
+  split_rows(const std::string &text);
 } // namespace MFD::internal
