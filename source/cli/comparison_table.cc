@@ -4,6 +4,7 @@
 
 #include "comparison_output.h"
 #include "console.h"
+#include "csv.h"
 
 namespace MFD::CLI
 {
@@ -18,14 +19,6 @@ namespace MFD::CLI
       return run.contains(pointer) ? run[pointer] : Json();
     }
 
-    /// Quoted, and with an apostrophe before what a spreadsheet would take for a formula.
-    std::string
-    csv_text(const std::string &text)
-    {
-      const bool looks_like_formula = text.find_first_of("=+-@\t\r") == 0;
-      return (looks_like_formula ? "\"'" : "\"") + boost::replace_all_copy(text, "\"", "\"\"") +
-             '"';
-    }
   } // namespace
 
   std::vector<Column>
