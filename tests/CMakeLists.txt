@@ -33,14 +33,14 @@ set(MFDEAL_TEST_ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONF
 # Each file is one suite. Boost.Test's own signal handlers would catch the readers' child processes.
 set(run $<TARGET_FILE:mfdeal_tests> --catch_system_errors=no --report_level=short)
 foreach(suite local operators diffusion elements agglomerates bounds repairs readers tables command outside_data
-    misuse release stretching intersections corner_point decks upscale_command)
+    misuse release stretching intersections corner_point decks upscale_command time_command)
   add_test(NAME ${suite} COMMAND ${run} --run_test=${suite})
 endforeach()
 foreach(ranks 1 2 3 4)
   add_test(NAME parallel_${ranks} COMMAND ${MPIRUN} -np ${ranks} ${run} --run_test=parallel)
   set_tests_properties(parallel_${ranks} PROPERTIES PROCESSORS ${ranks} RESOURCE_LOCK mpirun)
 endforeach()
-foreach(suite public_path flows thin_cells seals periodic upscaling)
+foreach(suite public_path flows thin_cells seals periodic upscaling wells time_steps)
   foreach(ranks 1 3)
     add_test(NAME ${suite}_${ranks} COMMAND ${MPIRUN} -np ${ranks} ${run} --run_test=${suite})
     set_tests_properties(${suite}_${ranks} PROPERTIES PROCESSORS ${ranks} RESOURCE_LOCK mpirun)

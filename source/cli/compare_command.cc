@@ -83,12 +83,7 @@ namespace MFD::CLI
   void
   run_compare(const Options &options)
   {
-    const auto sibling = [&](const char *ending) {
-      return options.has("report") ?
-               std::filesystem::path(options.text("report")).replace_extension(ending).string() :
-               "";
-    };
-    check_outputs(options, {sibling(".csv"), sibling(".html")});
+    check_outputs(options, {beside_report(options, ".csv"), beside_report(options, ".html")});
 
     Json report       = new_report("compare");
     report["problem"] = Json::object();
@@ -145,12 +140,14 @@ namespace MFD::CLI
     on_root([&] {
       if (!options.has("report"))
         return;
-      files.write(sibling(".csv"), [&](std::ostream &out) { write_csv(out, report); });
-      files.write(sibling(".html"), [&](std::ostream &out) { write_html(out, report); });
+      files.write(beside_report(options, ".csv"),
+                  [&](std::ostream &out) { write_csv(out, report); });
+      files.write(beside_report(options, ".html"),
+                  [&](std::ostream &out) { write_html(out, report); });
     });
     report["peak_memory_mb"] = peak_memory_mb();
     finish(options, report, files);
     if (options.has("report"))
-      print("wrote", sibling(".csv"), " and ", sibling(".html"));
+      print("wrote", beside_report(options, ".csv"), " and ", beside_report(options, ".html"));
   }
 } // namespace MFD::CLI

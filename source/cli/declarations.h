@@ -22,7 +22,7 @@ namespace MFD::CLI
   };
 
   // clang-format off
-  inline constexpr std::array<Declaration, 40> declarations = {{
+  inline constexpr std::array<Declaration, 46> declarations = {{
     {"mesh", "PATH", "", "scuk", true,
      "A mesh file, a corner-point deck or an OpenFOAM case. compare takes several."},
     {"generate", "KIND:NX,NY[,NZ][:LX,LY[,LZ]]", "", "scuk", true,
@@ -71,12 +71,27 @@ namespace MFD::CLI
     {"exact", "EXPR", "", "sc", false,
      "The solution, for the errors."},
     {"dirichlet", "[ID=]EXPR", "", "sc", true,
-     "u on the boundary part with this number or name, or on all other parts. With no condition at "
-     "all u is 0 on the boundary; otherwise the rest is no-flow."},
+     "u on the boundary part with this number or name, or on all other parts. With no condition or "
+     "well at all u is 0 on the boundary; otherwise the rest is no-flow."},
     {"neumann", "[ID=]EXPR", "", "sc", true,
      "The outward flux density."},
     {"robin", "[ID=]ALPHA,EXPR", "", "sc", true,
      "The outward flux density is ALPHA (u - EXPR)."},
+    {"well", "NAME=FROM,TO,RADIUS,u=EXPR|NAME=FROM,TO,RADIUS,rate=EXPR", "", "s", true,
+     "A straight well between the points X,Y,Z and X,Y,Z, or in 2D at one point X,Y. A positive rate "
+     "enters the domain. Add ,skin=S for a skin factor."},
+    {"wells", "TABLE", "", "s", false,
+     "Wells from a table with the columns name, x1, y1, z1, x2, y2, z2 (in 2D x, y), radius, u or "
+     "rate, and skin."},
+    {"time", "END,STEPS[,GROWTH]", "", "s", false,
+     "Add s du/dt, and solve from t = 0 in steps that each are GROWTH times the last. The source, "
+     "the conditions and the wells' controls may use t."},
+    {"storage", "EXPR", "", "s", false,
+     "The coefficient s, or @ARRAY. Unset, it is 1."},
+    {"initial", "EXPR", "", "s", false,
+     "u at t = 0, or @ARRAY. Unset, it is 0."},
+    {"output-every", "N", "1", "s", false,
+     "A series has every N-th step, and the last."},
     {"periodic", "AXES", "", "s", false,
      "Join the opposite sides of the bounding box across these axes, as in x or xy. They need not "
      "match."},
@@ -109,9 +124,10 @@ namespace MFD::CLI
     {"threads", "N", "0", "scuk", false,
      "Threads per rank. 0 shares the cores among the ranks."},
     {"output", "FILE", "", "suk", false,
-     "The results by cell: FILE.vtu, or with a Triangulation another ending that DataOut knows. "
+     "The results by cell: FILE.vtu, with --time the series FILE.pvd, "
+     "or with a Triangulation another ending that DataOut knows. "
      "upscale writes the agglomerates' tensors as a table, or as the deck FILE.grdecl."},
     {"report", "FILE.json", "", "scuk", false,
-     "The figures of the run. compare also writes FILE.csv and FILE.html."}}};
+     "The figures of the run. compare and --time also write FILE.csv and FILE.html."}}};
   // clang-format on
 } // namespace MFD::CLI

@@ -8,6 +8,7 @@
 
 #include <boost/algorithm/string.hpp>
 
+#include <iomanip>
 #include <regex>
 
 #include "declarations.h"
@@ -139,6 +140,14 @@ namespace MFD::CLI
           values[option.name] = option.is_repeatable ? split(value, ';') : std::vector{value};
         }
       return values;
+    }
+
+    /// Finds a t that is no part of a word, no array and no name before an equals sign.
+    const std::regex &
+    time_pattern()
+    {
+      static const std::regex pattern(R"((^|[^@\w.])t\b(?!\s*=(?!=)))");
+      return pattern;
     }
 
     bool
@@ -280,11 +289,30 @@ namespace MFD::CLI
     return parse_count(text(name), "--" + name);
   }
 
+  bool
+  Options::uses_time(const std::string &name) const
+  {
+    return std::any_of(list(name).begin(), list(name).end(), [](const std::string &value) {
+      return std::regex_search(value, time_pattern());
+    });
+  }
+
+  Options
+  Options::at_time(const double time) const
+  {
+    Options result = *this;
+    for (const char *name : {"source", "dirichlet", "neumann", "robin", "well", "exact"})
+      for (std::string &value : result.values[name])
+        value = std::regex_replace(
+          value, time_pattern(), concatenate("$1(", std::setprecision(17), time, ')'));
+    return result;
+  }
+
   std::vector<std::string>
   Options::input_paths() const
   {
     std::vector<std::string> paths = list("mesh");
-    paths.insert(paths.end(), {parameter_file, text("diffusion-file")});
+    paths.insert(paths.end(), {parameter_file, text("diffusion-file"), text("wells")});
     return paths;
   }
 
@@ -293,7 +321,8 @@ namespace MFD::CLI
   {
     std::ostringstream out;
     out
-      << "Solves -div(K grad u) + beta . grad u + c u = g by mimetic finite differences.\n\n"
+      << "Solves s du/dt - div(K grad u) + beta . grad u + c u = g by mimetic finite "
+         "differences.\n\n"
          "Usage:\n"
          "  mfdeal solve   [PROBLEM.prm] [options]   one solve\n"
          "  mfdeal compare [PROBLEM.prm] [options]   every applicable method, on one or more "

@@ -36,6 +36,14 @@ namespace MFD::CLI
     unsigned int
     count(const std::string &name) const;
 
+    /// Whether the option's value has the time t in it.
+    bool
+    uses_time(const std::string &name) const;
+
+    /// These options with the value of t in its place, in those that may change in time.
+    Options
+    at_time(double time) const;
+
     /// The files that the run reads.
     std::vector<std::string>
     input_paths() const;

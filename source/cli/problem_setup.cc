@@ -1,6 +1,7 @@
 #include "problem_setup.h"
 
 #include <mfdeal/io/table.h>
+#include <mfdeal/io/well_table.h>
 
 #include <boost/container/static_vector.hpp>
 
@@ -10,6 +11,7 @@
 #include "console.h"
 #include "expression.h"
 #include "io/text.h"
+#include "well_options.h"
 
 namespace MFD::CLI
 {
@@ -298,9 +300,30 @@ namespace MFD::CLI
   } // namespace
 
   template <int dim>
-  ProblemSetup<dim>::ProblemSetup(const Options &options)
-    : options(options)
+  ProblemSetup<dim>::ProblemSetup(const Options &given, const std::optional<double> end)
+    : given(given)
+    , options(end ? given.at_time(*end) : given)
   {
+    for (const char *option : {"diffusion",
+                               "material",
+                               "reaction",
+                               "advection",
+                               "storage",
+                               "initial",
+                               "source",
+                               "dirichlet",
+                               "neumann",
+                               "robin",
+                               "well",
+                               "exact"})
+      AssertThrow(
+        !options.uses_time(option) || contains(options.text(option), '@'),
+        ExcInput(
+          "--",
+          option,
+          end ?
+            " cannot depend on t: only the source, the conditions and the wells' controls can." :
+            " has the time t in it, which needs --time."));
     for (const char *option : {"diffusion",
                                "diffusion-file",
                                "material",
@@ -345,12 +368,53 @@ namespace MFD::CLI
     if (options.has("exact"))
       problem.exact = {Expression(options.text("exact"), "exact")};
     read_conditions(options, domain, problem);
+    problem.wells = parse_wells<dim>(options);
+    if (options.has("wells"))
+      collectively(MPI_COMM_WORLD, [&] {
+        Wells<dim> listed = read_well_table<dim>(options.text("wells"));
+        problem.wells.merge(listed);
+        AssertThrow(listed.empty(),
+                    ExcInput("Two wells have the name ", listed.begin()->first, "."));
+      });
+    if (options.has("time"))
+      {
+        read(options, "storage", domain, to_scalar, problem.transient.emplace().storage);
+        read(options, "initial", domain, to_scalar, problem.transient->initial);
+      }
     if (options.has("mean-gradient"))
       {
         problem.mean_gradient = parse_point<dim>(options.text("mean-gradient"), "--mean-gradient");
         problem.default_condition = problem.default_condition.value_or(BoundaryCondition<dim>());
       }
     return problem;
+  }
+
+  template <int dim>
+  void
+  ProblemSetup<dim>::update(const double time, const Domain<dim> &domain, Solver<dim> &solver) const
+  {
+    const Options now = given.at_time(time);
+    Problem<dim>  data;
+    if (given.uses_time("source"))
+      {
+        read(now, "source", domain, to_scalar, data.source);
+        solver.set_source(data.source);
+      }
+    if (given.uses_time("dirichlet") || given.uses_time("neumann") || given.uses_time("robin"))
+      read_conditions(now, domain, data);
+    for (const auto &[id, condition] : data.boundary_conditions)
+      solver.set_boundary_condition(id, condition);
+    if (data.default_condition)
+      solver.set_default_condition(*data.default_condition);
+    if (given.uses_time("well"))
+      for (const auto &[name, well] : parse_wells<dim>(now))
+        {
+          const Well<dim> &built = solver.problem().wells.at(name);
+          AssertThrow(well.from == built.from && well.to == built.to &&
+                        well.radius == built.radius && well.skin == built.skin,
+                      ExcInput("Of the well ", name, " only the rate or u can depend on t."));
+          solver.set_well_control(name, well.control);
+        }
   }
 
   template <int dim>

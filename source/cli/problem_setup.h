@@ -12,14 +12,21 @@ namespace MFD::CLI
   class ProblemSetup
   {
   public:
-    explicit ProblemSetup(const Options &options);
+    /// With --time, t is its @p end.
+    explicit ProblemSetup(const Options &options, std::optional<double> end = {});
 
     /// The problem on the domain's current mesh.
     Problem<dim>
     on(const Domain<dim> &domain) const;
 
+    /// Gives @p solver those data of this @p time that depend on it.
+    void
+    update(double time, const Domain<dim> &domain, Solver<dim> &solver) const;
+
   private:
-    const Options &options;
+    /// As given, and at the end.
+    const Options &given;
+    const Options  options;
 
     /// On rank 0, the rows of --diffusion-file.
     CellArray diffusion_table;

@@ -64,6 +64,40 @@ namespace MFD::CLI
 
   template <int dim>
   Json
+  describe_flows(const Domain<dim> &domain, const Solution<dim> &solution)
+  {
+    Json report = {{"boundary_flux", Json::object()}};
+    for (const auto &[number, group] : domain.boundary_groups())
+      {
+        double flux = 0;
+        for (const BoundaryId id : group.ids)
+          flux += solution.boundary_fluxes.at(id);
+        report["boundary_flux"][std::to_string(number)] = flux;
+      }
+    for (const auto &[name, well] : solution.wells)
+      report["wells"][name] = {{"rate", well.rate}, {"u", well.u}};
+    if (solution.time > 0)
+      report.update({{"time", solution.time}, {"storage_rate", solution.storage_rate}});
+    return report;
+  }
+
+  template <int dim>
+  Json
+  describe_probes(const Mesh<dim>               &mesh,
+                  const Solution<dim>           &solution,
+                  const std::vector<Point<dim>> &points)
+  {
+    Json                      list = Json::array();
+    const std::vector<double> values =
+      points.empty() ? std::vector<double>() : point_values(mesh, solution, points);
+    for (Index p = 0; p < points.size(); ++p)
+      list.push_back(
+        {{"point", std::vector<double>(&points[p][0], &points[p][0] + dim)}, {"u", values[p]}});
+    return list;
+  }
+
+  template <int dim>
+  Json
   describe(const Domain<dim>   &domain,
            const Mesh<dim>     &mesh,
            const Problem<dim>  &problem,
@@ -111,15 +145,10 @@ namespace MFD::CLI
       report["errors"].update({{"element_l2", (*solution.element_errors)[0]},
                                {"element_energy", (*solution.element_errors)[1]}});
 
+    report.update(describe_flows(domain, solution));
     for (const auto &[number, group] : domain.boundary_groups())
-      {
-        double flux = 0;
-        for (const BoundaryId id : group.ids)
-          flux += solution.boundary_fluxes.at(id);
-        report["boundary_flux"][std::to_string(number)] = flux;
-        if (!group.name.empty())
-          report["boundary_names"][std::to_string(number)] = group.name;
-      }
+      if (!group.name.empty())
+        report["boundary_names"][std::to_string(number)] = group.name;
 
     // deal.II's elements use the polytopal mesh only for what follows the solve.
     const bool   is_mimetic = method == Method::nodal || method == Method::mixed;
@@ -176,8 +205,20 @@ namespace MFD::CLI
       print("wrote", options.text("report"));
   }
 
-  template Json
-  describe(const Domain<2> &, const Mesh<2> &, const Problem<2> &, Method, const Solution<2> &);
-  template Json
-  describe(const Domain<3> &, const Mesh<3> &, const Problem<3> &, Method, const Solution<3> &);
+  std::string
+  beside_report(const Options &options, const std::string &ending)
+  {
+    return options.has("report") ?
+             fs::path(options.text("report")).replace_extension(ending).string() :
+             "";
+  }
+
+#define INSTANTIATE(dim)                                                                          \
+  template Json describe(                                                                         \
+    const Domain<dim> &, const Mesh<dim> &, const Problem<dim> &, Method, const Solution<dim> &); \
+  template Json describe_flows(const Domain<dim> &, const Solution<dim> &);                       \
+  template Json describe_probes(                                                                  \
+    const Mesh<dim> &, const Solution<dim> &, const std::vector<Point<(dim)>> &);
+  INSTANTIATE(2)
+  INSTANTIATE(3)
 } // namespace MFD::CLI

@@ -27,6 +27,22 @@ namespace MFD::CLI
   Json
   describe(const Errors &errors);
 
+  /// The flows through the sides and the wells, and into storage. Collective.
+  template <int dim>
+  Json
+  describe_flows(const Domain<dim> &domain, const Solution<dim> &solution);
+
+  /// A list with u at each of the @p points. Collective.
+  template <int dim>
+  Json
+  describe_probes(const Mesh<dim>               &mesh,
+                  const Solution<dim>           &solution,
+                  const std::vector<Point<dim>> &points);
+
+  /// The path of --report with another @p ending; empty if there is no report.
+  std::string
+  beside_report(const Options &options, const std::string &ending);
+
   /// The peak resident memory of the largest rank so far. Collective.
   double
   peak_memory_mb();

@@ -3,10 +3,12 @@
 #include "cell_files.h"
 #include "commands.h"
 #include "console.h"
+#include "histories.h"
 #include "io/text.h"
 #include "periodic_sides.h"
 #include "problem_setup.h"
 #include "reservoir_report.h"
+#include "time_run.h"
 
 namespace MFD::CLI
 {
@@ -68,6 +70,14 @@ namespace MFD::CLI
         print("outflow " + id,
               rounded(flux, 8),
               names.contains(id) ? " (" + names[id].get<std::string>() + ")" : "");
+      const Json wells = report.value("wells", Json::object());
+      for (const auto &[name, well] : wells.items())
+        print("well " + name, "rate ", rounded(well["rate"], 8), ", u ", rounded(well["u"], 8));
+      if (report.contains("time"))
+        print("into storage",
+              rounded(report["storage_rate"], 8),
+              " per time, at t = ",
+              rounded(report["time"], 8));
       print("balance", scientific(report["balance"]), " of the flow through the model");
       if (report.contains("inactive_cells"))
         print("inactive", report["inactive_cells"], " cells with K = 0");
@@ -103,7 +113,10 @@ namespace MFD::CLI
 
     template <int dim>
     void
-    solve_and_report(MeshSource source, const Options &options, const bool needs_triangulation)
+    solve_and_report(MeshSource                     source,
+                     const Options                 &options,
+                     const std::optional<Schedule> &schedule,
+                     const bool                     needs_triangulation)
     {
       const Settings<dim>           settings = make_settings<dim>(options);
       const std::vector<Point<dim>> probes   = parse_probes<dim>(options);
@@ -113,10 +126,11 @@ namespace MFD::CLI
       if (needs_triangulation)
         domain.triangulation();
 
-      std::optional<ProblemSetup<dim>> setup(std::in_place, options);
-      Json                             report, cycles;
-      Solution<dim>                    solution;
-      std::optional<ErrorEstimate>     bound;
+      std::optional<ProblemSetup<dim>> setup(
+        std::in_place, options, schedule ? std::optional(schedule->end) : std::nullopt);
+      Json                         report, cycles, steps;
+      Solution<dim>                solution;
+      std::optional<ErrorEstimate> bound;
       for (unsigned int cycle = 0; cycle <= n_cycles; ++cycle)
         {
           if (cycle > 0)
@@ -125,7 +139,7 @@ namespace MFD::CLI
               domain.update();
             }
           const Problem<dim> problem = setup->on(domain);
-          if (cycle == n_cycles)
+          if (cycle == n_cycles && !schedule)
             setup.reset(); // its table may be large
           domain.split_agglomerates(problem);
           const Mesh<dim> &mesh = domain.mesh();
@@ -139,7 +153,9 @@ namespace MFD::CLI
           report = new_report("solve");
           report_reservoir(domain.source.file, report);
           const Method method = choose_method(options, !problem.advection.is_zero());
-          solution            = solve(mesh, problem, method, settings);
+          solution = schedule ? TimeRun<dim>{options, *schedule, domain, *setup, probes}.run(
+                                  {mesh, problem, method, settings}, steps) :
+                                solve(mesh, problem, method, settings);
           report.update(CLI::describe(domain, mesh, problem, method, solution));
           print_solution(report);
           if (!options.has("estimate") && n_cycles == 0)
@@ -156,17 +172,20 @@ namespace MFD::CLI
       if (n_cycles > 0)
         report["cycles"] = cycles;
 
-      const std::vector<double> values =
-        probes.empty() ? std::vector<double>() : point_values(domain.mesh(), solution, probes);
+      if (!probes.empty())
+        report["probes"] = describe_probes(domain.mesh(), solution, probes);
       for (Index p = 0; p < probes.size(); ++p)
-        {
-          print("u at point", "(", probes[p], "): ", rounded(values[p], 8));
-          report["probes"].push_back(
-            {{"point", std::vector<double>(&probes[p][0], &probes[p][0] + dim)}, {"u", values[p]}});
-        }
+        print("u at point", "(", probes[p], "): ", rounded(report["probes"][p]["u"], 8));
 
       OutputFiles files(MPI_COMM_WORLD);
-      if (options.has("output"))
+      if (schedule)
+        report["steps"] = std::move(steps);
+      if (schedule && options.has("report"))
+        on_root([&] {
+          files.write(beside_report(options, ".html"),
+                      [&](std::ostream &out) { write_history_page(out, report); });
+        });
+      if (options.has("output") && !wants_series(options))
         {
           CellOutput<dim> output(domain.mesh(), solution);
           if (bound)
@@ -176,8 +195,11 @@ namespace MFD::CLI
         }
       report["peak_memory_mb"] = peak_memory_mb();
       finish(options, report, files);
+      if (schedule && options.has("report"))
+        print("wrote", beside_report(options, ".csv"), " and ", beside_report(options, ".html"));
       if (options.has("output"))
-        print("wrote", cell_file_names(options).back());
+        print("wrote",
+              wants_series(options) ? options.text("output") : cell_file_names(options).back());
     }
   } // namespace
 
@@ -189,10 +211,17 @@ namespace MFD::CLI
                 ExcInput("--adapt refines cells, not agglomerates: leave out one of the two."));
     const bool needs_triangulation = is_adaptive || options.text("method") == "fe" ||
                                      options.text("method") == "rt" || uses_data_out(options);
+    std::optional<Schedule> schedule;
+    if (options.has("time"))
+      schedule.emplace(options);
+    AssertThrow(schedule || (!options.has("storage") && !options.has("initial")),
+                ExcInput("--storage and --initial need --time."));
+    AssertThrow(schedule || !wants_series(options),
+                ExcInput("A series FILE.pvd needs --time; one solution goes into FILE.vtu."));
     check_outputs(options, cell_file_names(options));
     MeshSource source = load_single_source(options, needs_triangulation);
-    (source.file.dimension == 2 ? solve_and_report<2> : solve_and_report<3>)(std::move(source),
-                                                                             options,
-                                                                             needs_triangulation);
+    (source.file.dimension == 2 ?
+       solve_and_report<2> :
+       solve_and_report<3>)(std::move(source), options, schedule, needs_triangulation);
   }
 } // namespace MFD::CLI
