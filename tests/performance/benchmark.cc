@@ -1,7 +1,7 @@
 // Measures mfdeal against deal.II's elements, and prints the medians of one run.
 //
-//     mfdeal_benchmark [REPEATS [decks]]    all runs, or only those on faulted decks
-//     mfdeal_benchmark REPEATS upscale UPSCALE_PERM DECK...    beside OPM's program
+//     mfdeal_benchmark [REPEATS [decks|steps]]    all runs, or only those on faulted decks or in
+//     time mfdeal_benchmark REPEATS upscale UPSCALE_PERM DECK...    beside OPM's program
 //     mfdeal_benchmark write FILE           a small deck of that kind
 //
 // Each solve is a process of the mfdeal command, so that its peak memory is its own. Only the
@@ -133,6 +133,34 @@ namespace
                 medians[1][2] / medians[0][2]);
   }
 
+  /// Times 50 steps of a pumping test against one steady solve, in a box whose sides hold u.
+  void
+  compare_time_steps(const int repeats)
+  {
+    for (const std::string method : {"nodal", "mixed"})
+      {
+        const std::string model =
+          "--generate box:64,64,32:1600,1600,160 --diffusion '1e-10;1e-10;1e-11' --dirichlet 0=1e7 "
+          "--dirichlet 1=1e7 "
+          "--well P=810,790,0,810,790,160,0.1,rate=-0.01 --threads 1 --method " +
+          method;
+        Figures steady, stepped;
+        for (int repeat = 0; repeat < repeats; ++repeat)
+          {
+            measure("", model, steady);
+            measure("", model + " --time 1e6,50 --storage 1e-10 --initial 1e7", stepped);
+          }
+        std::printf("%s: steady %.2f s and %.0f iterations; 50 steps take %.1f times the time, "
+                    "%.1f times the iterations and %.2f times the memory\n",
+                    method.c_str(),
+                    median_of(steady["total"]),
+                    median_of(steady["iterations"]),
+                    median_of(stepped["total"]) / median_of(steady["total"]),
+                    median_of(stepped["iterations"]) / median_of(steady["iterations"]),
+                    median_of(stepped["memory"]) / median_of(steady["memory"]));
+      }
+  }
+
   /// Times the loops of examples/own-loops and a second solve against MFD::solve(), from the mesh
   /// to the Solution.
   void
@@ -254,8 +282,12 @@ main(int argc, char **argv)
             compare_with_opm(argv[3], argv[deck], repeats);
           return 0;
         }
-      compare_decks(repeats);
-      if (argc > 2 && std::string(argv[2]) == "decks")
+      const std::string part = argc > 2 ? argv[2] : "";
+      if (part != "steps")
+        compare_decks(repeats);
+      if (part != "decks")
+        compare_time_steps(repeats);
+      if (!part.empty())
         return 0;
       benchmark(repeats);
       // Only now, or the commands would take themselves for a part of this MPI job.
