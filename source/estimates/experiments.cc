@@ -76,14 +76,12 @@ namespace MFD::internal
     const double start =
       sample.conditions == Conditions::linear ? sample.mesh.bounding_box().first[axis] : 0;
     for (const BoundaryId id : ids)
-      if (fixes(axis, id))
-        problem.boundary_conditions[id] =
-          sample.conditions == Conditions::fixed ?
-            Condition::dirichlet(id % 2 == 0 ? 1. : 0.) :
-            Condition::dirichlet([=](const Point<dim> &x) { return start - x[axis]; });
-    if (sample.conditions == Conditions::fixed)
-      return Solver<dim>(sample.mesh, problem, method, settings).solve();
-
+      problem.boundary_conditions[id] =
+        !fixes(axis, id) ?
+          Condition() :
+        sample.conditions == Conditions::fixed ?
+          Condition::dirichlet(id % 2 == 0 ? 1. : 0.) :
+          Condition::dirichlet([=](const Point<dim> &x) { return start - x[axis]; });
     if (sample.conditions == Conditions::periodic)
       problem.mean_gradient[axis] = -1;
     if (!solver)
