@@ -13,5 +13,6 @@ namespace MFD
     // What the user has set stays.
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
+    setenv("OMPI_MCA_pml", "ob1", 0); // or Open MPI spends 0.2 s looking for a fast network
   }
 } // namespace MFD
