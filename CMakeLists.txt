@@ -7,6 +7,7 @@ option(MFDEAL_WITH_GMSH "Read Gmsh files" OFF)
 option(MFDEAL_WITH_VORO "Generate Voronoi meshes with Voro++" OFF)
 option(MFDEAL_NATIVE "Optimize for the processor of this machine" OFF)
 option(MFDEAL_WERROR "Treat warnings as errors" OFF)
+option(MFDEAL_UNITY_BUILD "Compile several files at a time" ON)
 option(MFDEAL_BUILD_TESTS "Build the tests, the benchmark and the tutorials" ${is_top_level})
 
 if(is_top_level AND NOT CMAKE_BUILD_TYPE)

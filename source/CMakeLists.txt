@@ -4,6 +4,7 @@ add_library(mfdeal SHARED ${sources})
 add_library(mfdeal::mfdeal ALIAS mfdeal)
 mfdeal_set_options(mfdeal)
 mfdeal_precompile(mfdeal)
+mfdeal_compile_in_batches(mfdeal 7 grid/mesh.cc)
 target_compile_options(mfdeal PRIVATE -fno-semantic-interposition -fno-math-errno)
 target_include_directories(mfdeal PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
@@ -14,7 +15,7 @@ set_target_properties(mfdeal PROPERTIES DEBUG_POSTFIX .g VERSION ${PROJECT_VERSI
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 find_package(ZLIB REQUIRED)
-target_link_libraries(mfdeal PRIVATE ZLIB::ZLIB)
+target_link_libraries(mfdeal PRIVATE ZLIB::ZLIB ${CMAKE_DL_LIBS})
 
 # Links an optional library by its files: VTK's own CMake package would ask for Qt and Java.
 function(mfdeal_use_library name header)
@@ -47,6 +48,7 @@ file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cc)
 add_executable(mfdeal_command ${cli_sources})
 mfdeal_set_options(mfdeal_command)
 mfdeal_precompile(mfdeal_command <nlohmann/json.hpp>)
+mfdeal_compile_in_batches(mfdeal_command 7)
 target_include_directories(mfdeal_command PRIVATE .)
 target_compile_definitions(mfdeal_command PRIVATE MFDEAL_VERSION="${PROJECT_VERSION}")
 target_link_libraries(mfdeal_command PRIVATE mfdeal nlohmann_json::nlohmann_json)
