@@ -72,11 +72,18 @@ namespace MFD
           << dealii::Utilities::encode_base64(packed) << "\n</DataArray>\n";
     }
 
+    /// The optional arrays, which all pieces must share.
+    struct PieceLayout
+    {
+      bool has_vertex_values, has_faces;
+    };
+
     template <int dim>
     void
     write_cells(std::ostream                    &out,
                 const Mesh<dim>                 &mesh,
-                const std::vector<std::int64_t> &point_of_vertex)
+                const std::vector<std::int64_t> &point_of_vertex,
+                const bool                       has_faces)
     {
       std::vector<std::int64_t> connectivity, offsets, faces, face_offsets;
       std::vector<std::uint8_t> types;
@@ -85,9 +92,12 @@ namespace MFD
           for (const Index v : mesh.cell_vertices(c))
             connectivity.push_back(point_of_vertex[v]);
           offsets.push_back(std::int64_t(connectivity.size()));
-          types.push_back(info(mesh.shape(c)).vtk_type);
+          // VTK's parallel reader misplaces all faces if a piece has none, even with empty arrays.
+          const bool  lends_faces = has_faces && faces.empty() && c + 1 == mesh.n_cells();
+          const Shape shape       = lends_faces ? Shape::polyhedron : mesh.shape(c);
+          types.push_back(info(shape).vtk_type);
           face_offsets.push_back(-1);
-          if (mesh.shape(c) != Shape::polyhedron)
+          if (shape != Shape::polyhedron)
             continue;
 
           faces.push_back(std::int64_t(mesh.cell_faces(c).size()));
@@ -105,7 +115,7 @@ namespace MFD
       write_array(out, "connectivity", connectivity);
       write_array(out, "offsets", offsets);
       write_array(out, "types", types);
-      if (!faces.empty())
+      if (has_faces)
         {
           write_array(out, "faces", faces);
           write_array(out, "faceoffsets", face_offsets);
@@ -115,9 +125,10 @@ namespace MFD
 
     template <int dim>
     void
-    write_piece(std::ostream &out, const CellOutput<dim> &output, const bool has_vertex_values)
+    write_piece(std::ostream &out, const CellOutput<dim> &output, const PieceLayout layout)
     {
-      const Mesh<dim>          &mesh = output.mesh().finest();
+      const auto [has_vertex_values, has_faces] = layout;
+      const Mesh<dim>          &mesh            = output.mesh().finest();
       std::vector<std::int64_t> point_of_vertex(mesh.n_vertices(), -1);
       for (const Index v : mesh.all_cell_vertices().entries)
         point_of_vertex[v] = 0;
@@ -137,7 +148,7 @@ namespace MFD
           << mesh.n_cells() << "\">\n<Points>\n";
       write_array(out, "Points", coordinates, 3);
       out << "</Points>\n";
-      write_cells(out, mesh, point_of_vertex);
+      write_cells(out, mesh, point_of_vertex, has_faces);
       out << "<PointData>\n";
       if (has_vertex_values)
         write_array(out, "u_nodal", vertex_values);
@@ -191,13 +202,18 @@ namespace MFD
   {
     MPI_Comm                       communicator = output.mesh().communicator();
     const std::vector<std::string> names        = vtu_file_names(path, n_ranks(communicator));
-    const bool has_vertex_values = on_any_rank(!output.vertex_values().empty(), communicator);
+    const bool       has_vertex_values = on_any_rank(!output.vertex_values().empty(), communicator);
+    const Mesh<dim> &fine              = output.mesh().finest();
+    bool             has_polyhedra     = false;
+    for (Index c = 0; c < fine.n_cells(); ++c)
+      has_polyhedra = has_polyhedra || fine.shape(c) == Shape::polyhedron;
+    const PieceLayout layout{has_vertex_values, on_any_rank(has_polyhedra, communicator)};
     collectively(communicator, [&] {
       if (names.size() > 1 && this_rank(communicator) == 0)
         files.write(names.back(),
                     [&](std::ostream &out) { write_index(out, output, has_vertex_values, names); });
       files.write(names[this_rank(communicator)],
-                  [&](std::ostream &out) { write_piece(out, output, has_vertex_values); });
+                  [&](std::ostream &out) { write_piece(out, output, layout); });
     });
     return names.back();
   }
