@@ -75,6 +75,13 @@ namespace MFD
             ". These faces count as boundary."));
       }
 
+    if (const auto pair = find_penetration(cells, topology))
+      notes.push_back(concatenate(
+        "Warning: two bodies overlap: cell ",
+        pair->first,
+        " reaches inside cell ",
+        pair->second,
+        ". Both count in full, and nothing flows between them. Cut one out of the other."));
     note(separate_pieces(cells, topology),
          "Doubled",
          "points where separate pieces touch without a common face.");

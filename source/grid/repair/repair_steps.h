@@ -103,6 +103,11 @@ namespace MFD::internal
   void
   separate_at_points(CellList<3> &cells, const Topology &topology);
 
+  /// Two cells of separate pieces that overlap in volume, if there are any.
+  template <int dim>
+  std::optional<std::pair<Index, Index>>
+  find_penetration(const CellList<dim> &cells, const Topology &topology);
+
   /// The signed volume within the @p faces.
   template <int dim>
   double
