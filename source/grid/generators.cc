@@ -7,6 +7,7 @@
 #include <boost/random/mersenne_twister.hpp>
 #include <boost/random/uniform_on_sphere.hpp>
 
+#include "base/disjoint_sets.h"
 #include "topology.h"
 #include "traversal.h"
 
@@ -29,6 +30,43 @@ namespace MFD::Generators
             std::abs(center[d] - (normal[d] > 0 ? high : low)[d]) <= 1e-6 * (high[d] - low[d]))
           return 2 * d + (normal[d] > 0 ? 1 : 0);
       return 2 * dim;
+    }
+
+    /// Gives the side @p id, the top or the bottom of a box, also to the faces that look its way
+    /// and hang together with a vertex at its @p level.
+    template <int dim>
+    void
+    extend_side(Mesh<dim> &mesh, const BoundaryId id, const double level, const double tolerance)
+    {
+      std::vector<Index> faces;
+      DisjointSets       sets(mesh.n_vertices());
+      std::vector<char>  is_reached(mesh.n_vertices());
+      for_each_boundary_face(mesh, [&](const Index f) {
+        const Tensor<1, dim> area = mesh.face_area_vector(f);
+        if ((id % 2 == 0 ? -1 : 1) * area[dim - 1] < 0.05 * area.norm())
+          return;
+        faces.push_back(f);
+        for (const Index v : mesh.face_vertices(f))
+          {
+            sets.join(v, mesh.face_vertices(f)[0]);
+            is_reached[v] = std::abs(mesh.vertices()[v][dim - 1] - level) <= tolerance;
+          }
+      });
+      const std::vector<Index> first = sets.first_members();
+      for (bool has_grown = true;
+           on_any_rank(std::exchange(has_grown, false), mesh.communicator());)
+        {
+          mesh.shared_vertices().reduce(is_reached, std::logical_or<>());
+          for (Index v = 0; v < first.size(); ++v)
+            if (is_reached[v] != is_reached[first[v]])
+              {
+                is_reached[v] = is_reached[first[v]] = 1;
+                has_grown                            = true;
+              }
+        }
+      for (const Index f : faces)
+        if (is_reached[mesh.face_vertices(f)[0]] && mesh.boundary_id(f) == 2 * dim)
+          mesh.set_boundary_id(f, id);
     }
 
     template <int dim>
@@ -178,6 +216,20 @@ namespace MFD::Generators
     for_each_boundary_face(mesh, [&](const Index f) {
       mesh.set_boundary_id(f, side(box, mesh.face_centroid(f), mesh.face_area_vector(f)));
     });
+    // A body whose walls are mostly on the box is a block of ground, and no ball or wedge.
+    std::array<double, 2> areas{};
+    for_each_boundary_face(mesh, [&](const Index f) {
+      const Tensor<1, dim> area = mesh.face_area_vector(f);
+      if (std::abs(area[dim - 1]) < 0.5 * area.norm())
+        areas[mesh.boundary_id(f) == 2 * dim] += area.norm();
+    });
+    all_reduce({areas.data(), areas.size()}, MPI_SUM, mesh.communicator());
+    if (areas[0] > areas[1])
+      for (const BoundaryId id : {2 * dim - 2, 2 * dim - 1})
+        extend_side(mesh,
+                    id,
+                    (id % 2 == 0 ? box.first : box.second)[dim - 1],
+                    1e-6 * (box.second - box.first)[dim - 1]);
   }
 
   template <int dim>

@@ -73,7 +73,8 @@ namespace MFD::Generators
   distort(CellList<dim> &cells, double factor, unsigned int seed = 1);
 
   /// Gives the ids 0 to 5 to the boundary faces on the sides of any mesh's bounding box, and 2 dim
-  /// to the others.
+  /// to the others. If most walls are on the box, an uneven top or bottom, across the last axis,
+  /// gets its id too.
   template <int dim>
   void
   set_box_boundary_ids(CellList<dim> &cells);
