@@ -53,4 +53,12 @@ namespace MFD
                       const Mesh<dim>              &reference_mesh,
                       const Solution<dim>          &reference,
                       const TensorCoefficient<dim> &K);
+
+  /**
+   * How far two quadratures disagree on the integral of |@p f|, as a share of the larger; 1 if both
+   * find nothing. Near 1, f has a feature that is smaller than the cells. Collective.
+   */
+  template <int dim>
+  double
+  quadrature_doubt(const Mesh<dim> &mesh, const ScalarCoefficient<dim> &f);
 } // namespace MFD
