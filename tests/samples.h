@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-/// Small files of the unit cube, written out by hand for each format.
+/// Small files of the unit cube, written from the description of each format.
 namespace Testing::Samples
 {
   inline const std::string cube_points = "0 0 0\n1 0 0\n1 1 0\n0 1 0\n0 0 1\n1 0 1\n1 1 1\n0 1 1\n";

@@ -36,14 +36,15 @@ namespace MFD::internal
     Scanner file(read_text(path));
     RawMesh raw;
     raw.lists_faces_only = true;
-    file.seek("Number of control volume");
-    raw.cells.vertices.resize(open_section(file, "Vertices"));
+    const bool is_french = !file.seek("Number of control volume") && file.seek("Nombre de volumes");
+    raw.cells.vertices.resize(open_section(file, is_french ? "Sommets" : "Vertices"));
     for (Point<3> &vertex : raw.cells.vertices)
       for (unsigned int d = 0; d < 3; ++d)
         vertex[d] = file.number();
 
     const Lists<> cell_faces = read_lists(file, "Volumes->faces", invalid_index - 1, "face");
-    const Lists<> faces = read_lists(file, "Faces->Vertices", raw.cells.vertices.size(), "vertex");
+    const Lists<> faces      = read_lists(
+      file, is_french ? "Faces->Sommets" : "Faces->Vertices", raw.cells.vertices.size(), "vertex");
     for (Index c = 0; c < cell_faces.size(); ++c)
       {
         std::vector<Index> stream;
@@ -64,7 +65,8 @@ namespace MFD::internal
       }
 
     // The edges are not needed, but show that the file is whole.
-    for (std::size_t n = std::size_t(2) * open_section(file, "Edges"); n > 0; --n)
+    for (std::size_t n = std::size_t(2) * open_section(file, is_french ? "Aretes" : "Edges"); n > 0;
+         --n)
       file.number();
     if (file.seek("Material number"))
       for (file.number(); file.peek() != 0;)

@@ -10,6 +10,8 @@
 #  include <fstream>
 #  include <unordered_map>
 
+#  include "scanner.h"
+
 namespace MFD::internal
 {
   namespace
@@ -23,13 +25,13 @@ namespace MFD::internal
     public:
       explicit SafeCopy(const std::string &original)
       {
-        const std::string bytes = read_content(original);
+        bytes                   = read_content(original);
         const std::size_t start = std::min(bytes.find("$MeshFormat"), bytes.find("$NOD"));
         AssertThrow(start != std::string::npos, ExcInput("the file has no $MeshFormat section."));
         AssertThrow(bytes.find("$EndElements") != std::string::npos ||
                       bytes.find("$ENDELM") != std::string::npos,
                     ExcInput("the file is truncated: $EndElements is missing."));
-        check_counts(bytes);
+        check_counts();
 
         folder = std::filesystem::temp_directory_path() / "mfdeal-XXXXXX";
         AssertThrow(mkdtemp(folder.data()) != nullptr,
@@ -51,9 +53,11 @@ namespace MFD::internal
         return folder + "/mesh.msh";
       }
 
+      std::string bytes;
+
     private:
-      static void
-      check_counts(const std::string &bytes)
+      void
+      check_counts() const
       {
         // In text, the count is the first number of a section in version 2, and the second in
         // version 4.
@@ -77,119 +81,198 @@ namespace MFD::internal
       std::string folder;
     };
 
-    /// One element in one of its groups.
+    /// One element in one of its groups, or in the group 0 if it has none.
     struct Element
     {
       std::size_t        tag;
       unsigned int       dimension;
       std::vector<Index> corners;
-      MaterialId         id;
+      int                group, entity;
     };
 
-    void
-    collect_elements(const int                                     dimension,
-                     const int                                     entity,
-                     const std::vector<int>                       &groups,
-                     const std::unordered_map<std::size_t, Index> &point_of_node,
-                     RawMesh                                      &raw,
-                     std::vector<Element>                         &elements)
+    /// Turns the model that Gmsh has opened into a RawMesh.
+    class GmshModel
     {
-      std::vector<int>                      types;
-      std::vector<std::vector<std::size_t>> tags, nodes;
-      gmsh::model::mesh::getElements(types, tags, nodes, dimension, entity);
-      for (std::size_t t = 0; t < types.size(); ++t)
-        {
-          std::string         name;
-          std::vector<double> reference_points;
-          int                 type_dimension = 0, order = 0, n_nodes = 0, n_corners = 0;
-          gmsh::model::mesh::getElementProperties(
-            types[t], name, type_dimension, order, n_nodes, reference_points, n_corners);
-          if (order > 1)
-            raw.notes = {"Cells of higher order were reduced to their corners."};
-          AssertThrow(dimension < 2 || info(shape_with(dimension, n_corners)).n_vertices > 0,
-                      ExcInput("elements of the type '", name, "' are not supported."));
-          for (std::size_t e = 0; e < tags[t].size(); ++e)
-            {
-              std::vector<Index> corners(n_corners);
-              for (int i = 0; i < n_corners; ++i)
-                corners[i] = point_of_node.at(nodes[t][e * n_nodes + i]);
-              if (dimension == 3 && n_corners == 6)
-                corners = {corners[0], corners[2], corners[1], corners[3], corners[5], corners[4]};
-              for (const int group : groups)
-                elements.push_back(
-                  {tags[t][e], Index(dimension), corners, MaterialId(std::abs(group))});
-            }
-        }
-    }
+    public:
+      RawMesh
+      read(const std::string &bytes)
+      {
+        read_nodes();
+        gmsh::vectorpair all_groups;
+        gmsh::model::getPhysicalGroups(all_groups);
+        for (const auto &[dimension, group] : all_groups)
+          {
+            std::string name;
+            gmsh::model::getPhysicalName(dimension, group, name);
+            if (!name.empty())
+              raw.names[{dimension, group}] = name;
+          }
+        Scanner      file(bytes);
+        const double version = file.seek("$MeshFormat") ? file.number() : 1;
+        if (version < 3)
+          scan_elements(file, version);
+        else
+          collect_entities();
 
-    RawMesh
-    read_open_model()
-    {
-      RawMesh                  raw;
-      std::vector<std::size_t> nodes;
-      std::vector<double>      xyz, unused;
-      gmsh::model::mesh::getNodes(nodes, xyz, unused, -1, -1, false, false);
-      std::map<std::size_t, Point<3>> sorted;
-      for (std::size_t i = 0; i < nodes.size(); ++i)
-        sorted[nodes[i]] = {xyz[3 * i], xyz[3 * i + 1], xyz[3 * i + 2]};
+        // A file without physical groups is labelled by its entities.
+        const bool has_groups =
+          std::any_of(elements.begin(), elements.end(), [](const Element &element) {
+            return element.group != 0;
+          });
+        const int highest = gmsh::model::getDimension();
+        for (const Element &element : elements)
+          if (!has_groups || element.group != 0 || int(element.dimension) == highest)
+            raw.add_element(element.dimension,
+                            element.corners,
+                            std::abs(has_groups ? element.group : element.entity));
+        return std::move(raw);
+      }
+
+    private:
+      struct Type
+      {
+        int dimension = 0, n_nodes = 0, n_corners = 0;
+      };
+
+      const Type &
+      type_of(const int number)
+      {
+        const auto [entry, is_new] = types.try_emplace(number);
+        if (Type &type = entry->second; is_new)
+          {
+            std::string         name;
+            std::vector<double> reference_points;
+            int                 order = 0;
+            gmsh::model::mesh::getElementProperties(
+              number, name, type.dimension, order, type.n_nodes, reference_points, type.n_corners);
+            if (order > 1)
+              raw.note_higher_order();
+            AssertThrow(type.dimension < 2 ||
+                          info(shape_with(type.dimension, type.n_corners)).n_vertices > 0,
+                        ExcInput("elements of the type '", name, "' are not supported."));
+          }
+        return entry->second;
+      }
+
+      void
+      read_nodes()
+      {
+        std::vector<std::size_t> nodes;
+        std::vector<double>      xyz, unused;
+        gmsh::model::mesh::getNodes(nodes, xyz, unused, -1, -1, false, false);
+        std::map<std::size_t, Point<3>> sorted;
+        for (std::size_t i = 0; i < nodes.size(); ++i)
+          sorted[nodes[i]] = {xyz[3 * i], xyz[3 * i + 1], xyz[3 * i + 2]};
+        for (const auto &[node, point] : sorted)
+          {
+            point_of_node[node] = raw.cells.vertices.size();
+            raw.cells.vertices.push_back(point);
+          }
+      }
+
+      void
+      add(const std::size_t  tag,
+          const Type        &type,
+          const std::size_t *nodes,
+          const int          group,
+          const int          entity)
+      {
+        std::vector<Index> corners(type.n_corners);
+        std::transform(nodes, nodes + type.n_corners, corners.begin(), [&](const std::size_t node) {
+          return point_of_node.at(node);
+        });
+        elements.push_back({tag, Index(type.dimension), std::move(corners), group, entity});
+      }
+
+      void
+      sort_by_tag()
+      {
+        std::stable_sort(elements.begin(), elements.end(), [](const Element &a, const Element &b) {
+          return a.tag < b.tag;
+        });
+      }
+
+      /// Before version 4 each element has its own group, which Gmsh would give to its whole
+      /// entity.
+      void
+      scan_elements(Scanner &file, const double version)
+      {
+        const bool is_binary = version >= 2 && file.number() != 0;
+        if (!file.seek(version < 2 ? "$ELM" : "$Elements"))
+          file.fail("the elements are missing.");
+        const Index n_elements = file.count();
+        file.line();
+        const auto next = [&] {
+          return is_binary ? file.raw<std::int32_t>() : int(std::clamp(file.number(), -2e9, 2e9));
+        };
+        std::vector<std::size_t> nodes;
+        for (int number = 0, n_tags = 2, n_alike = 0; elements.size() < n_elements; --n_alike)
+          {
+            if (is_binary && n_alike <= 0)
+              std::tie(number, n_alike, n_tags) = std::tuple{next(), next(), next()};
+            const int tag = next();
+            number        = is_binary ? number : next();
+            n_tags        = is_binary || version < 2 ? n_tags : next();
+            std::array<int, 3> tags{}; // the group, the entity, and any other
+            for (int i = 0; i < n_tags + (version < 2 ? 1 : 0); ++i)
+              tags[std::min(i, 2)] = next();
+            nodes.resize(type_of(number).n_nodes);
+            std::generate(nodes.begin(), nodes.end(), next);
+            add(tag, type_of(number), nodes.data(), tags[0], tags[1]);
+          }
+        sort_by_tag();
+      }
+
+      void
+      collect_entities()
+      {
+        gmsh::vectorpair entities;
+        gmsh::model::getEntities(entities);
+        for (const auto &[dimension, entity] : entities)
+          {
+            // A partition stands for its parent. What lies between partitions, or is a ghost, is no
+            // part of the mesh.
+            int         parent_dimension = -1, parent = -1;
+            std::string kind;
+            gmsh::model::getParent(dimension, entity, parent_dimension, parent);
+            gmsh::model::getType(dimension, entity, kind);
+            if (parent_dimension > dimension || kind.rfind("Ghost", 0) == 0)
+              continue;
+            std::vector<int> groups, numbers;
+            gmsh::model::getPhysicalGroupsForEntity(dimension, entity, groups);
+            groups.resize(std::max<std::size_t>(groups.size(), 1));
+            std::vector<std::vector<std::size_t>> tags, nodes;
+            gmsh::model::mesh::getElements(numbers, tags, nodes, dimension, entity);
+            for (std::size_t t = 0; t < numbers.size(); ++t)
+              for (std::size_t e = 0; e < tags[t].size(); ++e)
+                for (const int group : groups)
+                  add(tags[t][e],
+                      type_of(numbers[t]),
+                      &nodes[t][e * type_of(numbers[t]).n_nodes],
+                      group,
+                      parent_dimension < 0 ? entity : parent);
+          }
+        sort_by_tag();
+      }
+
+      RawMesh                                raw;
       std::unordered_map<std::size_t, Index> point_of_node;
-      for (const auto &[node, point] : sorted)
-        {
-          point_of_node[node] = raw.cells.vertices.size();
-          raw.cells.vertices.push_back(point);
-        }
-
-      gmsh::vectorpair all_groups, entities;
-      gmsh::model::getPhysicalGroups(all_groups);
-      for (const auto &[dimension, group] : all_groups)
-        {
-          std::string name;
-          gmsh::model::getPhysicalName(dimension, group, name);
-          if (!name.empty())
-            raw.names[{dimension, group}] = name;
-        }
-      std::vector<Element> elements;
-      gmsh::model::getEntities(entities);
-      const int highest = gmsh::model::getDimension();
-      for (const auto &[dimension, entity] : entities)
-        {
-          // A file without physical groups is labelled by its entities.
-          std::vector<int> groups;
-          gmsh::model::getPhysicalGroupsForEntity(dimension, entity, groups);
-          if (all_groups.empty())
-            groups = {entity};
-          if (groups.empty() && dimension == highest)
-            groups = {0};
-          collect_elements(dimension, entity, groups, point_of_node, raw, elements);
-        }
-
-      // A cell in two groups comes twice, and is kept once.
-      std::stable_sort(elements.begin(), elements.end(), [](const Element &a, const Element &b) {
-        return a.tag < b.tag;
-      });
-      std::set<std::vector<Index>> cells;
-      for (const Element &element : elements)
-        if (int(element.dimension) < highest || cells.insert(element.corners).second)
-          raw.add(element.dimension,
-                  element.dimension < 2 ? Shape::polygon :
-                                          shape_with(element.dimension, element.corners.size()),
-                  element.corners,
-                  element.id);
-      return raw;
-    }
+      std::map<int, Type>                    types;
+      std::vector<Element>                   elements;
+    };
   } // namespace
 
   RawMesh
   read_gmsh(const std::string &path)
   {
     const SafeCopy copy(path);
-    return read_in_isolation(copy.path(), [&] {
+    return read_in_isolation({copy.path()}, [&] {
       try
         {
           gmsh::initialize(0, nullptr, false);
           gmsh::option::setNumber("General.NumThreads", 1);
           gmsh::open(copy.path());
-          return read_open_model();
+          return GmshModel().read(copy.bytes);
         }
       catch (const std::string &cause)
         {
@@ -200,9 +283,12 @@ namespace MFD::internal
   }
 } // namespace MFD::internal
 #else
-MFD::internal::RawMesh
-MFD::internal::read_gmsh(const std::string &)
+namespace MFD::internal
 {
-  throw ExcInput("this build cannot read Gmsh files: configure it with -DMFDEAL_WITH_GMSH=ON.");
-}
+  RawMesh
+  read_gmsh(const std::string &)
+  {
+    throw ExcInput("this build cannot read Gmsh files: configure it with -DMFDEAL_WITH_GMSH=ON.");
+  }
+} // namespace MFD::internal
 #endif

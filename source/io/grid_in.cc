@@ -18,13 +18,8 @@ namespace MFD::internal
       dealii::GridIn<dim>        reader(triangulation);
       try
         {
-          std::istringstream stream(format == "assimp" ? "" : read_text(path));
-          if (format == "assimp")
-            reader.read_assimp(path);
-          else if (format == "abaqus")
-            reader.read_abaqus(stream);
-          else
-            reader.read(stream, reader.parse_format(format));
+          std::istringstream stream(read_text(path));
+          reader.read(stream, reader.parse_format(format));
         }
       catch (const dealii::ExceptionBase &error)
         {
@@ -59,13 +54,13 @@ namespace MFD::internal
     // show.
     try
       {
-        return read_in_isolation(path, [&] { return read<3>(path, format); });
+        return read_in_isolation({path}, [&] { return read<3>(path, format); });
       }
     catch (const ExcInput &error)
       {
         try
           {
-            return read_in_isolation(path, [&] { return read<2>(path, format); });
+            return read_in_isolation({path}, [&] { return read<2>(path, format); });
           }
         catch (const ExcInput &)
           {

@@ -3,6 +3,7 @@
 #include <deal.II/base/utilities.h>
 
 #include <boost/serialization/map.hpp>
+#include <boost/serialization/set.hpp>
 #include <boost/serialization/string.hpp>
 
 #include <fcntl.h>
@@ -81,11 +82,20 @@ namespace MFD::internal
   } // namespace
 
   RawMesh
-  read_in_isolation(const std::string &path, const std::function<RawMesh()> &read)
+  read_in_isolation(const std::vector<std::string> &paths, const std::function<RawMesh()> &read)
   {
-    std::error_code      error;
-    const std::uintmax_t file_size = std::filesystem::file_size(path, error);
-    AssertThrow(!error, ExcInput("cannot open the file: ", error.message(), "."));
+    std::uintmax_t file_size = 0;
+    for (const std::string &path : paths)
+      {
+        std::error_code error;
+        file_size += std::filesystem::file_size(path, error);
+        AssertThrow(!error,
+                    ExcInput("cannot open the file",
+                             path == paths[0] ? "" : ' ' + path,
+                             ": ",
+                             error.message(),
+                             "."));
+      }
 
     std::array<int, 2> ends{};
     AssertThrow(pipe(ends.data()) == 0, ExcFailure("Cannot open a pipe to the mesh reader."));

@@ -1,153 +1,63 @@
 #include <mfdeal/base/exceptions.h>
 
-#include <boost/algorithm/string/case_conv.hpp>
-
-#include <filesystem>
-#include <regex>
-
 #include "deck/deck_file.h"
-#include "raw_mesh.h"
+#include "formats.h"
 #include "text.h"
 
 namespace MFD
 {
   using namespace internal;
-  namespace fs = std::filesystem;
 
   namespace
   {
-    /// The polyMesh folder that @p path names or leads to, or empty.
-    std::string
-    find_polymesh(const fs::path &path)
+    /// The plane of the cells of a 2D mesh, unless it is parallel to x and y. Throws if there is
+    /// none.
+    std::optional<Section>
+    find_section(const CellList<3> &cells)
     {
-      std::error_code ignored;
-      const fs::path  base = path.extension() == ".foam" && fs::is_regular_file(path, ignored) ?
-                               fs::absolute(path).parent_path() :
-                               path;
-      for (const fs::path &folder : {base, base / "polyMesh", base / "constant" / "polyMesh"})
-        if (fs::exists(folder / "faces", ignored) || fs::exists(folder / "faces.gz", ignored))
-          return folder;
-      AssertThrow(
-        !fs::is_directory(base, ignored),
-        ExcInput(path.string(), ": this folder holds no OpenFOAM mesh (constant/polyMesh/faces)."));
-      return "";
-    }
-
-    std::string
-    detect_format(const std::string &path)
-    {
-      const std::string start = read_content(path, 4096).substr(0, 4096);
-      AssertThrow(!trimmed(start).empty(), ExcInput(path, ": the file is empty."));
-      using Signatures             = std::vector<std::pair<const char *, const char *>>;
-      const Signatures distinct    = {{"vtk-xml", "<VTKFile"},
-                                      {"vtk-legacy", "# vtk DataFile"},
-                                      {"gmsh", R"(^\W*\$(MeshFormat|Comments|NOD)\b)"},
-                                      {"fvca6", "Number of control volume"},
-                                      {"abaqus", R"((^|\n)\*(Heading|Node|Part)\b)"},
-                                      {"unv", R"(^\s*-1\s+(2411|164|151|2420)\b)"},
-                                      {"dbmesh", R"(^\s*MeshVersionFormatted)"},
-                                      {"xda", R"(^\s*(DEAL|LIBM))"}};
-      const Signatures vague       = {{"tecplot", R"(\bVARIABLES\s*=)"},
-                                      {"ucd", R"((^|\n) *(\d+ +){4}\d+\s*\n *\d+ +[-+.\d])"},
-                                      {"assimp", R"(^(ply|OFF)\s|(^|\n)v +[-\d])"}};
-      const auto       first_match = [&](const Signatures &signatures) -> std::string {
-        for (const auto &[format, pattern] : signatures)
-          if (std::regex_search(start, std::regex(pattern, std::regex::icase)))
-            return format;
-        return "";
+      const std::vector<Index> &used = cells.connectivity.entries;
+      if (used.empty() || *std::max_element(used.begin(), used.end()) >= cells.vertices.size())
+        return {}; // check_arrays() will tell
+      const auto way = [&](const Index v) { return cells.vertices[v] - cells.vertices[used[0]]; };
+      const auto farthest = [&](const auto &distance) {
+        return *std::max_element(used.begin(), used.end(), [&](const Index a, const Index b) {
+          return distance(way(a)) < distance(way(b));
+        });
       };
-      // A deck has no fixed start, but its numbers could pass for the vague formats.
-      std::string format = first_match(distinct);
-      if (format.empty())
-        format = deck_format(path, start);
-      if (format.empty())
-        format = first_match(vague);
-      if (!format.empty())
-        return format;
-      throw ExcInput(path,
-                     ": no known mesh format starts with ",
-                     excerpt(trimmed(start)),
-                     ". Known: VTU, PVTU, VTK, Gmsh, OpenFOAM, FVCA6, GRDECL, EGRID and those of "
-                     "deal.II's GridIn.");
+      const Tensor<1, 3> longest  = way(farthest([](const auto &x) { return x.norm_square(); }));
+      const auto         is_level = [&](const Tensor<1, 3> &normal) {
+        return !(std::abs(normal * way(farthest([&](const auto &x) {
+                            return std::abs(normal * x);
+                          }))) > 1e-7 * longest.norm());
+      };
+      const std::array<Tensor<1, 3>, 3> axes = {
+        Point<3>(1, 0, 0), Point<3>(0, 1, 0), Point<3>(0, 0, 1)};
+      if (is_level(axes[2]))
+        return {};
+      const auto across = [&](const Tensor<1, 3> &x) {
+        return dealii::cross_product_3d(longest, x);
+      };
+      Tensor<1, 3> normal =
+        is_level(axes[1]) ?
+          axes[1] :
+        is_level(axes[0]) ?
+          axes[0] :
+          across(way(farthest([&](const auto &x) { return across(x).norm_square(); })));
+      normal /= normal.norm();
+      // Turned coordinates are often rounded to six or seven digits.
+      AssertThrow(is_level(0.01 * normal),
+                  ExcInput("the file has only surface cells, and they do not lie in one plane. "
+                           "Curved surfaces are not supported."));
+      Tensor<1, 3> level = dealii::cross_product_3d(axes[2], normal);
+      level /= (level[0] + 1e-6 * level[1] > 0 ? 1 : -1) * level.norm();
+      const Tensor<1, 3> rising = dealii::cross_product_3d(normal, level);
+      return Section{Point<3>(normal * cells.vertices[used[0]] * normal),
+                     {level, rising[2] > 0 ? rising : -rising}};
     }
 
-    std::string
-    list_names(const std::map<std::string, CellArray> &arrays)
-    {
-      std::vector<std::string> names(arrays.size());
-      std::transform(
-        arrays.begin(), arrays.end(), names.begin(), [](const auto &entry) { return entry.first; });
-      return names.empty() ? "none" : join(names);
-    }
-
-    /// Takes the ids of a VTK file from the array @p wanted, or else from one that is meant for
-    /// that.
-    void
-    assign_ids(RawMesh &raw, const std::string &wanted)
-    {
-      const std::array customary = {"attribute",
-                                    "cellentityids",
-                                    "gmsh:physical",
-                                    "materialid",
-                                    "materialids",
-                                    "material_id",
-                                    "material",
-                                    "boundary_id",
-                                    "boundaryid",
-                                    "region",
-                                    "regionid",
-                                    "tag"};
-      std::string      name      = wanted;
-      for (const std::string candidate : customary)
-        for (const auto &[known, array] : raw.arrays)
-          if (name.empty() && boost::to_lower_copy(known) == candidate)
-            name = known;
-
-      const auto found = raw.arrays.find(name);
-      if (found == raw.arrays.end() || found->second.values.size() != raw.cells.n_cells())
-        {
-          AssertThrow(wanted.empty(),
-                      ExcInput("the mesh has no cell array '",
-                               wanted,
-                               "' with one component. Known: ",
-                               list_names(raw.arrays),
-                               "."));
-          if (std::adjacent_find(raw.dimensions.begin(),
-                                 raw.dimensions.end(),
-                                 std::not_equal_to<>()) != raw.dimensions.end())
-            raw.notes.emplace_back("No array of ids was recognized, so surface cells get the "
-                                   "boundary id 1; --id-array names one.");
-          const auto highest = std::max_element(raw.dimensions.begin(), raw.dimensions.end());
-          for (Index c = 0; c < raw.cells.n_cells(); ++c)
-            raw.cells.material_ids[c] = raw.dimensions[c] < *highest ? 1 : 0;
-          return;
-        }
-      for (Index c = 0; c < raw.cells.n_cells(); ++c)
-        {
-          const double id           = found->second.values[c];
-          raw.cells.material_ids[c] = id >= 0 && id < 2e9 ? MaterialId(id) : 0;
-        }
-    }
-
-    RawMesh
-    read_format(const std::string &path, const std::string &format, const std::string &id_array)
-    {
-      if (format == "openfoam")
-        return read_openfoam(path);
-      if (format == "fvca6")
-        return read_fvca6(path);
-      if (format == "gmsh")
-        return read_gmsh(path);
-      if (format != "vtk-xml" && format != "vtk-legacy")
-        return read_with_deal_ii(path, format);
-      RawMesh raw = format == "vtk-xml" ? read_vtk_xml(path) : read_vtk_legacy(path);
-      assign_ids(raw, id_array);
-      return raw;
-    }
-
-    /// Drops the third coordinate, which must be the same everywhere.
+    /// The cells in the coordinates of their plane.
     CellList<2>
-    flatten(CellList<3> &&cells)
+    flatten(CellList<3> &&cells, const std::optional<Section> &section)
     {
       CellList<2> flat{{},
                        std::move(cells.shapes),
@@ -159,19 +69,7 @@ namespace MFD
                        {},
                        {}};
       for (const Point<3> &p : cells.vertices)
-        flat.vertices.emplace_back(p[0], p[1]);
-      check_arrays(flat);
-      const Point<3> &first  = cells.vertices[flat.connectivity.entries[0]];
-      double          extent = 0;
-      for (const Index v : flat.connectivity.entries)
-        extent = std::max(extent, first.distance(cells.vertices[v]));
-      for (const Index v : flat.connectivity.entries)
-        AssertThrow(std::abs(cells.vertices[v][2] - first[2]) <= 1e-7 * extent,
-                    ExcInput("the file has only surface cells, and point ",
-                             v,
-                             " leaves the plane z = ",
-                             first[2],
-                             ". A 2D mesh must be parallel to the x-y plane."));
+        flat.vertices.emplace_back(section ? section->project(p) : Point<2>(p[0], p[1]));
       return flat;
     }
 
@@ -196,15 +94,31 @@ namespace MFD
   MeshFile
   read_mesh_file(const std::string &path, const std::string &id_array)
   {
-    const std::string folder = find_polymesh(path);
-    const std::string format = folder.empty() ? detect_format(path) : "openfoam";
-    MeshFile          file   = naming(path, [&] {
-      if (format == "grdecl" || format == "egrid")
-        return read_deck(path, format);
-      return sort_by_dimension(read_format(folder.empty() ? path : folder, format, id_array));
+    std::vector<std::string> notes;
+    const std::string        folder = find_polymesh(path, notes);
+    const Format &format = folder.empty() ? detect_format(path) : format_called("openfoam");
+    MeshFile      file   = naming(path, [&] {
+      if (format.read == nullptr)
+        return read_deck(path, format.name);
+      RawMesh raw = format.read(folder.empty() ? path : folder);
+      if (format.has_id_array)
+        assign_ids(raw, id_array);
+      MeshFile sorted = sort_by_dimension(std::move(raw));
+      if (sorted.dimension == 2)
+        sorted.section = find_section(sorted.cells);
+      return sorted;
     });
-    file.path                = path;
-    file.format              = format;
+    file.path            = path;
+    file.format          = format.name;
+    file.notes.insert(file.notes.end(), notes.begin(), notes.end());
+    if (const auto &plane = file.section)
+      file.notes.push_back(
+        concatenate("The mesh is a plane section, with the axes (",
+                    plane->axes[0] + Tensor<1, 3>(),
+                    ") and (",
+                    plane->axes[1] + Tensor<1, 3>(),
+                    "). Points with two coordinates, and the output, refer to these; formulas, and "
+                    "K with 3, 6 or 9 components, refer to x, y and z."));
     return file;
   }
 
@@ -219,7 +133,7 @@ namespace MFD
                   ExcInput("its cells have been taken already."));
       CellList<dim> result;
       if constexpr (dim == 2)
-        result = flatten(std::exchange(cells, {}));
+        result = flatten(std::exchange(cells, {}), section);
       else
         result = reservoir ? take_deck_cells(*this, contacts) : std::exchange(cells, {});
       if (!reservoir)
@@ -261,10 +175,64 @@ namespace MFD
       path, ": the mesh has no cell array '", name, "'. Known: ", list_names(arrays), ".");
   }
 
+  template <int dim>
+  std::vector<SymmetricTensor<2, dim>>
+  diffusion_by_group(const MeshFile                                      &file,
+                     const std::map<MaterialId, SymmetricTensor<2, dim>> &values)
+  {
+    AssertThrow(
+      !file.input_rows.empty() && file.cell_groups.size() > 0,
+      ExcInput(file.path,
+               ": this needs a file with groups that overlap, whose cells have been taken."));
+    const auto name_of = [&](const MaterialId id) {
+      return file.material_names.count(id) > 0 ? file.material_names.at(id) : std::to_string(id);
+    };
+    std::vector<SymmetricTensor<2, dim>> tensors(file.input_rows.size());
+    for (Index c = 0; c < tensors.size(); ++c)
+      {
+        std::optional<MaterialId> given;
+        for (const MaterialId id : file.cell_groups[file.input_rows[c]])
+          if (values.count(id) > 0)
+            {
+              AssertThrow(!given || values.at(*given) == values.at(id),
+                          ExcInput(file.path,
+                                   ": cell ",
+                                   c,
+                                   " lies in both of the groups ",
+                                   name_of(*given),
+                                   " and ",
+                                   name_of(id),
+                                   ", which have different values of K."));
+              given = id;
+            }
+        AssertThrow(given,
+                    ExcInput(file.path,
+                             ": K has no value for material ",
+                             name_of(*(file.cell_groups[file.input_rows[c]].end() - 1)),
+                             ", or for another group of cell ",
+                             c,
+                             "."));
+        tensors[c] = values.at(*given);
+      }
+    return tensors;
+  }
+
+  template std::vector<SymmetricTensor<2, 2>>
+  diffusion_by_group(const MeshFile &, const std::map<MaterialId, SymmetricTensor<2, 2>> &);
+  template std::vector<SymmetricTensor<2, 3>>
+  diffusion_by_group(const MeshFile &, const std::map<MaterialId, SymmetricTensor<2, 3>> &);
+
   std::map<std::string, bool>
   optional_features()
   {
-    std::map<std::string, bool> features = {{"VTK", false}, {"Gmsh", false}, {"Voro++", false}};
+    std::map<std::string, bool> features = {{"VTK", false},
+                                            {"Gmsh", false},
+                                            {"Voro++", false},
+                                            {"HDF5", false},
+                                            {"netCDF", has_netcdf()}};
+#ifdef DEAL_II_WITH_HDF5
+    features["HDF5"] = true;
+#endif
 #ifdef MFDEAL_WITH_VTK
     features["VTK"] = true;
 #endif

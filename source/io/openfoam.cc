@@ -1,7 +1,7 @@
 #include <filesystem>
 
+#include "formats.h"
 #include "grid/facet.h"
-#include "raw_mesh.h"
 #include "scanner.h"
 
 namespace MFD::internal
@@ -19,6 +19,12 @@ namespace MFD::internal
                             std::filesystem::exists(packed, ignored) ?
                           packed :
                           path.string());
+    }
+
+    std::string_view
+    without_quotes(const std::string_view word)
+    {
+      return word.size() > 1 && word[0] == '"' ? word.substr(1, word.size() - 2) : word;
     }
 
     /// One file of a polyMesh folder, past its header.
@@ -46,7 +52,7 @@ namespace MFD::internal
         for (std::string key(token()); key != "}"; key = token())
           {
             std::string_view word = token();
-            entries[key]          = word;
+            entries[key]          = without_quotes(word);
             const bool is_nested  = word == "{";
             for (int depth = is_nested ? 1 : 0; depth > 0 || (!is_nested && word != ";");)
               {
@@ -68,6 +74,11 @@ namespace MFD::internal
           return value == -1 && allows_none ? invalid_index : check_index(value, 0, end, what);
         };
         const Index n = count(end == invalid_index ? 0 : end);
+        // Not all versions state the size of a label. The end of the list shows it.
+        if (is_binary && n > 0 && peek() == '(' &&
+            header["arch"].find("label=") == std::string::npos)
+          has_long_labels =
+            closes_after(1 + 8UL * n) && (has_long_labels || !closes_after(1 + 4UL * n));
         if (peek() == '{') // all entries alike
           {
             expect("{");
@@ -165,7 +176,7 @@ namespace MFD::internal
       MaterialId                    id = 0;
       std::map<std::string, Cyclic> cyclics;
       file.list(file.count(), [&] {
-        const std::string &name = raw.names[{2, id}] = file.token();
+        const std::string &name = raw.names[{2, id}] = without_quotes(file.token());
         Dictionary         patch                     = file.dictionary();
         const Index        first                     = file.check_index(
           parse_number(patch["startFace"]).value_or(-1), 0, faces.size() + 1, "startFace");
@@ -173,6 +184,8 @@ namespace MFD::internal
           parse_number(patch["nFaces"]).value_or(-1), 0, faces.size() - first + 1, "nFaces");
         for (Index f = first; f < first + n; ++f)
           raw.add(2, Shape::polygon, {faces[f].begin(), faces[f].end()}, id);
+        if (patch["type"] == "empty" || patch["type"] == "wedge")
+          raw.closed_boundaries.insert(id);
         if (patch["type"] == "processor")
           raw.notes.push_back("The processor patch " + name + " is taken as plain boundary.");
         if (patch["type"].rfind("cyclic", 0) == 0)
@@ -194,6 +207,43 @@ namespace MFD::internal
       add_periods(cyclics, raw);
     }
   } // namespace
+
+  std::string
+  find_polymesh(const std::string &given, std::vector<std::string> &notes)
+  {
+    namespace fs = std::filesystem;
+    std::error_code ignored;
+    const fs::path  path = given,
+                   base  = path.extension() == ".foam" && fs::is_regular_file(path, ignored) ?
+                             fs::absolute(path).parent_path() :
+                             path;
+    if (!fs::is_directory(base, ignored))
+      return "";
+    const auto has = [&](const fs::path &folder, const std::string &name) {
+      return fs::exists(folder / name, ignored) || fs::exists(folder / (name + ".gz"), ignored);
+    };
+    // Mesh utilities write into a time folder unless they are told to overwrite.
+    std::map<double, fs::path> later;
+    for (const fs::directory_entry &entry : fs::directory_iterator(base, ignored))
+      if (const auto time = parse_number(entry.path().filename().string());
+          time && std::isfinite(*time) && has(entry.path() / "polyMesh", "points"))
+        later[*time] = entry.path() / "polyMesh";
+    const fs::path latest = later.empty() ? fs::path() : later.rbegin()->second;
+    for (const fs::path &folder : {base, base / "polyMesh", base / "constant" / "polyMesh", latest})
+      if (!folder.empty() && has(folder, "faces"))
+        {
+          if (!latest.empty() && folder != latest)
+            notes.push_back(concatenate("Warning: the mesh of ",
+                                        folder.string(),
+                                        " is read, but ",
+                                        latest.string(),
+                                        has(latest, "faces") ?
+                                          " holds a later one. Give that folder to use it." :
+                                          " has moved its points."));
+          return folder;
+        }
+    throw ExcInput(given, ": this folder holds no OpenFOAM mesh (constant/polyMesh/faces).");
+  }
 
   RawMesh
   read_openfoam(const std::string &folder)

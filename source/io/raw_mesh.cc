@@ -2,6 +2,8 @@
 
 #include <mfdeal/base/exceptions.h>
 
+#include "base/sharing.h"
+
 namespace MFD::internal
 {
   namespace
@@ -46,6 +48,72 @@ namespace MFD::internal
         file.notes.push_back(concatenate(
           "Some faces lie in all of the groups ", join(groups), ", and count for each."));
     }
+
+    /// For each cell of this @p dimension, the first one with the same vertices; invalid_index for
+    /// the others.
+    std::vector<Index>
+    find_originals(const RawMesh &raw, const unsigned int dimension)
+    {
+      std::vector<std::pair<GlobalIndex, Index>> keys;
+      std::vector<Index> vertices, originals(raw.cells.n_cells(), invalid_index);
+      for (Index c = 0; c < raw.cells.n_cells(); ++c)
+        if (raw.dimensions[c] == dimension)
+          {
+            vertices.clear();
+            raw.cells.for_each_vertex(c, [&](const Index v) { vertices.push_back(v); });
+            sort_unique(vertices);
+            GlobalIndex key = 0;
+            for (const Index v : vertices)
+              key += scramble(v);
+            keys.emplace_back(key, c);
+          }
+      std::sort(keys.begin(), keys.end());
+      for (std::size_t i = 0; i < keys.size(); ++i)
+        originals[keys[i].second] = i > 0 && keys[i].first == keys[i - 1].first ?
+                                      originals[keys[i - 1].second] :
+                                      keys[i].second;
+      return originals;
+    }
+
+    /// Lists each cell once, and notes its groups. Returns which of the raw cells are kept.
+    std::vector<bool>
+    keep_cells(const RawMesh &raw, MeshFile &file)
+    {
+      const std::vector<Index> originals = find_originals(raw, file.dimension);
+      std::vector<Index>       numbers(originals.size());
+      std::vector<bool>        is_kept(originals.size());
+      Index                    n_repeats    = 0;
+      bool                     has_overlaps = false;
+      for (Index c = 0; c < originals.size(); ++c)
+        if (originals[c] == invalid_index)
+          ++file.n_lower_dimensional_cells;
+        else if (originals[c] == c)
+          {
+            is_kept[c] = true;
+            numbers[c] = file.cells.n_cells();
+            file.cells.add_cell(
+              raw.cells.shapes[c],
+              {raw.cells.connectivity[c].begin(), raw.cells.connectivity[c].end()},
+              raw.cells.material_ids[c]);
+          }
+        else if (raw.cells.material_ids[c] != raw.cells.material_ids[originals[c]])
+          has_overlaps = true;
+        else
+          ++n_repeats;
+      if (n_repeats > 0)
+        file.notes.push_back(concatenate(
+          "Dropped ", n_repeats, " cells that are listed twice. The arrays' first rows count."));
+      if (!has_overlaps)
+        return is_kept;
+      file.notes.emplace_back("Some cells lie in several groups. The first is their material id, "
+                              "and K may be given for any.");
+      file.cell_groups = group(file.cells.n_cells(), [&](const auto &add) {
+        for (Index c = 0; c < originals.size(); ++c)
+          if (originals[c] != invalid_index)
+            add(numbers[originals[c]], raw.cells.material_ids[c]);
+      });
+      return is_kept;
+    }
   } // namespace
 
   MeshFile
@@ -55,22 +123,17 @@ namespace MFD::internal
     file.dimension =
       raw.dimensions.empty() ? 0 : *std::max_element(raw.dimensions.begin(), raw.dimensions.end());
     AssertThrow(file.dimension >= 2, ExcInput("the file has no surface or volume cells."));
-    file.notes            = std::move(raw.notes);
-    file.periods          = std::move(raw.periods);
-    file.lists_faces_only = raw.lists_faces_only;
-    file.cells.vertices   = std::move(raw.cells.vertices);
+    file.notes             = std::move(raw.notes);
+    file.periods           = std::move(raw.periods);
+    file.closed_boundaries = std::move(raw.closed_boundaries);
+    file.lists_faces_only  = raw.lists_faces_only;
+    file.cells.vertices    = std::move(raw.cells.vertices);
     for (const auto &[key, name] : raw.names)
       if (key.first == file.dimension)
         file.material_names[key.second] = name;
     tag_surfaces(raw, file);
 
-    for (Index c = 0; c < raw.cells.n_cells(); ++c)
-      if (raw.dimensions[c] == file.dimension)
-        file.cells.add_cell(raw.cells.shapes[c],
-                            {raw.cells.connectivity[c].begin(), raw.cells.connectivity[c].end()},
-                            raw.cells.material_ids[c]);
-    file.n_lower_dimensional_cells = raw.cells.n_cells() - file.cells.n_cells();
-
+    const std::vector<bool> is_kept = keep_cells(raw, file);
     for (const auto &[name, all] : raw.arrays)
       {
         const std::size_t width = all.n_components;
@@ -78,7 +141,7 @@ namespace MFD::internal
                     ExcInput("the cell array '", name, "' does not have one entry per cell."));
         CellArray &kept = file.arrays[name] = {all.n_components, {}};
         for (std::size_t i = 0; i < all.values.size(); ++i)
-          if (raw.dimensions[i / width] == file.dimension)
+          if (is_kept[i / width])
             kept.values.push_back(all.values[i]);
       }
     return file;

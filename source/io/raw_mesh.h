@@ -21,15 +21,43 @@ namespace MFD::internal
       dimensions.push_back(dimension);
     }
 
+    /// Appends a standard cell, or a line, by its @p corners. Unlike VTK's, a wedge's bottom runs
+    /// counterclockwise when seen from its top.
+    void
+    add_element(const unsigned int dimension, std::vector<Index> corners, const MaterialId id)
+    {
+      if (dimension == 3 && corners.size() == 6)
+        corners = {corners[0], corners[2], corners[1], corners[3], corners[5], corners[4]};
+      add(dimension,
+          dimension < 2 ? Shape::polygon : shape_with(dimension, corners.size()),
+          corners,
+          id);
+    }
+
+    /// Adds a note, unless it is there.
+    void
+    note(const std::string &text)
+    {
+      if (!contains(notes, text))
+        notes.push_back(text);
+    }
+
+    void
+    note_higher_order()
+    {
+      note("Cells of higher order were reduced to their corners.");
+    }
+
     template <typename Archive>
     void
     serialize(Archive &archive, unsigned int /*version*/)
     {
-      archive &cells &dimensions &arrays &names &notes &lists_faces_only &piece_files &periods;
+      archive &cells &dimensions &arrays &names &notes &lists_faces_only &piece_files &periods
+        &closed_boundaries;
     }
 
-    /// The material id of a surface cell is its boundary id. One in several groups is listed once
-    /// for each.
+    /// The material id of a surface cell is its boundary id. A cell or surface in several groups is
+    /// listed once for each.
     CellList<3>                      cells;
     std::vector<std::uint8_t>        dimensions;
     std::map<std::string, CellArray> arrays;
@@ -41,35 +69,33 @@ namespace MFD::internal
 
     /// As in MeshFile.
     std::vector<Period<3>> periods;
+    std::set<BoundaryId>   closed_boundaries;
 
-    /// The files that a PVTU file points to.
-    std::vector<std::string> piece_files;
+    /// The files that a parallel or multiblock VTK file points to, each with its block's name.
+    std::vector<std::pair<std::string, std::string>> piece_files;
   };
 
   /// Keeps the cells of the highest dimension, and turns those of the next into boundary tags.
   MeshFile
   sort_by_dimension(RawMesh raw);
 
+  /// Gives a VTK file's cells their ids from the array @p wanted, or else from one that is meant
+  /// for that.
+  void
+  assign_ids(RawMesh &raw, const std::string &wanted);
+
+  /// The names of the @p arrays, for a message.
+  std::string
+  list_names(const std::map<std::string, CellArray> &arrays);
+
   /**
    * Runs @p read in a child process without output, and with time and memory limited in proportion
-   * to the file at @p path. A crash or an exceeded limit becomes an ExcInput.
+   * to the files at @p paths. A crash or an exceeded limit becomes an ExcInput.
    */
   RawMesh
-  read_in_isolation(const std::string &path, const std::function<RawMesh()> &read);
+  read_in_isolation(const std::vector<std::string> &paths, const std::function<RawMesh()> &read);
 
-  // The readers. Their messages leave out the path, which the caller adds.
-  RawMesh
-  read_vtk_xml(const std::string &path);
-  RawMesh
-  read_vtk_legacy(const std::string &path);
-  RawMesh
-  read_gmsh(const std::string &path);
-  RawMesh
-  read_openfoam(const std::string &folder);
-  RawMesh
-  read_fvca6(const std::string &path);
-
-  /// @p format is a name that dealii::GridIn::parse_format() knows, or "abaqus".
+  /// @p format is a name that dealii::GridIn::parse_format() knows.
   RawMesh
   read_with_deal_ii(const std::string &path, const std::string &format);
 } // namespace MFD::internal

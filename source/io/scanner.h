@@ -126,6 +126,37 @@ namespace MFD::internal
       return value;
     }
 
+    /// The rest of the line, which it then leaves.
+    std::string_view
+    line()
+    {
+      const std::size_t end   = std::min(text.find('\n', place), text.size()),
+                        start = std::exchange(place, std::min(end + 1, text.size()));
+      return trimmed(std::string_view(text).substr(start, end - start));
+    }
+
+    /// The next character that is no blank, without moving.
+    char
+    next_letter() const
+    {
+      return text[std::min(text.find_first_not_of(" \t", place), text.size())];
+    }
+
+    bool
+    is_at_end() const
+    {
+      return place == text.size();
+    }
+
+    /// Whether a closing parenthesis that ends a word lies this many @p bytes ahead.
+    bool
+    closes_after(const std::size_t bytes) const
+    {
+      return bytes < text.size() - place && text[place + bytes] == ')' &&
+             (place + bytes + 1 == text.size() ||
+              std::isspace(static_cast<unsigned char>(text[place + bytes + 1])) != 0);
+    }
+
     /// Skips to the end of the next token that starts with @p heading. False if there is none.
     bool
     seek(const std::string_view heading)

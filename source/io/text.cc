@@ -93,9 +93,21 @@ namespace MFD::internal
   }
 
   std::string
-  read_text(const std::string &path)
+  read_text(const std::string &path, const std::size_t limit)
   {
-    return decode(read_bytes(path), path);
+    return decode(read_bytes(path, limit), path);
+  }
+
+  std::string
+  without_hash_comments(std::string text)
+  {
+    bool is_comment = false;
+    for (char &letter : text)
+      {
+        is_comment = letter == '#' || (is_comment && letter != '\n');
+        letter     = is_comment ? ' ' : letter;
+      }
+    return text;
   }
 
   std::string

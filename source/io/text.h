@@ -11,14 +11,18 @@ namespace MFD::internal
   read_bytes(const std::string &path, std::size_t limit = std::string::npos);
 
   /// A text file in UTF-8 with \n for line ends, whether it was saved so, in UTF-16 or with a
-  /// byte-order mark.
+  /// byte-order mark. With a @p limit, about that many of its bytes.
   std::string
-  read_text(const std::string &path);
+  read_text(const std::string &path, std::size_t limit = std::string::npos);
 
   /// The bytes of a file that may be binary, but decoded as by read_text() if it is plainly text
   /// that needs it.
   std::string
   read_content(const std::string &path, std::size_t limit = std::string::npos);
+
+  /// @p text without what follows a # in each line.
+  std::string
+  without_hash_comments(std::string text);
 
   /// The number that is all of @p text. It may have a plus sign, and Fortran's D for the exponent.
   std::optional<double>

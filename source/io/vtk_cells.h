@@ -15,10 +15,15 @@ namespace MFD::internal
   void
   add_vtk_cell(RawMesh &raw, int type, std::vector<Index> points);
 
-  /// Appends the cells of @p piece, without those that it marks as ghosts, and the arrays that all
-  /// pieces have.
+  /// Appends the cells of @p piece, without those that it marks as ghosts or hidden, and with its
+  /// strips cut into triangles. An array that some pieces lack has NaN there.
   void
   append_piece(RawMesh &raw, RawMesh piece);
+
+  /// Puts the components of the @p array into the order of tensor_from_components(), if their @p
+  /// names are those of a tensor.
+  void
+  order_components(RawMesh &raw, const std::string &array, const std::vector<std::string> &names);
 
   /// Throws unless a file of @p file_size bytes, with at most @p compression, can hold @p claimed
   /// values.

@@ -4,6 +4,8 @@
 #include "vtk_cells.h"
 
 #ifdef MFDEAL_WITH_VTK
+#  include <boost/algorithm/string.hpp>
+
 #  include <vtkCellData.h>
 #  include <vtkDataSetReader.h>
 #  include <vtkIdList.h>
@@ -31,22 +33,45 @@ namespace MFD::internal
           }
     }
 
-    /// VTK's first complaint, without the lines that locate it in VTK's own source.
-    std::string
+    /// VTK's first complaint, without the lines that locate it in VTK's own source. That it skips
+    /// metadata of a module which is not linked is none. Some damage gets only a warning.
+    std::optional<std::string>
     first_complaint(const std::string &log)
     {
-      std::smatch       match;
-      const std::string start = log.substr(0, 2000);
-      return std::regex_search(
-               start, match, std::regex(R"(line \d+\n(?:\w+ \(\w+\): )?([^\n]*))")) ?
-               match.str(1) :
-               start;
+      std::vector<std::string> messages;
+      boost::iter_split(messages, log, boost::first_finder(": In "));
+      for (const std::string &message : messages)
+        if (&message != messages.data() || messages.size() == 1)
+          if (!trimmed(message).empty() && !boost::contains(message, "Could not locate key"))
+            {
+              std::smatch       match;
+              const std::string start = message.substr(0, 2000);
+              return std::regex_search(
+                       start, match, std::regex(R"(line \d+\n(?:\w+ \(\w+\): )?([^\n]*))")) ?
+                       match.str(1) :
+                       start;
+            }
+      return {};
+    }
+
+    /// meshio names small integers as VTK names only those of 64 bits.
+    std::string
+    with_known_types(std::string bytes)
+    {
+      for (const auto &[given, known] : {std::pair("int8", "signed_char"),
+                                         {"uint8", "unsigned_char"},
+                                         {"int16", "short"},
+                                         {"uint16", "unsigned_short"},
+                                         {"int32", "int"},
+                                         {"uint32", "unsigned_int"}})
+        boost::replace_all(bytes, concatenate(" vtktype", given), concatenate(' ', known));
+      return bytes;
     }
 
     RawMesh
     read(const std::string &path)
     {
-      const std::string bytes = read_content(path);
+      const std::string bytes = with_known_types(read_content(path));
       check_headers(bytes);
       AssertThrow(bytes.size() < std::size_t(std::numeric_limits<int>::max()),
                   ExcInput("legacy VTK files are limited to 2 GiB: use VTU."));
@@ -60,10 +85,11 @@ namespace MFD::internal
       reader->ReadAllTensorsOn();
       reader->ReadAllFieldsOn();
       reader->Update();
-      vtkDataSet *const grid = reader->GetOutput();
-      AssertThrow(log->GetOutput().empty() && grid != nullptr,
+      vtkDataSet *const                grid      = reader->GetOutput();
+      const std::optional<std::string> complaint = first_complaint(log->GetOutput());
+      AssertThrow(!complaint && grid != nullptr,
                   ExcInput("the file is truncated or damaged. VTK says ",
-                           excerpt(first_complaint(log->GetOutput())),
+                           excerpt(complaint.value_or("")),
                            "."));
 
       RawMesh piece;
@@ -104,6 +130,10 @@ namespace MFD::internal
             for (vtkIdType c = 0; c < array->GetNumberOfTuples(); ++c)
               for (int k = 0; k < array->GetNumberOfComponents(); ++k)
                 copy.values.push_back(array->GetComponent(c, k));
+            std::vector<std::string> names(copy.n_components);
+            for (Index k = 0; k < names.size(); ++k)
+              names[k] = array->GetComponentName(k) != nullptr ? array->GetComponentName(k) : "";
+            order_components(piece, array->GetName(), names);
           }
       RawMesh raw;
       append_piece(raw, std::move(piece));
@@ -114,13 +144,16 @@ namespace MFD::internal
   RawMesh
   read_vtk_legacy(const std::string &path)
   {
-    return read_in_isolation(path, [&] { return read(path); });
+    return read_in_isolation({path}, [&] { return read(path); });
   }
 } // namespace MFD::internal
 #else
-MFD::internal::RawMesh
-MFD::internal::read_vtk_legacy(const std::string &path)
+namespace MFD::internal
 {
-  return read_vtk_xml(path);
-}
+  RawMesh
+  read_vtk_legacy(const std::string &)
+  {
+    throw ExcInput("this build cannot read VTK files: configure it with -DMFDEAL_WITH_VTK=ON.");
+  }
+} // namespace MFD::internal
 #endif

@@ -2,6 +2,7 @@
 
 #include <mfdeal/grid/repair.h>
 #include <mfdeal/io/reservoir.h>
+#include <mfdeal/io/section.h>
 
 #include <map>
 #include <set>
@@ -96,6 +97,17 @@ namespace MFD
     /// The sides that the file calls periodic, such as cyclic patches. make_periodic() joins them.
     std::vector<Period<3>> periods;
 
+    /// The boundary ids through which the file's own program lets nothing flow, such as OpenFOAM's
+    /// empty patches.
+    std::set<BoundaryId> closed_boundaries;
+
+    /// If some cell lies in several groups: all those of each cell that the file lists. The first
+    /// is its material id.
+    Lists<MaterialId> cell_groups;
+
+    /// Of a 2D mesh that is not parallel to x and y, the plane that it lies in.
+    std::optional<Section> section;
+
     /// Moves the cells out and repairs them, which adds to the #notes. @p dim must be the
     /// #dimension.
     template <int dim>
@@ -117,7 +129,12 @@ namespace MFD
     {
       archive &path &format &dimension &cells &lists_faces_only &n_lower_dimensional_cells &arrays;
       archive &boundary_groups &material_names &notes &source_files &n_input_rows &input_rows
-              &periods;
+                                 &periods;
+      archive &closed_boundaries &cell_groups;
+      bool                        is_section = section.has_value();
+      archive                    &is_section;
+      if (is_section)
+        archive &(section ? *section : section.emplace());
       bool     is_reservoir = reservoir.has_value();
       archive &is_reservoir;
       if (is_reservoir)
@@ -145,7 +162,34 @@ namespace MFD
     return read_mesh_file(path).take_cells<dim>();
   }
 
-  /// For each optional part of the library ("VTK", "Gmsh", "Voro++"), whether this build has it.
+  /**
+   * K for each cell that was taken from a @p file, from one value for some of its materials or
+   * groups. Throws if a cell gets none, or two that differ.
+   */
+  template <int dim>
+  std::vector<SymmetricTensor<2, dim>>
+  diffusion_by_group(const MeshFile                                      &file,
+                     const std::map<MaterialId, SymmetricTensor<2, dim>> &values);
+
+  /// A format that read_mesh_file() knows. Its texts are Markdown.
+  struct MeshFormat
+  {
+    /// Its name.
+    std::string title;
+
+    /// What is read of it.
+    std::string contents;
+
+    /// Where the material and boundary ids come from.
+    std::string ids;
+  };
+
+  /// All of them.
+  std::vector<MeshFormat>
+  mesh_formats();
+
+  /// For each optional part of the library ("VTK", "Gmsh", "Voro++", "HDF5", "netCDF"), whether
+  /// this build has it.
   std::map<std::string, bool>
   optional_features();
 } // namespace MFD
