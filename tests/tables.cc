@@ -2,6 +2,8 @@
 
 #include <zlib.h>
 
+#include <filesystem>
+
 #include "support.h"
 
 using namespace Testing;
@@ -46,6 +48,12 @@ BOOST_AUTO_TEST_CASE(all_spellings_give_the_same_tensors)
          "\"1,5\",\"0,002\",\"3\"\n\"4\",\"5,25\",\"6\"\n",
          "# id PERMY [mD] PERMX [mD] PERMZ [mD]\n1 0.002 1.5 3\n2 5.25 4 6\n",
          "rock,kxx,kyy,kzz,kxy\nsand,1.5,0.002,3,0\nshale,4,5.25,6,0\n",
+         "\"\",\"a\",\"b\",\"c\"\n\"1\",1.5,0.002,3\n\"2\",4,5.25,6\n",
+         ",a,b,c\n0,1.5,0.002,3\n1,4,5.25,6\n",
+         "0 1.5 0.002 3\n1 4 5.25 6\n",
+         "kx,ky,kz,\n1.5,0.002,3,\n4,5.25,6,\n",
+         "cell,kx,ky,kz\n2,4,5.25,6\n1,1.5,0.002,3\n",
+         "i,j,k,kx,ky,kz\n1,2,1,4,5.25,6\n1,1,1,1.5,0.002,3\n",
          "1.5 0 0 0 0.002 0 0 0 3\n4 0 0 0 5.25 0 0 0 6\n"})
     BOOST_TEST((read(content) == expected), content);
   BOOST_TEST(read("1,5\n2\n3,25\n")[2][1][1] == 3.25);
@@ -73,9 +81,42 @@ BOOST_AUTO_TEST_CASE(faults_and_ambiguities_are_named)
                                           {"kx,kz,phi\n1,2,3\n", "kyy"},
                                           {"1 2 3 4 5\n", "not 5"},
                                           {"1 2 0 0 1 0 0 0 1\n", "not symmetric"},
-                                          {"id k\n2 1\n1 1\n", "order"},
+                                          {"id k\n2 1\n2 1\n", "same cell"},
+                                          {"depth,a\n2,1\n", "unclear"},
+                                          {"k\n1\n1'200\n", "1'200"},
                                           {"\n", "no rows"}})
     BOOST_CHECK_EXCEPTION(read(content), ExcInput, says(text));
+}
+
+BOOST_AUTO_TEST_CASE(coordinates_place_the_rows)
+{
+  const Folder      folder;
+  DiffusionTable<2> table =
+    read_diffusion_table<2>(folder.write("k", "x,y,k\n3,1,30\n1,1,10\n2,1,20\n"));
+  DiffusionTable<2> unfit = table;
+  place_rows<2>(table, {{1.1, 1}, {2, 0.9}, {3, 1}});
+  for (Index c = 0; c < 3; ++c)
+    BOOST_TEST(table.tensors[c][1][1] == 10. * (c + 1));
+  BOOST_TEST(table.notes.empty());
+  place_rows<2>(unfit, {{-5, 1}, {-4, 1}, {-3, 1}});
+  BOOST_TEST(unfit.notes.at(0).find("not the centers") != std::string::npos);
+}
+
+BOOST_AUTO_TEST_CASE(a_long_table_is_refused_before_its_end)
+{
+  // The end is cut off, so a reader that got there would call the file truncated.
+  const Folder folder;
+  gzFile       file = gzopen((folder / "table").c_str(), "wb1");
+  std::string  rows;
+  for (unsigned int i = 0; i < 100000; ++i)
+    rows += "1.25\n";
+  for (unsigned int i = 0; i < 40; ++i)
+    gzputs(file, rows.c_str());
+  gzclose(file);
+  std::filesystem::resize_file(folder / "table", std::filesystem::file_size(folder / "table") - 20);
+  BOOST_CHECK_EXCEPTION(read_diffusion_table<3>(folder / "table", 8),
+                        ExcInput,
+                        says("line 9: the table has more rows"));
 }
 
 BOOST_AUTO_TEST_CASE(mutated_tables_are_read_or_refused)

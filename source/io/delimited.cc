@@ -6,6 +6,7 @@
 #include <cmath>
 #include <regex>
 
+#include "components.h"
 #include "text.h"
 
 namespace MFD::internal
@@ -44,8 +45,8 @@ namespace MFD::internal
     }
 
     /// Splits at @p delimiter outside quotes. A space stands for any run of blanks. Empty fields at
-    /// the end are dropped.
-    void
+    /// the end are dropped; the result counts them too.
+    std::size_t
     split(std::string_view line, const char delimiter, Fields &fields)
     {
       fields.clear();
@@ -64,8 +65,10 @@ namespace MFD::internal
               fields.push_back(field);
             start = i + 1;
           }
+      const std::size_t n_slots = fields.size();
       while (!fields.empty() && fields.back().empty())
         fields.pop_back();
+      return n_slots;
     }
 
     char
@@ -144,13 +147,17 @@ namespace MFD::internal
       bool        has_points = false, is_plainly_decimal = false;
     };
 
-    /// The last line before the data that has a name for each column.
+    /// The last line before the data that has a name for each column. Rows have @p n_slots with the
+    /// empty ones at their ends. If no line does, one that names all but a first column of row
+    /// names will do.
     std::vector<std::string>
     find_header(const std::vector<Line> &preamble,
                 const char               delimiter,
-                const std::size_t        n_columns)
+                const std::size_t        n_columns,
+                const std::size_t        n_slots)
     {
-      Fields fields;
+      Fields                   fields;
+      std::vector<std::string> after_row_names;
       for (auto line = preamble.rbegin(); line != preamble.rend(); ++line)
         {
           // Units in brackets may hold the delimiter, or fill a line of their own.
@@ -158,14 +165,36 @@ namespace MFD::internal
             std::regex_replace(std::string(line->text.substr(0, 4096)),
                                std::regex(R"(^\s*[#%!]|\([^)]*\)|\[[^\]]*\])"),
                                " ");
-          split(text, delimiter, fields);
-          if (fields.size() == n_columns &&
-              std::adjacent_find(fields.begin(), fields.end()) == fields.end())
+          if (split(text, delimiter, fields) >= n_columns && fields.size() + 1 == n_columns &&
+              !fields.empty())
+            fields.emplace_back();
+          if (std::adjacent_find(fields.begin(), fields.end()) != fields.end())
+            continue;
+          if (fields.size() >= n_columns && fields.size() <= n_slots)
             return {fields.begin(), fields.end()};
+          const auto is_name = [](const std::string_view field) {
+            return field.size() < 100 && component_of(std::string(field)).has_value();
+          };
+          if (line == preamble.rbegin() && fields.size() + 1 == n_columns && !fields.empty() &&
+              (text.find('"') != std::string::npos ||
+               std::any_of(fields.begin(), fields.end(), is_name)))
+            {
+              after_row_names = {fields.begin(), fields.end()};
+              after_row_names.emplace(after_row_names.begin());
+            }
         }
-      return {};
+      return after_row_names;
     }
   } // namespace
+
+  std::size_t
+  count_rows(const std::string &text)
+  {
+    const std::vector<Line> lines = filled_lines(text);
+    return std::count_if(lines.begin(), lines.end(), [](const Line &line) {
+      return line.text.find_first_of("0123456789") != std::string_view::npos && !is_comment(line);
+    });
+  }
 
   std::map<std::size_t, std::vector<std::string>>
   split_rows(const std::string &text)
@@ -196,8 +225,8 @@ namespace MFD::internal
     const std::string_view sample = rows[rows.size() > 8 ? rows.size() - 3 : rows.size() - 1].text;
     const char             delimiter = find_delimiter(trimmed(sample), comma_is_decimal);
     Fields                 fields;
-    split(sample, delimiter, fields);
-    const std::size_t n_columns = fields.size(), n_numbers = count_numbers(fields);
+    const std::size_t n_slots = split(sample, delimiter, fields), n_numbers = count_numbers(fields);
+    std::size_t       n_columns = fields.size();
     AssertThrow(n_numbers > 0, ExcInput("expected a row of numbers, found ", excerpt(sample), "."));
     const auto first_row = std::find_if(rows.begin(), rows.end(), [&](const Line &line) {
       split(line.text, delimiter, fields);
@@ -206,11 +235,15 @@ namespace MFD::internal
     });
 
     DelimitedTable table;
-    table.n_columns         = n_columns;
-    const auto preamble_end = std::find_if(lines.begin(), lines.end(), [&](const Line &line) {
+    const auto     preamble_end = std::find_if(lines.begin(), lines.end(), [&](const Line &line) {
       return line.number == first_row->number;
     });
-    table.names             = find_header({lines.begin(), preamble_end}, delimiter, n_columns);
+    table.names     = find_header({lines.begin(), preamble_end}, delimiter, n_columns, n_slots);
+    table.n_columns = n_columns = std::max(n_columns, table.names.size());
+    table.has_quoted_first =
+      n_columns > 1 && trimmed(sample)[0] == '"' &&
+      std::count(sample.begin(), sample.end(), '"') == 2 && fields.size() > 1 &&
+      sample.substr(0, sample.rfind('"')).find(',') == std::string_view::npos;
     table.may_be_one_column = delimiter == ',' && n_columns == 2 && table.names.empty();
     DecimalMarks marks;
     for (auto row = first_row; row != rows.end(); ++row)

@@ -9,7 +9,7 @@ namespace MFD::internal
   /// The numbers of a delimited text file.
   struct DelimitedTable
   {
-    /// Empty if there is no header.
+    /// Empty if there is no header. A column of row names has the name "".
     std::vector<std::string> names;
     unsigned int             n_columns = 0;
 
@@ -20,6 +20,9 @@ namespace MFD::internal
     /// The line of the file that each row stands on.
     std::vector<std::size_t> lines;
 
+    /// Whether only the first field of a row is in quotes, as R writes row names.
+    bool has_quoted_first = false;
+
     /// Whether each row could also be one number with a decimal comma.
     bool may_be_one_column = false;
   };
@@ -28,6 +31,10 @@ namespace MFD::internal
   /// commas do not delimit.
   DelimitedTable
   parse_delimited(const std::string &text, bool comma_is_decimal);
+
+  /// How many lines of @p text hold a digit and are no comment.
+  std::size_t
+  count_rows(const std::string &text);
 
   /// The fields of each line of @p text that is no comment, by line number. The first shows the
   /// delimiter.

@@ -2,13 +2,12 @@
 #include <mfdeal/base/lists.h>
 #include <mfdeal/io/table.h>
 
-#include <boost/algorithm/string/case_conv.hpp>
+#include <deal.II/numerics/rtree.h>
 
-#include <map>
-#include <regex>
+#include <set>
 
 #include "deck/deck_file.h"
-#include "delimited.h"
+#include "table_columns.h"
 #include "text.h"
 
 namespace MFD
@@ -17,101 +16,73 @@ namespace MFD
 
   namespace
   {
-    /// A column's name in lower case, with letters and digits only.
-    std::string
-    normalized(const std::string &name)
+    std::string_view
+    line_of(const std::string_view text, std::size_t number)
     {
-      return std::regex_replace(boost::to_lower_copy(name), std::regex("[^a-z0-9]"), "");
+      std::size_t start = 0;
+      while (--number > 0)
+        start = text.find('\n', start) + 1;
+      return text.substr(start, text.find('\n', start) - start);
     }
 
-    /// The component that a column's name stands for: "xx", "xy" and so on, or "" if it is all of
-    /// K.
-    std::optional<std::string>
-    component_of(const std::string &name)
+    /// The rows in the order of their indices or numbers, if they have any.
+    std::vector<std::size_t>
+    sorted_rows(const DelimitedTable &table,
+                const TableColumns   &columns,
+                std::vector<Index>   &index_counts)
     {
-      const std::string word = normalized(name);
-      std::smatch       match;
-      if (!std::regex_match(word,
-                            match,
-                            std::regex("(k|d|kappa|perm|permeability|diffusion|diffusivity|"
-                                       "conductivity)?([xyz]{1,2}|[123]{1,2})?(md|m2|darcy)?")) ||
-          (match.length(1) == 0 && (match.length(2) < 2 || match.length(3) > 0)))
-        return {};
-      std::string axes = match.str(2);
-      for (char &axis : axes)
-        axis = axis <= '3' ? char(axis - '1' + 'x') : axis;
-      return axes.size() == 1 ? axes + axes : axes;
-    }
-
-    /// For each of the 1 or 9 components, its column or invalid_index for zero. Empty if the header
-    /// names none.
-    std::vector<Index>
-    named_columns(const std::vector<std::string> &names,
-                  const unsigned int              dim,
-                  std::vector<std::string>       &notes)
-    {
-      std::map<std::string, Index> columns;
-      std::vector<std::string>     ignored;
-      for (Index i = 0; i < names.size(); ++i)
-        if (const auto component = component_of(names[i]); !component)
-          ignored.push_back(excerpt(names[i]));
-        else
-          AssertThrow(columns.emplace(*component, i).second,
-                      ExcInput("the columns ",
-                               excerpt(names[columns[*component]]),
-                               " and ",
-                               excerpt(names[i]),
-                               " name the same component."));
-      if (columns.empty() && names.size() == dim)
-        for (Index i = 0; i < dim; ++i)
-          if (const std::string axis = normalized(names[i]);
-              axis == "x" || axis == "y" || axis == "z")
-            columns[axis + axis] = i;
-      if (!ignored.empty() && columns.size() < names.size())
-        notes.push_back(
-          (columns.empty() ? "Took these columns by their order: " : "Ignored these columns: ") +
-          join(ignored) + ".");
-      if (columns.empty())
-        return {};
-      if (columns.count("") > 0 && columns.size() == 1)
-        return {columns[""]};
-
-      std::vector<Index> result;
-      for (const char row : {'x', 'y', 'z'})
-        for (const char column : {'x', 'y', 'z'})
-          {
-            auto found = columns.find({row, column});
-            if (found == columns.end())
-              found = columns.find({column, row});
-            AssertThrow(found != columns.end() || row != column || (row == 'z' && dim == 2),
-                        ExcInput("the header has no column for k", row, column, "."));
-            result.push_back(found == columns.end() ? invalid_index : found->second);
-          }
-      return result;
-    }
-
-    /// Throws if a column numbers the cells, and the rows do not follow it.
-    void
-    check_order(const DelimitedTable &table)
-    {
-      for (Index i = 0; i < table.names.size(); ++i)
-        if (contains(std::array<std::string, 4>{"cell", "cellid", "id", "index"},
-                     normalized(table.names[i])))
-          for (std::size_t row = 1; row < table.lines.size(); ++row)
-            AssertThrow(!(table.values[row * table.n_columns + i] <=
-                          table.values[(row - 1) * table.n_columns + i]),
-                        ExcInput("line ",
-                                 table.lines[row],
-                                 ": the column ",
-                                 excerpt(table.names[i]),
-                                 " does not ascend, but rows must be in the order of the cells."));
+      std::vector<Index> keys;
+      std::remove_copy(
+        columns.indices.rbegin(), columns.indices.rend(), std::back_inserter(keys), invalid_index);
+      const bool has_indices = keys.size() > 1;
+      if (!has_indices)
+        keys = columns.number != invalid_index ? std::vector{columns.number} : std::vector<Index>();
+      std::vector<std::size_t> rows(table.lines.size());
+      std::iota(rows.begin(), rows.end(), 0);
+      const auto value = [&](const std::size_t row, const Index key) {
+        return table.values[row * table.n_columns + key];
+      };
+      for (const Index key : keys)
+        {
+          std::set<double> distinct;
+          for (const std::size_t row : rows)
+            if (!std::isfinite(value(row, key))) // names, which give no order
+              return rows;
+            else if (has_indices)
+              distinct.insert(value(row, key));
+          if (has_indices)
+            index_counts.insert(index_counts.begin(), distinct.size());
+        }
+      const auto is_before = [&](const std::size_t a, const std::size_t b) {
+        const auto key = std::find_if(keys.begin(), keys.end(), [&](const Index column) {
+          return value(a, column) != value(b, column);
+        });
+        return key != keys.end() && value(a, *key) < value(b, *key);
+      };
+      std::stable_sort(rows.begin(), rows.end(), is_before);
+      for (std::size_t i = 1; i < rows.size() && !keys.empty(); ++i)
+        AssertThrow(is_before(rows[i - 1], rows[i]),
+                    ExcInput("the lines ",
+                             table.lines[rows[i - 1]],
+                             " and ",
+                             table.lines[rows[i]],
+                             " are for the same cell."));
+      return rows;
     }
 
     template <int dim>
     DiffusionTable<dim>
-    interpret(const std::string &text)
+    interpret(const std::string            &text,
+              const std::size_t             most_rows,
+              const std::optional<Section> &section)
     {
       DelimitedTable table = parse_delimited(text, false);
+      AssertThrow(table.lines.size() <= most_rows,
+                  ExcInput("line ",
+                           table.lines[most_rows],
+                           ": the table has more rows than the mesh has cells, which is ",
+                           most_rows,
+                           "."));
       if (table.may_be_one_column)
         {
           AssertThrow(dim == 3,
@@ -119,32 +90,65 @@ namespace MFD
                                "Add the header kx,ky or use decimal points."));
           table = parse_delimited(text, true);
         }
-      check_order(table);
       DiffusionTable<dim> result;
-      std::vector<Index>  columns = named_columns(table.names, dim, result.notes);
-      if (columns.empty())
-        for (Index i = 0; i < table.n_columns; ++i)
-          columns.push_back(i);
-
-      std::vector<double> components(columns.size());
-      for (std::size_t row = 0; row < table.lines.size(); ++row)
+      const TableColumns  columns(table, dim, section.has_value(), result.notes);
+      const bool          has_places =
+        std::count(columns.coordinates.begin(), columns.coordinates.end(), invalid_index) <=
+        3 - dim;
+      std::vector<double> components(columns.components.size());
+      for (const std::size_t row : sorted_rows(table, columns, result.index_counts))
         try
           {
-            for (Index i = 0; i < columns.size(); ++i)
-              {
-                components[i] = columns[i] == invalid_index ?
-                                  0 :
-                                  table.values[row * table.n_columns + columns[i]];
-                AssertThrow(std::isfinite(components[i]),
-                            ExcInput("column ", columns[i] + 1, " does not hold a finite number."));
-              }
-            result.tensors.push_back(tensor_from_components<dim>(components));
+            const auto value = [&](const Index column) {
+              const double entry =
+                column == invalid_index ? 0 : table.values[row * table.n_columns + column];
+              AssertThrow(std::isfinite(entry),
+                          ExcInput("column ",
+                                   column + 1,
+                                   " of ",
+                                   excerpt(line_of(text, table.lines[row])),
+                                   " does not hold a finite number."));
+              return entry;
+            };
+            std::transform(
+              columns.components.begin(), columns.components.end(), components.begin(), value);
+            result.tensors.push_back(tensor_in_section<dim>(components, section));
+            if (!has_places)
+              continue;
+            const Point<3> place(value(columns.coordinates[0]),
+                                 value(columns.coordinates[1]),
+                                 value(columns.coordinates[2]));
+            if constexpr (dim == 2)
+              result.places.emplace_back(section ? section->project(place) :
+                                                   Point<2>(place[0], place[1]));
+            else
+              result.places.push_back(place);
           }
         catch (const ExcInput &error)
           {
             throw ExcInput("line ", table.lines[row], ": ", error.what());
           }
       return result;
+    }
+
+    /// The text of the table at @p path, or whole lines from its start if those are too many
+    /// already.
+    std::string
+    read_enough(const std::string &path, const std::size_t most_rows)
+    {
+      constexpr std::size_t most_title_lines = 1000, most_keywords = 20;
+      if (most_rows > invalid_index)
+        return read_text(path);
+      for (std::size_t limit = (std::size_t(1) << 22U) + 128 * most_rows, size = 0;; limit *= 4)
+        {
+          std::string text = read_text(path, limit);
+          if (text.size() < limit / 4 || std::exchange(size, text.size()) == text.size())
+            return text;
+          const bool may_be_keywords = text.substr(0, limit / 4).find("PERM") != std::string::npos;
+          if (count_rows(text) >
+              (may_be_keywords ? most_keywords : 1) * most_rows + most_title_lines)
+            return text.substr(0, text.rfind('\n'));
+        }
     }
   } // namespace
 
@@ -177,22 +181,74 @@ namespace MFD
   }
 
   template <int dim>
+  SymmetricTensor<2, dim>
+  tensor_in_section(const ArrayView<const double>                 &components,
+                    [[maybe_unused]] const std::optional<Section> &section)
+  {
+    if constexpr (dim == 2)
+      if (section && components.size() % 3 == 0)
+        return section->project(tensor_from_components<3>(components));
+    return tensor_from_components<dim>(components);
+  }
+
+  template <int dim>
+  void
+  place_rows(DiffusionTable<dim> &table, const std::vector<Point<dim>> &centers)
+  {
+    if (table.places.empty())
+      return;
+    std::vector<std::pair<Point<dim>, Index>> entries(table.places.size()), nearest(1);
+    for (Index row = 0; row < entries.size(); ++row)
+      entries[row] = {table.places[row], row};
+    const auto         tree = dealii::pack_rtree(entries);
+    std::vector<Index> rows(centers.size());
+    std::size_t        n_in_order = 0;
+    for (Index c = 0; c < centers.size(); ++c)
+      {
+        tree.query(boost::geometry::index::nearest(centers[c], 1), nearest.begin());
+        rows[c] = nearest[0].second;
+        n_in_order += rows[c] == c;
+      }
+    std::vector<Index> used = rows;
+    sort_unique(used);
+    if (used.size() == rows.size())
+      {
+        const auto tensors = std::exchange(table.tensors, {});
+        table.places       = centers;
+        for (const Index row : rows)
+          table.tensors.push_back(tensors[row]);
+      }
+    else if (2 * n_in_order < rows.size())
+      table.notes.emplace_back("Warning: the columns of coordinates are not the centers of the "
+                               "cells, so the rows are taken in their order.");
+  }
+
+  template <int dim>
   DiffusionTable<dim>
   read_diffusion_table(const std::string &path)
   {
-    const std::string text = read_text(path);
+    return read_diffusion_table<dim>(path, std::string::npos);
+  }
+
+  template <int dim>
+  DiffusionTable<dim>
+  read_diffusion_table(const std::string            &path,
+                       const std::size_t             most_rows,
+                       const std::optional<Section> &section)
+  {
+    const std::string text = read_enough(path, most_rows);
     if (is_keyword_table(text))
       {
         DiffusionTable<3>   keywords = read_keyword_table(path);
         DiffusionTable<dim> table{{}, std::move(keywords.notes)};
         for (const SymmetricTensor<2, 3> &K : keywords.tensors)
           table.tensors.push_back(
-            tensor_from_components<dim>(std::vector{K[0][0], K[1][1], K[2][2]}));
+            tensor_in_section<dim>(std::vector{K[0][0], K[1][1], K[2][2]}, section));
         return table;
       }
     try
       {
-        return interpret<dim>(text);
+        return interpret<dim>(text, most_rows, section);
       }
     catch (const ExcInput &error)
       {
@@ -200,12 +256,14 @@ namespace MFD
       }
   }
 
-  template SymmetricTensor<2, 2>
-  tensor_from_components(const ArrayView<const double> &);
-  template SymmetricTensor<2, 3>
-  tensor_from_components(const ArrayView<const double> &);
-  template DiffusionTable<2>
-  read_diffusion_table(const std::string &);
-  template DiffusionTable<3>
-  read_diffusion_table(const std::string &);
+#define INSTANTIATE(dim)                                                                      \
+  template SymmetricTensor<2, (dim)> tensor_from_components(const ArrayView<const double> &); \
+  template SymmetricTensor<2, (dim)> tensor_in_section(const ArrayView<const double> &,       \
+                                                       const std::optional<Section> &);       \
+  template DiffusionTable<dim>       read_diffusion_table(const std::string &);               \
+  template DiffusionTable<dim>       read_diffusion_table(                                    \
+          const std::string &, std::size_t, const std::optional<Section> &);                  \
+  template void place_rows(DiffusionTable<dim> &, const std::vector<Point<(dim)>> &);
+  INSTANTIATE(2)
+  INSTANTIATE(3)
 } // namespace MFD

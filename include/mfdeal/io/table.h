@@ -1,7 +1,8 @@
 #pragma once
 
-#include <mfdeal/base/types.h>
+#include <mfdeal/io/section.h>
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -15,15 +16,29 @@ namespace MFD
   SymmetricTensor<2, dim>
   tensor_from_components(const ArrayView<const double> &components);
 
+  /// The same on a plane @p section, if there is one: 3, 6 or 9 components refer to x, y and z, and
+  /// are projected onto it.
+  template <int dim>
+  SymmetricTensor<2, dim>
+  tensor_in_section(const ArrayView<const double> &components,
+                    const std::optional<Section>  &section);
+
   /// What a table of diffusion tensors holds.
   template <int dim>
   struct DiffusionTable
   {
-    /// One per row.
+    /// One per row. Rows with a cell's number, or with its i, j and k, are sorted by these, with i
+    /// fastest.
     std::vector<SymmetricTensor<2, dim>> tensors;
 
     /// What the user should know about how it was read.
     std::vector<std::string> notes;
+
+    /// If the rows have i, j and k: how many different values each of these takes.
+    std::vector<Index> index_counts = {};
+
+    /// If the rows have coordinates: the point of each.
+    std::vector<Point<dim>> places = {};
   };
 
   /**
@@ -34,4 +49,20 @@ namespace MFD
   template <int dim>
   DiffusionTable<dim>
   read_diffusion_table(const std::string &path);
+
+  /// The same for a mesh of at most @p most_rows cells, which may lie in a @p section. A longer
+  /// table is refused before it is read whole.
+  template <int dim>
+  DiffusionTable<dim>
+  read_diffusion_table(const std::string            &path,
+                       std::size_t                   most_rows,
+                       const std::optional<Section> &section = {});
+
+  /**
+   * Gives @p table one row for each cell, by its places and the cells' @p centers. Where those do
+   * not pair up, it keeps its order and gets a warning among its notes.
+   */
+  template <int dim>
+  void
+  place_rows(DiffusionTable<dim> &table, const std::vector<Point<dim>> &centers);
 } // namespace MFD
