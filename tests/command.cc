@@ -49,6 +49,8 @@ BOOST_AUTO_TEST_CASE(the_default_file_parses_and_the_manual_is_current)
                     "/errors/energy") < 1e-8);
   BOOST_TEST(run("parameters --markdown") == 0);
   BOOST_TEST(text("out") == read_text(MFDEAL_SOURCE_DIR "/doc/parameters.md"));
+  BOOST_TEST(run("formats") == 0);
+  BOOST_TEST(text("out") == read_text(MFDEAL_SOURCE_DIR "/doc/formats.md"));
 }
 
 BOOST_AUTO_TEST_CASE(failures_have_a_status_one_line_and_keep_earlier_files)

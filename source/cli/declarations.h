@@ -36,9 +36,10 @@ namespace MFD::CLI
      "Where cells touch without sharing points: join separate pieces, hanging nodes and faults, "
      "also close slits within a piece, or keep all apart as walls."},
     {"id-array", "NAME", "", "scuk", false,
-     "The cell array of a VTK file that holds the material and boundary ids."},
+     "The cell array of a VTK or XDMF file that holds the material and boundary ids."},
     {"box-ids", "", "false", "sck", false,
-     "Replace a file's boundary ids by 0 to 5 on the sides of its bounding box."},
+     "Replace a file's boundary ids by 0 to 5 on the sides of its bounding box, with an uneven top or "
+     "bottom."},
     {"agglomerate", "metis:N|rtree:N|@ARRAY", "", "scu", false,
      "Solve on about N agglomerates, or on those that a cell array names."},
     {"within-materials", "", "false", "scu", false,

@@ -206,7 +206,15 @@ namespace MFD::CLI
     else
       cells = Generators::voronoi<dim>(size_of<dim>(source).first, size_of<dim>(source).second);
     if (options.has("box-ids"))
-      Generators::set_box_boundary_ids(cells);
+      {
+        Generators::set_box_boundary_ids(cells);
+        if (const auto n = std::count(cells.tags.begin(), cells.tags.end(), 2 * dim); n > 0)
+          source.file.notes.push_back(
+            concatenate(n,
+                        " boundary faces lie on no side of the bounding box, and get the id ",
+                        2 * dim,
+                        "."));
+      }
     if (distortion(options) > 0)
       Generators::distort(cells, distortion(options));
     return cells;

@@ -7,6 +7,7 @@
 #include <iostream>
 #include <regex>
 
+#include "formula_text.h"
 #include "io/text.h"
 #include "options.h"
 
@@ -14,9 +15,12 @@ namespace MFD::CLI
 {
   using namespace internal;
 
-  Expression::Expression(const std::string &text, const std::string &option)
+  Expression::Expression(const std::string            &text,
+                         const std::string            &option,
+                         const std::optional<Section> &section)
     : constant(parse_number(trimmed(text)))
     , parser(std::make_shared<dealii::FunctionParser<3>>())
+    , section(section)
   {
     const std::string place = "--" + option + ": bad expression " + excerpt(text) + ": ";
     if (!constant)
@@ -31,6 +35,9 @@ namespace MFD::CLI
         AssertThrow(!std::regex_search(text, std::regex(R"(\brand)")),
                     ExcInput(place, "random numbers would differ between evaluations."));
 
+        const FormulaText formula(text, place);
+        conditions = formula.conditions;
+
         // deal.II prints the parser's complaint before it throws.
         std::ostringstream    complaint;
         std::streambuf *const original = std::cerr.rdbuf(complaint.rdbuf());
@@ -38,7 +45,7 @@ namespace MFD::CLI
         try
           {
             parser->initialize("x,y,z",
-                               text,
+                               formula.text,
                                {{"pi", dealii::numbers::PI},
                                 {"Pi", dealii::numbers::PI},
                                 {"PI", dealii::numbers::PI}});
@@ -65,5 +72,15 @@ namespace MFD::CLI
   Expression::operator()(const Point<3> &point) const
   {
     return constant ? *constant : parser->value(point);
+  }
+
+  double
+  Expression::operator()(const Point<2> &point) const
+  {
+    Point<3> place = section ? section->in_space(point) : Point<3>(point[0], point[1], 0);
+    // Where y is constant it is of no use, and stands for the section's second coordinate too.
+    if (section && section->axes[0][1] == 0 && section->axes[1][1] == 0)
+      place[1] = point[1];
+    return (*this)(place);
   }
 } // namespace MFD::CLI

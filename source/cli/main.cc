@@ -23,6 +23,18 @@ namespace
     failure   = 3
   };
 
+  /// The manual's page.
+  std::string
+  describe_formats()
+  {
+    std::string text = "# Mesh formats\n\nThe content of a file tells its format. `mfdeal formats` "
+                       "prints this page, and [meshes](meshes.md) says what all have in "
+                       "common.\n\n| Format | What is read | Ids |\n|---|---|---|\n";
+    for (const auto &[title, contents, ids] : mesh_formats())
+      text += internal::concatenate("| ", title, " | ", contents, " | ", ids, " |\n");
+    return text;
+  }
+
   /// The answer to a request that needs no computation, or empty.
   std::string
   information(const Arguments &arguments)
@@ -35,6 +47,8 @@ namespace
       return Options::default_file();
     if (arguments == Arguments{"parameters", "--markdown"})
       return Options::markdown();
+    if (arguments == Arguments{"formats"})
+      return describe_formats();
     if (arguments != Arguments{"--version"})
       return "";
     std::string text = "mfdeal " MFDEAL_VERSION " with deal.II " DEAL_II_PACKAGE_VERSION "\n";
@@ -54,7 +68,7 @@ namespace
       !arguments.empty() && commands.count(arguments[0]) > 0,
       ExcInput(arguments.empty() ? "No command" :
                                    "Unknown command " + internal::excerpt(arguments[0]),
-               ". Known: solve, compare, upscale, check, parameters. See mfdeal --help."));
+               ". Known: solve, compare, upscale, check, parameters, formats. See mfdeal --help."));
     std::optional<Options> options;
     internal::collectively(MPI_COMM_WORLD, [&] {
       options.emplace(arguments[0], Arguments(arguments.begin() + 1, arguments.end()));

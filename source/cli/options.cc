@@ -1,7 +1,7 @@
 #include "options.h"
 
 #include <mfdeal/base/exceptions.h>
-#include <mfdeal/base/lists.h>
+#include <mfdeal/io/mesh_file.h>
 
 #include <deal.II/base/parameter_handler.h>
 #include <deal.II/base/utilities.h>
@@ -330,6 +330,7 @@ namespace MFD::CLI
          "  mfdeal upscale [PROBLEM.prm] [options]   the effective K of a sample or its blocks\n"
          "  mfdeal check   MESH [options]            what a mesh holds, and what is wrong with it\n"
          "  mfdeal parameters [--markdown]           a commented default parameter file\n"
+         "  mfdeal formats                           the mesh formats, and what is read of each\n"
          "  mfdeal --version\n\n"
          "Example:\n"
          "  mfdeal solve --generate box:16,16,16 --distort 0.2 --case sines --output u.vtu\n\n"
@@ -344,6 +345,13 @@ namespace MFD::CLI
              dealii::Utilities::break_text_into_lines(full_description(option) + suffix, 84))
           out << "      " << line << '\n';
       }
+    std::vector<std::string> titles;
+    for (const MeshFormat &format : mesh_formats())
+      titles.push_back(format.title);
+    out << '\n'
+        << join(dealii::Utilities::break_text_into_lines("Mesh formats: " + join(titles) + ".", 90),
+                "\n")
+        << '\n';
     out << "\nExit status: 0 success, 2 bad input, 3 no convergence or another failure.\n";
     return out.str();
   }

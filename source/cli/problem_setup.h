@@ -2,7 +2,7 @@
 
 #include <mfdeal/solve.h>
 
-#include "domain.h"
+#include "rock.h"
 
 namespace MFD::CLI
 {
@@ -17,7 +17,7 @@ namespace MFD::CLI
 
     /// The problem on the domain's current mesh.
     Problem<dim>
-    on(const Domain<dim> &domain) const;
+    on(const Domain<dim> &domain);
 
     /// Gives @p solver those data of this @p time that depend on it.
     void
@@ -28,8 +28,7 @@ namespace MFD::CLI
     const Options &given;
     const Options  options;
 
-    /// On rank 0, the rows of --diffusion-file.
-    CellArray diffusion_table;
+    Rock<dim> rock;
   };
 
   /// The solver settings that the options describe, with progress reports on long runs.

@@ -1,0 +1,146 @@
+#pragma once
+
+#include <boost/container/static_vector.hpp>
+
+#include "console.h"
+#include "domain.h"
+#include "expression.h"
+#include "io/text.h"
+
+// Coefficients and ids from the text of options. assemble(components) makes one value of a
+// coefficient.
+namespace MFD::CLI
+{
+  using internal::collectively, internal::concatenate, internal::contains, internal::excerpt,
+    internal::join, internal::trimmed;
+
+  inline constexpr std::size_t most_components = 9;
+
+  /// The coefficient whose components are the formulas in @p text; assemble(components) makes a T
+  /// of them.
+  template <int dim, typename T, typename Assemble>
+  Coefficient<dim, T>
+  from_formulas(const std::string            &text,
+                const std::string            &option,
+                const Assemble               &assemble,
+                const std::optional<Section> &section)
+  {
+    std::vector<Expression> formulas;
+    for (const std::string &part : split(text, ';'))
+      formulas.emplace_back(part, option, section);
+    AssertThrow(formulas.size() <= most_components,
+                ExcInput("--", option, " has too many components: ", formulas.size(), "."));
+    const auto evaluate = [=](const Point<dim> &point) -> T {
+      boost::container::static_vector<double, most_components> components;
+      for (const Expression &formula : formulas)
+        components.push_back(formula(point));
+      return assemble(ArrayView<const double>(components.data(), components.size()));
+    };
+    if (std::all_of(formulas.begin(), formulas.end(), [](const Expression &formula) {
+          return formula.constant;
+        }))
+      return evaluate({});
+    assemble(std::vector<double>(formulas.size(), 1.)); // checks their number before the solve
+    return evaluate;
+  }
+
+  template <int dim, typename T, typename Assemble>
+  Coefficient<dim, T>
+  from_array(const CellArray &array, const Assemble &assemble)
+  {
+    std::vector<T> values;
+    collectively(MPI_COMM_WORLD, [&] {
+      for (std::size_t i = 0; i < array.values.size(); i += array.n_components)
+        values.push_back(assemble(ArrayView<const double>(&array.values[i], array.n_components)));
+    });
+    return Coefficient<dim, T>::by_cell(values);
+  }
+
+  inline double
+  to_scalar(const ArrayView<const double> &components)
+  {
+    AssertThrow(components.size() == 1,
+                ExcInput("A scalar datum needs one component, not ", components.size(), "."));
+    return components[0];
+  }
+
+  /// The array whose components are those in @p text: each an @ARRAY, or the cell means of a
+  /// formula.
+  template <int dim>
+  CellArray
+  gather_components(const std::string &text, const std::string &option, const Domain<dim> &domain)
+  {
+    const std::vector<std::string> parts = split(text, ';');
+    if (parts.size() == 1 || domain.source.file.arrays.count(text.substr(1)) > 0)
+      return domain.array(text.substr(1));
+    const Mesh<dim> &fine = domain.mesh().finest();
+    CellArray        result{Index(parts.size()),
+                     std::vector<double>(parts.size() * fine.n_input_indices())};
+    for (Index i = 0; i < parts.size(); ++i)
+      {
+        ScalarCoefficient<dim> component;
+        if (const std::string part(trimmed(parts[i])); part[0] == '@')
+          component = from_array<dim, double>(domain.array(part.substr(1)), to_scalar);
+        else
+          component =
+            from_formulas<dim, double>(part, option, to_scalar, domain.source.file.section);
+        collectively(MPI_COMM_WORLD, [&] {
+          CellQuadrature<dim> quadrature;
+          for (const auto &cell : fine.active_cell_iterators())
+            result.values[fine.input_index(cell.index()) * parts.size() + i] =
+              component.average(cell, quadrature);
+        });
+      }
+    return result;
+  }
+
+  /// Sets @p coefficient from the @p option, if that is given.
+  template <int dim, typename T, typename Assemble>
+  void
+  read_coefficient(const Options       &options,
+                   const std::string   &option,
+                   const Domain<dim>   &domain,
+                   const Assemble      &assemble,
+                   Coefficient<dim, T> &coefficient)
+  {
+    const std::string text = options.text(option);
+    if (!text.empty())
+      coefficient = contains(text, '@') ?
+                      from_array<dim, T>(gather_components(text, option, domain), assemble) :
+                      from_formulas<dim, T>(text, option, assemble, domain.source.file.section);
+  }
+
+  /// Splits "ID=REST" at an equals sign that is no comparison. The id is empty if there is none.
+  inline std::pair<std::string, std::string>
+  split_id(const std::string &text)
+  {
+    const std::size_t equals = text.find('=');
+    if (equals == std::string::npos || equals == 0 || text[equals + 1] == '=' ||
+        contains(std::string("<>!"), text[equals - 1]))
+      return {"", text};
+    return {std::string(trimmed(text.substr(0, equals))), text.substr(equals + 1)};
+  }
+
+  /// The number that @p id stands for among the @p names of the known numbers.
+  inline unsigned int
+  resolve(const std::string                         &id,
+          const std::map<unsigned int, std::string> &names,
+          const char                                *kind,
+          const std::string                         &mesh_name)
+  {
+    std::vector<std::string> known;
+    for (const auto &[number, name] : names)
+      if (name == id && !id.empty())
+        return number;
+    for (const auto &[number, name] : names)
+      {
+        if (std::to_string(number) == id)
+          return number;
+        known.push_back(name.empty() ? std::to_string(number) :
+                                       concatenate(number, " (", name, ")"));
+      }
+    throw ExcInput(
+      mesh_name, ": the mesh has no ", kind, " ", excerpt(id), ". Known: ", join(known), ".");
+  }
+
+} // namespace MFD::CLI
