@@ -14,6 +14,7 @@ target_compile_definitions(mfdeal_tests PRIVATE BOOST_TEST_DYN_LINK MFDEAL_DATA_
 # The time is spent in the library, so the tests themselves need only compile fast.
 target_compile_options(mfdeal_tests PRIVATE -O0)
 mfdeal_precompile(mfdeal_tests <boost/test/unit_test.hpp>)
+mfdeal_compile_in_batches(mfdeal_tests 6 support.cc)
 # The file that defines the module must be the first to include Boost.Test.
 set_source_files_properties(support.cc PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
 add_executable(mfdeal_benchmark performance/benchmark.cc)
@@ -33,7 +34,7 @@ set(MFDEAL_TEST_ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONF
 # Each file is one suite. Boost.Test's own signal handlers would catch the readers' child processes.
 set(run $<TARGET_FILE:mfdeal_tests> --catch_system_errors=no --report_level=short)
 foreach(suite local operators diffusion elements agglomerates bounds repairs readers tables command outside_data
-    misuse release stretching intersections corner_point decks upscale_command time_command)
+    misuse release stretching intersections corner_point decks upscale_command time_command formats user_input)
   add_test(NAME ${suite} COMMAND ${run} --run_test=${suite})
 endforeach()
 foreach(ranks 1 2 3 4)
