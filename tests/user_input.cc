@@ -19,7 +19,9 @@ BOOST_AUTO_TEST_CASE(expressions_mean_what_they_say)
                                      {"x<0.5&&y<0.5||x>0.75", 0.5}})
     {
       BOOST_CHECK_CLOSE_FRACTION(
-        number(report(solve + "'" + formula + "'"), "/boundary_flux/0"), integral, 1e-7);
+        number(report(internal::concatenate(solve, '"', formula, '"')), "/boundary_flux/0"),
+        integral,
+        1e-7);
       BOOST_TEST(!holds("out", "Warning"));
     }
   expect_failure(solve + "'0.25<x>0.75'", 2, "one way");

@@ -112,7 +112,7 @@ namespace MFD::internal
           named[std::string(2, "xyz"[d])] = column;
 
     std::vector<Index>       others;
-    std::vector<std::string> other_names;
+    std::vector<std::string> other_names, ignored;
     const bool               is_settled = !named.empty();
     for (Index i = starts_with_row_names(table, dim) ? 1 : 0; i < table.n_columns && !is_settled;
          ++i)
@@ -135,6 +135,8 @@ namespace MFD::internal
           others.push_back(i);
           other_names.push_back(excerpt(name));
         }
+      else if (!name.empty())
+        ignored.push_back(excerpt(name));
     components = named.empty() ? others : arrange(named, dim, is_section);
     AssertThrow(!components.empty(), ExcInput("no column holds K."));
     AssertThrow(
@@ -145,9 +147,11 @@ namespace MFD::internal
       ExcInput("it is unclear which of the columns ",
                join(other_names),
                " hold K. Call them k, or kx, ky and kz."));
-    if (!others.empty() && !table.names.empty())
-      notes.push_back(
-        (named.empty() ? "Took these columns by their order: " : "Ignored these columns: ") +
-        join(other_names) + ".");
+    if (!named.empty())
+      ignored.insert(ignored.end(), other_names.begin(), other_names.end());
+    else if (!table.names.empty())
+      notes.push_back("Took these columns by their order: " + join(other_names) + ".");
+    if (!ignored.empty())
+      notes.push_back("Ignored these columns: " + join(ignored) + ".");
   }
 } // namespace MFD::internal
