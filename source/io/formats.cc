@@ -80,11 +80,14 @@ namespace MFD::internal
   {
     const std::string start = read_content(path, 4096).substr(0, 4096);
     AssertThrow(!trimmed(start).empty(), ExcInput(path, ": the file is empty."));
-    std::vector<std::string> titles;
+    std::vector<std::string>   titles;
+    std::optional<std::string> deck;
     for (const Format &format : format_table())
       {
+        if (format.read == nullptr && !deck)
+          deck = deck_format(path, start);
         if (format.read == nullptr ?
-              deck_format(path, start) == format.name :
+              deck == format.name :
               format.signature != nullptr &&
                 std::regex_search(start, std::regex(format.signature, std::regex::icase)))
           return format;
