@@ -2,6 +2,7 @@
 
 #include <mfdeal/grid/periodicity.h>
 
+#include "coefficients.h"
 #include "console.h"
 #include "io/text.h"
 
@@ -16,8 +17,8 @@ namespace MFD::CLI
     {
       for (const char *kind : {"dirichlet", "neumann", "robin"})
         for (const std::string &entry : options.list(kind))
-          if (const std::string name(trimmed(entry.substr(0, entry.find('='))));
-              contains(entry, '=') &&
+          if (const std::string name = split_id(entry).first;
+              !name.empty() &&
               (name == std::to_string(id) || name == file.boundary_groups.at(id).name))
             return true;
       return false;
