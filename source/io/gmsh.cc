@@ -113,6 +113,9 @@ namespace MFD::internal
           scan_elements(file, version);
         else
           collect_entities();
+        std::stable_sort(elements.begin(), elements.end(), [](const Element &a, const Element &b) {
+          return a.tag < b.tag;
+        });
 
         // A file without physical groups is labelled by its entities.
         const bool has_groups =
@@ -184,14 +187,6 @@ namespace MFD::internal
         elements.push_back({tag, Index(type.dimension), std::move(corners), group, entity});
       }
 
-      void
-      sort_by_tag()
-      {
-        std::stable_sort(elements.begin(), elements.end(), [](const Element &a, const Element &b) {
-          return a.tag < b.tag;
-        });
-      }
-
       /// Before version 4 each element has its own group, which Gmsh would give to its whole
       /// entity.
       void
@@ -220,7 +215,6 @@ namespace MFD::internal
             std::generate(nodes.begin(), nodes.end(), next);
             add(tag, type_of(number), nodes.data(), tags[0], tags[1]);
           }
-        sort_by_tag();
       }
 
       void
@@ -252,7 +246,6 @@ namespace MFD::internal
                       group,
                       parent_dimension < 0 ? entity : parent);
           }
-        sort_by_tag();
       }
 
       RawMesh                                raw;
