@@ -11,16 +11,14 @@ target_include_directories(mfdeal_tests PRIVATE ${PROJECT_SOURCE_DIR}/source)
 target_link_libraries(mfdeal_tests PRIVATE Boost::unit_test_framework ZLIB::ZLIB)
 target_compile_definitions(mfdeal_tests PRIVATE BOOST_TEST_DYN_LINK MFDEAL_DATA_DIR="${MFDEAL_DATA_DIR}"
   MFDEAL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-# The time is spent in the library, so the tests themselves need only compile fast.
-target_compile_options(mfdeal_tests PRIVATE -O0)
-mfdeal_precompile(mfdeal_tests <boost/test/unit_test.hpp>)
-mfdeal_compile_in_batches(mfdeal_tests 6 support.cc)
-# The file that defines the module must be the first to include Boost.Test.
-set_source_files_properties(support.cc PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+mfdeal_compile_fast(mfdeal_tests)
+mfdeal_compile_in_batches(mfdeal_tests 10 ALONE support.cc) # which defines the module
+
 add_executable(mfdeal_benchmark performance/benchmark.cc)
+target_link_libraries(mfdeal_benchmark PRIVATE mfdeal)
+mfdeal_compile_like_library(mfdeal_benchmark)
 foreach(target mfdeal_tests mfdeal_benchmark)
-  mfdeal_set_options(${target})
-  target_link_libraries(${target} PRIVATE mfdeal nlohmann_json::nlohmann_json)
+  target_link_libraries(${target} PRIVATE nlohmann_json::nlohmann_json)
   target_compile_definitions(${target} PRIVATE MFDEAL_COMMAND="$<TARGET_FILE:mfdeal_command>")
   add_dependencies(${target} mfdeal_command)
   set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
@@ -51,6 +49,7 @@ add_test(NAME large_message COMMAND ${MPIRUN} -np 2 ${run} --run_test=large_mess
 set_tests_properties(large_message PROPERTIES PROCESSORS 2)
 
 # Programs that must compile as they stand and pass: the first release's tutorials, and the README's.
+# Precompiled headers could hide an include that they have lost.
 file(READ ${PROJECT_SOURCE_DIR}/README.md readme)
 string(REGEX REPLACE ".*```cpp\n([^`]*)```.*" "\\1" readme "${readme}")
 file(CONFIGURE OUTPUT readme.cc CONTENT "${readme}" @ONLY)
