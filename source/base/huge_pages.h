@@ -6,6 +6,8 @@
 #include <memory>
 #include <vector>
 
+#include "split.h"
+
 // Filling a large new array costs less than the faults of its small pages, which threads do not
 // speed up.
 namespace MFD::internal
@@ -30,6 +32,24 @@ namespace MFD::internal
     // NOLINTNEXTLINE(bugprone-sizeof-expression): T may be a pointer
     prefer_huge_pages(vector.data(), n * sizeof(T));
     return vector;
+  }
+
+  /// Gives a new @p vector @p n zeros, and at least this much @p room. All threads take their share
+  /// of the page faults.
+  template <typename T>
+  void
+  resize_large(std::vector<T> &vector, const std::size_t n, const std::size_t room = 0)
+  {
+    [[maybe_unused]] void *start = reserve_large(vector, std::max(n, room)).data();
+#ifdef MADV_POPULATE_WRITE
+    constexpr std::size_t page = std::size_t(2) << 20U;
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): T may be a pointer
+    if (std::size_t space = n * sizeof(T); std::align(page, page, start, space) != nullptr)
+      Split(Index(space / page), space / 8).for_each([start](const Index k) {
+        madvise(static_cast<char *>(start) + k * page, page, MADV_POPULATE_WRITE);
+      });
+#endif
+    vector.resize(n);
   }
 
   /// A copy of a @p range of numbers.

@@ -49,6 +49,15 @@ namespace MFD
       close_list();
     }
 
+    /// Appends all lists of @p other.
+    void
+    append(const Lists &other)
+    {
+      for (Index i = 1; i < other.offsets.size(); ++i)
+        offsets.push_back(entries.size() + other.offsets[i]);
+      entries.insert(entries.end(), other.entries.begin(), other.entries.end());
+    }
+
     /// Makes room for the lists, once offsets[i + 1] holds the length of list i.
     void
     allocate_from_lengths()
