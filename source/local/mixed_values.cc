@@ -8,11 +8,15 @@ namespace MFD
   MixedValues<dim>::reinit(const CellAccessor<dim> &cell, const FaceModes<dim> &modes)
   {
     Assert(cell.is_locally_owned(), dealii::ExcMessage("A ghost cell has no faces."));
-    mesh  = &cell.mesh();
-    index = cell.index();
-    G.clear();
-    R.clear();
-    faces.clear();
+    mesh    = &cell.mesh();
+    index   = cell.index();
+    Index n = 0;
+    for (const Index f : mesh->cell_faces(index))
+      n += modes.n_modes(f);
+    G.resize(n);
+    R.resize(n);
+    faces.resize(n);
+    n                            = 0;
     const double inverse_measure = 1 / cell.measure();
     for (const Index f : mesh->cell_faces(index))
       {
@@ -20,10 +24,9 @@ namespace MFD
         Tensor<1, dim> shift = mesh->centroid(mesh->face_cells(f)[0]) - cell.centroid();
         for (const auto &mode : modes[f])
           {
-            G.push_back(scale * mode.normal);
-            R.push_back(mode.moment +
-                        std::exchange(shift, {})); // only the first mode sees constants
-            faces.push_back(f);
+            G[n] = scale * mode.normal;
+            R[n] = mode.moment + std::exchange(shift, {}); // only the first mode sees constants
+            faces[n++] = f;
           }
       }
   }
@@ -83,8 +86,8 @@ namespace MFD
     // A face that the centroid sees edge-on or from behind still needs a positive weight.
     const double         least_height = 0.02 / n_dofs();
     const Tensor<2, dim> scaled_K     = t * cell().measure() * K;
-    S.clear();
-    for (Index end = 0; end < n_dofs();)
+    S.resize(n_dofs());
+    for (Index begin = 0, end = 0; end < n_dofs();)
       {
         double conductance = 0, height = 0;
         for (const Index f = faces[end]; end < n_dofs() && faces[end] == f; ++end)
@@ -92,10 +95,11 @@ namespace MFD
             conductance += G[end] * scaled_K * G[end];
             height += G[end] * R[end];
           }
-        S.resize(end, conductance / std::max(height, least_height));
+        for (const double weight = conductance / std::max(height, least_height); begin < end;
+             ++begin)
+          S[begin] = weight;
       }
-    internal::add_residual_product(
-      R, G, [&](const Index i) { return S[i]; }, matrix);
+    internal::add_residual_product(R, G, S, matrix);
   }
 
   template class MixedValues<2>;

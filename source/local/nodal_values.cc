@@ -1,11 +1,57 @@
 #include <mfdeal/local/nodal_values.h>
 
+#include "base/vectorize.h"
+#include "cube_points.h"
 #include "grid/linear_fit.h"
 #include "grid/traversal.h"
 
 namespace MFD
 {
   using namespace internal;
+
+  namespace
+  {
+    /// The cross product of the first three lanes.
+    inline Lanes
+    cross(const Lanes &a, const Lanes &b)
+    {
+      const auto turn = [](const Lanes &x) { return Lanes{x[1], x[2], x[0], x[3]}; };
+      return turn(a * turn(b) - turn(a) * b);
+    }
+
+    /// What reinit() does for any cell, with the sums of add_face() in closed form: they follow
+    /// from a face's diagonals and its twist. Returns the mean of the vertices.
+    MFDEAL_WIDE_VECTORS Tensor<1, 3>
+    reinit_hexahedron(const CellAccessor<3> &cell, Tensor<1, 3> *X, Tensor<1, 3> *G)
+    {
+      const auto as_lanes  = [](const Point<3> &p) { return Lanes{p[0], p[1], p[2], 0}; };
+      const auto as_tensor = [](const Lanes &x) { return Tensor<1, 3>({x[0], x[1], x[2]}); };
+      Lanes      x[8], g[8] = {}, mean = {};
+#pragma GCC unroll 8
+      for (unsigned int v = 0; v < 8; ++v)
+        mean += 0.125 * (x[v] = as_lanes(cell.vertex(v)) - as_lanes(cell.centroid()));
+#pragma GCC unroll 6
+      for (const auto &[a, b, c, d] : info(Shape::hexahedron).faces)
+        {
+          const Lanes first = x[c] - x[a], second = x[d] - x[b],
+                      twist = (1. / 3) * ((x[a] - x[b]) + (x[c] - x[d])),
+                      area = cross(first, second), even = cross(twist, second),
+                      odd = cross(twist, first);
+          g[a] += area - even;
+          g[b] += area - odd;
+          g[c] += area + even;
+          g[d] += area + odd;
+        }
+      const double factor = 0.125 / cell.measure();
+#pragma GCC unroll 8
+      for (unsigned int v = 0; v < 8; ++v)
+        {
+          X[v] = as_tensor(x[v] - mean);
+          G[v] = as_tensor(factor * g[v]);
+        }
+      return as_tensor(mean);
+    }
+  } // namespace
 
   template <int dim>
   void
@@ -16,12 +62,19 @@ namespace MFD
     index                = cell.index();
     const auto  vertices = mesh->cell_vertices(index);
     const auto &points   = mesh->vertices();
-    vertex_mean          = internal::vertex_mean(points, vertices, cell.centroid());
+    second_moment.reset();
     X.resize(vertices.size());
+    if constexpr (dim == 3)
+      if (mesh->shape(index) == Shape::hexahedron)
+        {
+          G.resize(8);
+          vertex_mean = reinit_hexahedron(cell, X.data(), G.data());
+          return;
+        }
+    vertex_mean = internal::vertex_mean(points, vertices, cell.centroid());
     for (Index v = 0; v < X.size(); ++v)
       X[v] = (points[vertices[v]] - cell.centroid()) - vertex_mean;
     G.assign(vertices.size(), Tensor<1, dim>());
-    second_moment.reset();
 
     const ShapeInfo &shape = info(mesh->shape(index));
     for (Index f = 0; f < shape.n_faces; ++f)
@@ -103,20 +156,8 @@ namespace MFD
     if (constexpr unsigned int n_corners = 1U << unsigned(dim);
         info(cell().mesh().shape(index)).n_vertices == n_corners)
       {
-        // The rule's points, axis by axis: they are those of the corners, drawn in by 1 / sqrt(3).
-        std::array<Tensor<1, dim>, n_corners> points;
-        for (unsigned int v = 0; v < n_corners; ++v)
-          points[info(Shape::hexahedron).deal_ii_vertex[v]] = X[v];
-        for (unsigned int axis = 1; axis < n_corners; axis *= 2)
-          for (unsigned int v = 0; v < n_corners; ++v)
-            if ((v & axis) == 0)
-              {
-                const Tensor<1, dim> step =
-                  (0.5 - std::sqrt(1. / 12)) * (points[v + axis] - points[v]);
-                points[v] += step;
-                points[v + axis] -= step;
-              }
-        for (const Tensor<1, dim> &point : points)
+        for (const Tensor<1, dim> &point :
+             cube_gauss_points<dim>([&](const unsigned int v) { return X[v]; }))
           sum += dealii::outer_product(point, point);
         sum *= 1. / n_corners;
       }
@@ -274,8 +315,9 @@ namespace MFD
   void
   NodalValues<dim>::add_residual_product(const double factor, FullMatrix<double> &matrix) const
   {
-    internal::add_residual_product(
-      X, G, [&](Index) { return factor; }, matrix);
+    thread_local std::vector<double> weights;
+    weights.assign(n_dofs(), factor);
+    internal::add_residual_product(X, G, weights, matrix);
     const Index   n       = n_dofs();
     const double  mean    = factor / n;
     double *const entries = &matrix(0, 0);

@@ -1,5 +1,6 @@
 #include "quadratic_energy.h"
 
+#include "base/vectorize.h"
 #include "quadratics.h"
 
 // With y the vertices in the coordinates in which the cell's inertia is the identity, and B_k an
@@ -25,66 +26,97 @@ namespace MFD::internal
     /// Keeps the fit regular where K is all but zero along an axis.
     constexpr double regularization = 1e-12;
 
-    /// The rows of a matrix with one column per vertex.
+    /// The rows of a matrix with one column per vertex, padded with zeros to whole Lanes.
     template <std::size_t n_rows, typename Row>
     using Rows = std::array<Row, n_rows>;
+
+    /// Sets @p row to entries_at(v), four at a time.
+    template <typename Row, typename Function>
+    void
+    assign(Row &row, const Function &entries_at)
+    {
+      for (std::size_t v = 0; v < row.size(); v += 4)
+        store_lanes(entries_at(v), &row[v]);
+    }
+
+    template <typename Row>
+    Lanes
+    at(const Row &row, const std::size_t v)
+    {
+      return load_lanes(&row[v]);
+    }
 
     template <typename Row>
     double
     dot(const Row &a, const Row &b)
     {
-      double sum = 0;
-      for (std::size_t v = 0; v < a.size(); ++v)
-        sum += a[v] * b[v];
+      Lanes sums = at(a, 0) * at(b, 0);
+      for (std::size_t v = 4; v < a.size(); v += 4)
+        sums += at(a, v) * at(b, v);
+      return sum_lanes(sums);
+    }
+
+    /// The sum of the @p rows at place @p v, each times its factor.
+    template <std::size_t n_rows, typename Factors, typename Row>
+    Lanes
+    combination(const Factors &factors, const Rows<n_rows, Row> &rows, const std::size_t v)
+    {
+      Lanes sum = factors[0] * at(rows[0], v);
+#pragma GCC unroll 6
+      for (std::size_t k = 1; k < n_rows; ++k)
+        sum += factors[k] * at(rows[k], v);
       return sum;
     }
 
-    /// Sums in a tree, which the compiler may vectorize.
-    double
-    dot(const std::array<double, 8> &a, const std::array<double, 8> &b)
+    template <std::size_t n_rows, typename Row>
+    std::array<double, n_rows>
+    column(const Rows<n_rows, Row> &rows, const std::size_t v)
     {
-      std::array<double, 4> sums;
-      for (std::size_t v = 0; v < 4; ++v)
-        sums[v] = a[v] * b[v] + a[v + 4] * b[v + 4];
-      return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+      std::array<double, n_rows> entries;
+#pragma GCC unroll 6
+      for (std::size_t k = 0; k < n_rows; ++k)
+        entries[k] = rows[k][v];
+      return entries;
     }
 
-    template <typename Row>
-    void
-    add(const double factor, const Row &term, Row &sum)
-    {
-      for (std::size_t v = 0; v < sum.size(); ++v)
-        sum[v] += factor * term[v];
-    }
-
-    /// The arrays of one cell. With a Row of fixed size, the compiler unrolls and vectorizes all
-    /// loops.
+    /// The arrays of one cell. With a Row of fixed size, the compiler unrolls the loops.
     template <int dim, typename Row>
     struct Kernel
     {
       static constexpr unsigned int m = n_quadratics<dim>;
 
-      /// Takes from each row its mean and, for each axis, (its product with @p from) times @p
-      /// along.
-      static void
-      project(Rows<m, Row> &rows, const Rows<dim, Row> &from, const Rows<dim, Row> &along)
+      /// Sets Q, and T, which has no mean to lose.
+      void
+      find_residuals(const Tensor<2, dim> &whitening, const std::size_t n)
       {
-        for (Row &row : rows)
+        Rows<dim, Row> &y = Z;
+        for (unsigned int d = 0; d < dim; ++d)
+          assign(y[d], [&](const std::size_t v) { return combination(whitening[d], X, v); });
+#pragma GCC unroll 6
+        for (unsigned int k = 0; k < m; ++k)
           {
-            const double   mean = std::accumulate(row.begin(), row.end(), 0.) / row.size();
-            Tensor<1, dim> slope;
+            assign(Q[k], [&](const std::size_t v) {
+              return scale<dim>(k) * at(y[axes<dim>[k][0]], v) * at(y[axes<dim>[k][1]], v);
+            });
+            const double            mean = dot(Q[k], one) * (1. / n);
+            std::array<double, dim> slope;
             for (unsigned int d = 0; d < dim; ++d)
-              slope[d] = dot(row, from[d]);
-            for (std::size_t v = 0; v < row.size(); ++v)
-              {
-                row[v] -= mean;
-                for (unsigned int d = 0; d < dim; ++d)
-                  row[v] -= slope[d] * along[d][v];
-              }
+              slope[d] = dot(Q[k], G[d]);
+            assign(Q[k], [&](const std::size_t v) {
+              return at(Q[k], v) - mean * at(one, v) - combination(slope, X, v);
+            });
+          }
+        for (unsigned int k = 0; k < m; ++k)
+          {
+            std::array<double, dim> moment;
+            for (unsigned int d = 0; d < dim; ++d)
+              moment[d] = dot(Q[k], X[d]);
+            assign(T[k],
+                   [&](const std::size_t v) { return at(Q[k], v) - combination(moment, G, v); });
           }
       }
 
-      /// Solves for P, where @p K is divided by w, by Gauss-Jordan elimination.
+      /// Eliminates in T and sets P, so that T^T P is as above. Here @p K is divided by w.
       void
       fit(const Tensor<2, dim> &K)
       {
@@ -99,94 +131,100 @@ namespace MFD::internal
                 seen[k][l] + quadratic_share * true_energy(K, k, l) + (k == l ? regularization : 0);
             }
         add_surcharge(K, seen, H);
-        P = T;
 #pragma GCC unroll 6
         for (unsigned int k = 0; k < m; ++k)
           {
             const double inverse = 1 / H[k][k];
-            for (double &entry : P[k])
-              entry *= inverse;
-            for (double &entry : H[k])
-              entry *= inverse;
+            assign(P[k], [&](const std::size_t v) { return inverse * at(T[k], v); });
 #pragma GCC unroll 6
-            for (unsigned int l = 0; l < m; ++l)
-              if (const double factor = -H[l][k]; l != k)
-                {
-                  add(factor, P[k], P[l]);
-                  add(factor, H[k], H[l]);
-                }
+            for (unsigned int l = k + 1; l < m; ++l)
+              {
+                assign(T[l],
+                       [&](const std::size_t v) { return at(T[l], v) - H[l][k] * at(P[k], v); });
+#pragma GCC unroll 6
+                for (unsigned int j = k + 1; j <= l; ++j)
+                  H[l][j] -= H[l][k] * H[j][k] * inverse;
+              }
           }
       }
 
+      /// The padding of X, G and `one` must be zero.
       void
       add_to(const NodalValues<dim>        &values,
+             const std::size_t              n,
              const SymmetricTensor<2, dim> &diffusion,
              double *__restrict const matrix)
       {
-        const std::size_t    n         = X[0].size();
-        const Tensor<2, dim> whitening = inverse_cholesky_factor(values.inertia());
-        const Tensor<2, dim> K = values.cell().measure() * whitening * Tensor<2, dim>(diffusion) *
-                                 dealii::transpose(whitening);
         for (std::size_t v = 0; v < n; ++v)
           {
-            const Tensor<1, dim> y = whitening * values.offset(v);
+            one[v] = 1;
             for (unsigned int d = 0; d < dim; ++d)
               {
                 X[d][v] = values.offset(v)[d];
                 G[d][v] = values.gradient(v)[d];
               }
-#pragma GCC unroll 6
-            for (unsigned int k = 0; k < m; ++k)
-              Q[k][v] = scale<dim>(k) * y[axes<dim>[k][0]] * y[axes<dim>[k][1]];
           }
-        project(Q, G, X);
-        T = Q;
-        project(T, X, G);
-        const double rest_weight = dealii::trace(K) / (dim * n);
-        fit(K / rest_weight);
+        const Tensor<2, dim> whitening = inverse_cholesky_factor(values.inertia());
+        const Tensor<2, dim> K =
+          whitening * Tensor<2, dim>(diffusion) * dealii::transpose(whitening);
+        find_residuals(whitening, n);
+        const double mean_K      = dealii::trace(K) / (dim * n),
+                     rest_weight = values.cell().measure() * mean_K;
+        fit(K * (1 / mean_K));
 
         // D^T D = I - 1 1^T / n + Z G^T + G Z^T, with Z = G X^T X / 2 - X.
         for (unsigned int d = 0; d < dim; ++d)
           {
-            for (std::size_t v = 0; v < n; ++v)
-              Z[d][v] = -rest_weight * X[d][v];
+            std::array<double, dim> half_moment;
             for (unsigned int e = 0; e < dim; ++e)
-              add(0.5 * rest_weight * dot(X[d], X[e]), G[e], Z[d]);
+              half_moment[e] = 0.5 * dot(X[d], X[e]);
+            assign(Z[d], [&](const std::size_t v) {
+              return combination(half_moment, G, v) - at(X[d], v);
+            });
           }
         for (std::size_t v = 0; v < n; ++v)
           {
-            std::fill(row.begin(), row.end(), -rest_weight / n);
-#pragma GCC unroll 6
-            for (unsigned int k = 0; k < m; ++k)
-              add(-rest_weight * P[k][v], T[k], row);
-            for (unsigned int d = 0; d < dim; ++d)
+            const auto z = column(Z, v), g = column(G, v);
+            const auto p = column(P, v);
+            for (std::size_t w = 0; w < n; w += 4)
               {
-                add(Z[d][v], G[d], row);
-                add(G[d][v], Z[d], row);
+                double *const to   = matrix + v * n + w;
+                const Lanes   term = rest_weight * ((combination(z, G, w) + combination(g, Z, w)) -
+                                                  (combination(p, T, w) + 1. / n));
+                if (w + 4 <= n)
+                  store_lanes(load_lanes(to) + term, to);
+                else
+                  for (std::size_t k = 0; w + k < n; ++k)
+                    to[k] += term[k];
               }
-            for (std::size_t w = 0; w < n; ++w)
-              matrix[v * n + w] += row[w];
             matrix[v * n + v] += rest_weight;
           }
       }
 
       Rows<dim, Row> X, G, Z;
       Rows<m, Row>   Q, T, P;
-      Row            row;
+      Row            one;
     };
 
-    /// Hexahedra are the common case, so they get wider vectors where the processor has them.
     template <int dim>
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-    [[gnu::flatten, gnu::target_clones("avx2", "default")]]
-#endif
-    void
+    MFDEAL_WIDE_VECTORS void
     add_on_cube(const NodalValues<dim>        &values,
                 const SymmetricTensor<2, dim> &K,
                 double *__restrict const matrix)
     {
-      Kernel<dim, std::array<double, 1U << unsigned(dim)>> kernel;
-      kernel.add_to(values, K, matrix);
+      constexpr std::size_t              n = 1U << unsigned(dim);
+      Kernel<dim, std::array<double, n>> kernel;
+      kernel.add_to(values, n, K, matrix);
+    }
+
+    template <int dim>
+    MFDEAL_WIDE_VECTORS void
+    add_on_any_cell(const NodalValues<dim>        &values,
+                    const SymmetricTensor<2, dim> &K,
+                    double *__restrict const matrix,
+                    Kernel<dim, std::vector<double>> &kernel)
+    {
+      kernel.add_to(values, values.n_dofs(), K, matrix);
     }
   } // namespace
 
@@ -201,11 +239,12 @@ namespace MFD::internal
     if (n == 1U << unsigned(dim))
       return add_on_cube(values, K, &matrix(0, 0));
     thread_local Kernel<dim, std::vector<double>> kernel;
-    kernel.row.resize(n);
+    kernel.one.assign((n + 3) / 4 * 4, 0.);
     for (auto *rows : {&kernel.X, &kernel.G, &kernel.Z})
-      rows->fill(kernel.row);
-    kernel.Q.fill(kernel.row);
-    kernel.add_to(values, K, &matrix(0, 0));
+      rows->fill(kernel.one);
+    for (auto *rows : {&kernel.Q, &kernel.T, &kernel.P})
+      rows->fill(kernel.one);
+    add_on_any_cell(values, K, &matrix(0, 0), kernel);
   }
 
   template void

@@ -5,6 +5,7 @@
 
 #include <optional>
 
+#include "cube_points.h"
 #include "grid/linear_fit.h"
 #include "grid/traversal.h"
 #include "simplex_rule.h"
@@ -78,38 +79,45 @@ namespace MFD
       return rule;
     }
 
-    /// Maps Gauss points into a quadrilateral or hexahedron. The fast rule skips the Jacobians and
-    /// recenters instead.
+    /// The fast rule of a quadrilateral or hexahedron. It skips the Jacobians, and recenters
+    /// instead.
     template <int dim>
     void
-    add_cube(const Mesh<dim>                   &mesh,
-             const Index                        cell,
-             const bool                         is_fast,
-             std::vector<QuadraturePoint<dim>> &points)
+    add_fast_cube(const Mesh<dim>                   &mesh,
+                  const Index                        cell,
+                  std::vector<QuadraturePoint<dim>> &points)
     {
-      static const auto    fast_rule = cube_rule<dim>(2), accurate_rule = cube_rule<dim>(3);
       const auto           vertices = mesh.cell_vertices(cell);
       const Point<dim>    &centroid = mesh.centroid(cell);
-      const Tensor<1, dim> shift =
-        is_fast ? vertex_mean(mesh.vertices(), vertices, centroid) : Tensor<1, dim>();
+      const Tensor<1, dim> shift    = vertex_mean(mesh.vertices(), vertices, centroid);
+      const double         weight   = mesh.measure(cell) / CubePoint<dim>::n_corners;
+      for (const Tensor<1, dim> &offset : cube_gauss_points<dim>(
+             [&](const unsigned int v) { return mesh.vertices()[vertices[v]] - centroid - shift; }))
+        points.push_back({centroid + offset, weight});
+    }
+
+    /// Maps 3^dim Gauss points into one.
+    template <int dim>
+    void
+    add_accurate_cube(const Mesh<dim>                   &mesh,
+                      const Index                        cell,
+                      std::vector<QuadraturePoint<dim>> &points)
+    {
+      static const auto                                     rule     = cube_rule<dim>(3);
+      const Point<dim>                                     &centroid = mesh.centroid(cell);
       std::array<Tensor<1, dim>, CubePoint<dim>::n_corners> corners;
       for (unsigned int v = 0; v < corners.size(); ++v)
-        corners[v] = mesh.vertices()[vertices[v]] - centroid - shift;
-
-      for (const CubePoint<dim> &gauss : is_fast ? fast_rule : accurate_rule)
+        corners[v] = mesh.vertices()[mesh.cell_vertices(cell)[v]] - centroid;
+      for (const CubePoint<dim> &gauss : rule)
         {
           Tensor<1, dim> offset;
+          Tensor<2, dim> jacobian;
           for (unsigned int v = 0; v < corners.size(); ++v)
-            offset += gauss.values[v] * corners[v];
-          double volume = mesh.measure(cell);
-          if (!is_fast)
             {
-              Tensor<2, dim> jacobian;
-              for (unsigned int v = 0; v < corners.size(); ++v)
-                jacobian += dealii::outer_product(corners[v], gauss.gradients[v]);
-              volume = dealii::determinant(jacobian);
+              offset += gauss.values[v] * corners[v];
+              jacobian += dealii::outer_product(corners[v], gauss.gradients[v]);
             }
-          points.push_back({centroid + offset, gauss.weight * volume});
+          points.push_back({centroid + offset, gauss.weight * dealii::determinant(jacobian)});
         }
     }
   } // namespace
@@ -144,7 +152,8 @@ namespace MFD
 
     if (info(mesh.shape(cell)).n_vertices == CubePoint<dim>::n_corners &&
         accuracy != Accuracy::exact)
-      add_cube(mesh, cell, accuracy == Accuracy::fast, points);
+      (accuracy == Accuracy::fast ? add_fast_cube<dim> :
+                                    add_accurate_cube<dim>)(mesh, cell, points);
     else if (mesh.cell_vertices(cell).size() == dim + 1)
       {
         const CellAccessor<dim>         simplex(mesh, cell);
