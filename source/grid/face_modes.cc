@@ -1,3 +1,4 @@
+#include <mfdeal/base/definite.h>
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/face_modes.h>
 
@@ -55,6 +56,54 @@ namespace MFD
       double         gross_area = 0, extent_square = 0;
     };
 
+    /// The volume that the tolerance of flatness refers to.
+    template <int dim>
+    double
+    smaller_volume(const Mesh<dim> &mesh, const Index face)
+    {
+      const auto [inner, outer] = mesh.face_cells(face);
+      return std::min(mesh.measure(inner), mesh.measure(outer == invalid_index ? inner : outer));
+    }
+
+    /// Appends the one mode of a quadrilateral that append_modes() would clearly find flat, and
+    /// returns whether it is one. With x = center + a s + b t + twist s t on [-1, 1]^2, its facets
+    /// have the area vectors area / 4 +- p and area / 4 +- q.
+    template <typename Mode>
+    bool
+    append_flat_quadrilateral(const Mesh<3>     &mesh,
+                              const Index        face,
+                              const double       flatness,
+                              std::vector<Mode> &modes)
+    {
+      const auto loop = mesh.face_vertices(face);
+      if (loop.size() != 4 || mesh.is_agglomerated())
+        return false;
+      const Point<3>    &corner = mesh.vertices()[loop[0]];
+      const Tensor<1, 3> x1     = mesh.vertices()[loop[1]] - corner,
+                         x2     = mesh.vertices()[loop[2]] - corner,
+                         x3 = mesh.vertices()[loop[3]] - corner, a = 0.25 * (x2 + x1 - x3),
+                         b = 0.25 * (x2 - x1 + x3), twist = 0.25 * (x2 - x1 - x3),
+                         area    = 0.5 * dealii::cross_product_3d(x2, x3 - x1);
+      const double square        = area.norm_square(),
+                   extent_square = 12 * (a.norm_square() + b.norm_square() + twist.norm_square());
+      if (!(square > 1e-28 * (corner.norm_square() + extent_square) * extent_square))
+        return false;
+      const Tensor<1, 3> dual = area * (1 / square), p = dealii::cross_product_3d(a, twist),
+                         q = dealii::cross_product_3d(twist, b);
+      const double along_p = p * dual, along_q = q * dual,
+                   tilt =
+                     64 * ((p - along_p * area).norm_square() + (q - along_q * area).norm_square()),
+                   swept = flatness * smaller_volume(mesh, face);
+      if (!(std::max(std::abs(along_p), std::abs(along_q)) < 0.125 && tilt < 0.1 * square &&
+            2 * tilt * extent_square <= swept * swept))
+        return false;
+      modes.push_back({dual,
+                       area,
+                       (corner - mesh.centroid(mesh.face_cells(face)[0])) + 0.25 * (x1 + x2 + x3) +
+                         (4. / 3) * (along_p * a + along_q * b)});
+      return true;
+    }
+
     /// Appends the modes of @p face to @p modes.
     template <int dim, typename Mode>
     void
@@ -63,6 +112,9 @@ namespace MFD
                  const double       flatness,
                  std::vector<Mode> &modes)
     {
+      if constexpr (dim == 3)
+        if (append_flat_quadrilateral(mesh, face, flatness, modes))
+          return;
       if (is_degenerate(mesh, face))
         return;
       const FaceIntegrals<dim> integrals(mesh, face);
@@ -73,29 +125,43 @@ namespace MFD
 
       // The eigenvalues of the mean of n n^T are squared angles. The floor lies above their
       // rounding.
-      const auto [inner, outer] = mesh.face_cells(face);
-      const double volume =
-        std::min(mesh.measure(inner), mesh.measure(outer == invalid_index ? inner : outer));
-      const double angle     = flatness * volume / integrals.gross_area;
+      const double angle     = flatness * smaller_volume(mesh, face) / integrals.gross_area;
       const double threshold = std::clamp(angle * angle / integrals.extent_square, 1e-24, 0.1);
 
       const Tensor<2, dim> mean = integrals.normals / integrals.gross_area;
       if (mean[1][1] + (dim == 3 ? mean[dim - 1][dim - 1] : 0) <= threshold)
         return append(area / area.norm_square(), area);
 
-      // With the eigenpairs (mu, e), the functions n . e / sqrt(mu) are orthonormal on the face.
+      // The functions n . dual are orthonormal on the face.
       std::array<Tensor<1, dim>, dim> duals, normals;
       Tensor<1, dim>                  one;
       unsigned int                    n = 0;
-      for (const auto &[mu, e] : dealii::eigenvectors(
-             dealii::symmetrize(mean), dealii::SymmetricTensorEigenvectorMethod::jacobi))
-        if (mu > threshold)
-          {
-            duals[n]   = integrals.turn(e) / std::sqrt(mu);
-            normals[n] = mu * duals[n];
-            one[n]     = duals[n] * area;
-            ++n;
-          }
+      const auto keep = [&](const Tensor<1, dim> &dual, const Tensor<1, dim> &normal) {
+        duals[n]   = integrals.turn(dual);
+        normals[n] = integrals.turn(normal);
+        one[n]     = duals[n] * area;
+        ++n;
+      };
+      // If all eigenvalues are clearly kept, Cholesky's factors give such a basis for less.
+      const SymmetricTensor<2, dim> symmetric = dealii::symmetrize(mean);
+      if (is_definite<dim>(symmetric -
+                           std::max(threshold, 1e-6 * (dealii::trace(mean) - mean[0][0])) *
+                             dealii::unit_symmetric_tensor<dim>()))
+        {
+          const Tensor<2, dim> inverse = inverse_cholesky_factor(symmetric);
+          for (unsigned int k = 0; k < dim; ++k)
+            {
+              Tensor<1, dim> column; // of the factor
+              for (unsigned int i = k; i < dim; ++i)
+                column[i] = mean[i] * inverse[k];
+              keep(inverse[k], column);
+            }
+        }
+      else
+        for (const auto &[mu, e] :
+             dealii::eigenvectors(symmetric, dealii::SymmetricTensorEigenvectorMethod::jacobi))
+          if (mu > threshold)
+            keep(e / std::sqrt(mu), e * std::sqrt(mu));
 
       // A reflection turns them so that the first alone sees constants.
       const double   length = std::copysign(one.norm(), -one[0]);
@@ -118,8 +184,8 @@ namespace MFD
   template <int dim>
   FaceModes<dim>::FaceModes(const Mesh<dim> &mesh, const double flatness)
   {
-    reserve_large(offsets, mesh.n_faces() + 1).resize(mesh.n_faces() + 1);
-    reserve_large(modes, mesh.n_faces()).resize(mesh.n_faces());
+    resize_large(offsets, mesh.n_faces() + 1);
+    resize_large(modes, mesh.n_faces());
     AssertThrow(flatness >= 0, ExcInput("The flatness tolerance must not be negative."));
     // Rounding could give the two images of a periodic face other modes, so its owner decides.
     std::map<Index, std::vector<Mode>> received;

@@ -4,6 +4,7 @@
 
 #include "base/huge_pages.h"
 #include "base/threads.h"
+#include "cell_moments.h"
 #include "seams.h"
 #include "topology.h"
 #include "traversal.h"
@@ -66,23 +67,10 @@ namespace MFD
   void
   Mesh<dim>::compute_cell_records(const CellList<dim> &cells)
   {
-    reserve_large(records, cells.n_cells() + cells.n_cells() / 8)
-      .resize(cells.n_cells()); // with room for ghosts
+    resize_large(
+      records, cells.n_cells(), cells.n_cells() + cells.n_cells() / 8); // with room for ghosts
     parallel_for(cells.n_cells(), [&](const Index c) {
-      const Point<dim> &origin = cells.vertices[*(cells.connectivity[c].end() - 1)];
-      double            volume = 0, gross_volume = 0, largest_facet = 0;
-      Tensor<1, dim>    moment, gap;
-      cells.for_each_face(c, [&](const auto &loop) {
-        for_each_facet(cells.vertices, loop, origin, [&](const Facet<dim> &facet) {
-          const double cone = facet.cone_volume();
-          volume += cone;
-          gross_volume += std::abs(cone);
-          moment += cone * facet.center();
-          gap += facet.area_vector;
-          largest_facet = std::max(largest_facet, facet.area_vector.norm_square());
-        });
-      });
-
+      const auto [origin, volume, gross_volume, largest_facet, moment, gap] = moments_of(cells, c);
       const GlobalIndex name = internal::global_index(cells, c);
       AssertThrow(gap.norm_square() <= 1e-12 * largest_facet,
                   ExcInput("Cell ", name, " is open, or its faces are not all oriented outward."));
