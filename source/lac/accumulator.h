@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
+#include <cstring>
 #include <utility>
 #include <vector>
 
@@ -12,52 +14,71 @@ namespace MFD::internal
   public:
     explicit Accumulator(const int size)
       : values(size)
-      , is_used(size)
-      , used(size + 1)
     {
+    }
+
+    /// Adds the @p n entries that entry_at(k) gives as a column and a value.
+    template <typename Function>
+    void
+    add_entries(const std::size_t n, const Function &entry_at)
+    {
+      if (n_used + n > used.size())
+        used.resize(2 * (n_used + n));
+      double *const sums = values.data();
+      int          *next = used.data() + n_used;
+      for (std::size_t k = 0; k < n; ++k)
+        {
+          // A zero marks a free place. If a sum cancels, its place is listed again, and drain()
+          // skips that.
+          const auto [column, value] = entry_at(k);
+          const double before        = sums[column];
+          *next                      = column;
+          next += is_free(before);
+          sums[column] = before + value;
+        }
+      n_used = next - used.data();
     }
 
     void
     add(const int column, const double value)
     {
-      used[n_used] = column;
-      n_used += 1 - std::exchange(is_used[column], 1);
-      values[column] += value;
+      add_entries(1, [&](std::size_t) { return std::pair(column, value); });
+    }
+
+    double
+    operator[](const int column) const
+    {
+      return values[column];
     }
 
     void
     sort_by_column()
     {
-      std::sort(used.begin(), used.begin() + n_used);
+      std::sort(used.begin(), used.begin() + std::ptrdiff_t(n_used));
     }
 
-    /// Puts the @p n greatest entries first.
-    void
-    select(const int n)
-    {
-      if (n_used > n)
-        std::partial_sort(used.begin(),
-                          used.begin() + n,
-                          used.begin() + n_used,
-                          [&](const int a, const int b) { return values[a] > values[b]; });
-    }
-
-    /// Calls visit(column, value) for each entry, and forgets them.
+    /// Calls visit(column, value) for each entry that is not zero, and forgets them.
     template <typename Visitor>
     void
     drain(const Visitor &visit)
     {
-      for (int k = 0; k < n_used; ++k)
-        {
-          is_used[used[k]] = 0;
-          visit(used[k], std::exchange(values[used[k]], 0));
-        }
-      n_used = 0;
+      for (std::size_t k = 0, n = std::exchange(n_used, 0); k < n; ++k)
+        if (const double value = std::exchange(values[used[k]], 0); !is_free(value))
+          visit(used[k], value);
     }
 
   private:
+    /// Compares the bits, which needs no branch for a NaN. A sum that starts from 0 is never -0.
+    static bool
+    is_free(const double value)
+    {
+      std::uint64_t bits = 0;
+      std::memcpy(&bits, &value, sizeof(value));
+      return bits == 0;
+    }
+
     std::vector<double> values;
-    std::vector<int>    is_used, used;
-    int                 n_used = 0;
+    std::vector<int>    used;
+    std::size_t         n_used = 0;
   };
 } // namespace MFD::internal

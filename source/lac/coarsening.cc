@@ -14,35 +14,40 @@ namespace MFD::internal
     class Strength
     {
     public:
-      Strength(const SparseRows &A, const std::vector<char> &is_active)
+      Strength(const SparseRows          &A,
+               const std::vector<double> &diagonal,
+               const std::vector<char>   &is_active)
         : A(A)
       {
         constexpr double threshold = 0.35;
-        reserve_large(scales, A.n_columns).resize(A.n_rows);
-        reserve_large(floors, A.n_columns).resize(A.n_rows);
-        for (int i = 0; i < A.n_rows; ++i)
-          if (is_active[i])
-            scales[i] = 1 / std::sqrt(A.entries[A.diagonal_place(i)]);
+        resize_large(scales, A.n_rows, A.n_columns);
+        resize_large(floors, A.n_rows, A.n_columns);
+        split_vector(A.n_rows).for_each(
+          [&](const Index i) { scales[i] = is_active[i] ? 1 / std::sqrt(diagonal[i]) : 0; });
         scales = with_ghosts(A.layout, std::move(scales));
-        for (int i = 0; i < A.n_rows; ++i)
-          {
-            double largest = 1e-3;
-            for (int k = A.offsets[i]; k < A.offsets[i + 1]; ++k)
-              largest = std::max(largest, -A.entries[k] * scales[i] * scales[A.columns[k]]);
-            floors[i] = std::sqrt(threshold * largest);
-          }
+        A.split().for_each([&](const Index i) {
+          double least = 0;
+          for (int k = A.offsets[i]; k < A.offsets[i + 1]; ++k)
+            least = std::min(least, A.entries[k] * scales[A.columns[k]]);
+          floors[i] = std::sqrt(threshold * std::max(1e-3, -least * scales[i]));
+        });
         floors = with_ghosts(A.layout, std::move(floors));
       }
 
-      /// Calls visit(j, -a_ij) for the strong neighbors j of row @p i, ghosts included.
-      template <typename Visitor>
-      void
-      for_each(const int i, const Visitor &visit) const
+      /// Sets the start of @p places to those of the strong entries of row @p i, and returns them.
+      ArrayView<const int>
+      find(const int i, std::vector<int> &places) const
       {
-        for (int k = A.offsets[i]; k < A.offsets[i + 1]; ++k)
-          if (const int j = A.columns[k];
-              - A.entries[k] * scales[i] * scales[j] > floors[i] * floors[j])
-            visit(j, -A.entries[k]);
+        const int begin = A.offsets[i], end = A.offsets[i + 1];
+        places.resize(std::max<std::size_t>(places.size(), end - begin));
+        const double scale = -scales[i], floor = floors[i];
+        std::size_t  n = 0;
+        for (int k = begin; k < end; ++k) // without a branch, which could not be predicted
+          {
+            places[n] = k;
+            n += A.entries[k] * scale * scales[A.columns[k]] > floor * floors[A.columns[k]];
+          }
+        return {places.data(), n};
       }
 
     private:
@@ -80,22 +85,21 @@ namespace MFD::internal
       void
       found(const int i, const Strength &strength)
       {
-        int    n_free = 0, n_taken = 0, partner = none;
-        double strongest = 0;
-        strength.for_each(i, [&](const int j, const double coupling) {
-          if (j < A.n_rows)
+        int        n_free = 0, n_taken = 0, partner = none;
+        double     strongest = 0;
+        const auto strong    = strength.find(i, places);
+        for (const int k : strong)
+          if (const int j = A.columns[k]; j < A.n_rows)
             ++(of_row[j] == none ? n_free : n_taken);
-          else if (coupling > strongest)
-            std::tie(strongest, partner) = std::pair(coupling, j);
-        });
+          else if (-A.entries[k] > strongest)
+            std::tie(strongest, partner) = std::pair(-A.entries[k], j);
         if (n_free + n_taken == 0 && partner != none)
           partners.emplace_back(i, partner);
         if (n_free == 0 || n_taken > 0)
           return;
-        strength.for_each(i, [&](const int j, double) {
-          if (j < A.n_rows)
-            of_row[j] = n_owned;
-        });
+        for (const int k : strong)
+          if (A.columns[k] < A.n_rows)
+            of_row[A.columns[k]] = n_owned;
         of_row[i] = n_owned++;
       }
 
@@ -153,6 +157,7 @@ namespace MFD::internal
 
       const SparseRows &A;
       int               n_owned = 0;
+      std::vector<int>  places;
 
       /// The rows that wait for another rank, each with its strongest neighbor.
       std::vector<std::pair<int, int>> partners;
@@ -162,18 +167,23 @@ namespace MFD::internal
     void
     append_truncated(Accumulator &row, Lists<Prolongation::Weight> &rows)
     {
-      constexpr int width = 4;
-      row.select(width);
-      std::array<std::pair<int, double>, width> kept;
-      int                                       n   = 0;
-      double                                    sum = 0, dropped = 0;
+      constexpr int                             width = 4;
+      std::array<std::pair<int, double>, width> kept{};
+      int                                       n     = 0;
+      double                                    total = 0, sum = 0;
       row.drain([&](const int column, const double value) {
-        (n < width ? sum : dropped) += value;
-        if (n < width)
-          kept[n++] = {column, value};
+        total += value;
+        int place = n < width ? n++ : width;
+        for (; place > 0 && kept[place - 1].second < value; --place)
+          if (place < width)
+            kept[place] = kept[place - 1];
+        if (place < width)
+          kept[place] = {column, value};
       });
+      for (const auto &[column, value] : kept)
+        sum += value;
       for (int k = 0; k < n; ++k)
-        rows.entries.push_back({kept[k].first, float(kept[k].second * (1 + dropped / sum))});
+        rows.entries.push_back({kept[k].first, float(kept[k].second * (total / sum))});
     }
   } // namespace
 
@@ -185,46 +195,57 @@ namespace MFD::internal
     const std::vector<char> all_ones = with_ghosts(A.layout, one);
     std::vector<char>       is_active(A.n_rows);
     std::vector<float>      leaks(A.n_rows);
-    for (int i = 0; i < A.n_rows; ++i)
-      if (one[i] && !A.is_isolated(i))
-        {
-          const double sum = A.sum(A.offsets[i], A.offsets[i + 1], [&](const int j) {
-            return all_ones[j] != 0 ? 1. : 0.;
-          });
-          leaks[i]         = float(std::clamp(sum / A.entries[A.diagonal_place(i)], 0., 1.));
-          is_active[i]     = 1;
-        }
+    std::vector<double>     diagonal;
+    resize_large(diagonal, A.n_rows);
+    A.split().for_each([&](const int i) {
+      if (!one[i] || A.is_isolated(i))
+        return;
+      const double sum =
+        A.sum(A.offsets[i], A.offsets[i + 1], [&](const int j) { return double(all_ones[j]); });
+      diagonal[i]  = A.entries[A.diagonal_place(i)];
+      leaks[i]     = float(std::clamp(sum / diagonal[i], 0., 1.));
+      is_active[i] = 1;
+    });
+    if (&guide != &A)
+      diagonal = guide.diagonal();
 
-    const Strength    strength(guide, is_active);
+    const Strength    strength(guide, diagonal, is_active);
     const Aggregation aggregates(guide, strength, is_active);
+    const Layout     &coarse = aggregates.layout;
 
     // One damped Jacobi step on the aggregates' indicators, along the strong couplings.
-    const double damping = &guide == &A ? 0.85 : 0.67;
-    Prolongation P{aggregates.layout, {}};
-    Accumulator  row(P.coarse->locally_owned_size() + P.coarse->n_ghost_indices());
-    std::vector<std::pair<int, double>> strong;
-    reserve_large(P.rows.offsets, A.n_rows + 1);
-    reserve_large(P.rows.entries, 4 * std::size_t(A.n_rows));
-    for (int i = 0; i < A.n_rows; ++i)
-      {
-        if (is_active[i])
-          {
-            double total = 0;
-            strong.clear();
-            strength.for_each(i, [&](const int j, const double coupling) {
-              strong.emplace_back(aggregates.of_row[j], coupling);
-              total += coupling;
-            });
-            const double leak =
-                           leaks[i] > 1e-6 ? leaks[i] * guide.entries[guide.diagonal_place(i)] : 0,
-                         factor = damping / (total + leak);
-            row.add(aggregates.of_row[i], total > 0 ? 1 - damping : std::max(1. - leaks[i], 1e-3));
-            for (const auto &[aggregate, coupling] : strong)
-              row.add(aggregate, factor * coupling);
-            append_truncated(row, P.rows);
-          }
-        P.rows.close_list();
-      }
-    return P;
+    const double damping     = &guide == &A ? 0.85 : 0.67;
+    const auto   smooth_rows = [&](const int begin, const int end) {
+      Lists<Prolongation::Weight> rows;
+      reserve_large(rows.offsets, A.n_rows - begin + 1);
+      reserve_large(rows.entries, 4 * std::size_t(begin == 0 ? A.n_rows : end - begin));
+      Accumulator      row(coarse->locally_owned_size() + coarse->n_ghost_indices());
+      std::vector<int> places;
+      for (int i = begin; i < end; ++i)
+        {
+          if (is_active[i])
+            {
+              const auto strong = strength.find(i, places);
+              double     total  = 0;
+              for (const int k : strong)
+                total -= guide.entries[k];
+              const double leak   = leaks[i] > 1e-6 ? leaks[i] * diagonal[i] : 0,
+                           factor = damping / (total + leak);
+              row.add(aggregates.of_row[i],
+                      total > 0 ? 1 - damping : std::max(1. - leaks[i], 1e-3));
+              row.add_entries(strong.size(), [&](const std::size_t k) {
+                return std::pair(aggregates.of_row[guide.columns[strong[k]]],
+                                 -factor * guide.entries[strong[k]]);
+              });
+              append_truncated(row, rows);
+            }
+          rows.close_list();
+        }
+      return rows;
+    };
+    auto parts = guide.split().collect(smooth_rows);
+    for (std::size_t part = 1; part < parts.size(); ++part)
+      parts[0].append(parts[part]);
+    return {coarse, std::move(parts[0])};
   }
 } // namespace MFD::internal

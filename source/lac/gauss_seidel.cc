@@ -1,74 +1,252 @@
 #include "gauss_seidel.h"
 
+#include <cstring>
+
 #include "base/huge_pages.h"
+#include "base/vectorize.h"
+#include "wavefront.h"
 
 namespace MFD::internal
 {
   namespace
   {
-    /// The passes take turns in blocks of this many rows.
-    constexpr int block = 256;
+    using Pair = GaussSeidel::Pair;
 
+    /// Sums in the @p direction of the sweep, so that the value that it has just set comes last.
+    template <int direction = 1>
+    double
+    pair_product(const Pair *const begin, const Pair *const end, const double *u)
+    {
+      using Two = double __attribute__((vector_size(16)));
+      Two sums  = {0, 0};
+      for (const Pair *left = begin, *right = end; left != right;)
+        {
+          const Pair &pair = direction > 0 ? *left++ : *--right;
+          sums += Two{pair.values[0], pair.values[1]} * Two{u[pair.columns[0]], u[pair.columns[1]]};
+        }
+      return sums[0] + sums[1];
+    }
+
+    /// The products of a triangle's rows, with its arrays at hand, for a pass in the @p direction 1
+    /// or -1.
+    template <int direction>
+    struct Products
+    {
+      template <typename Triangle>
+      explicit Products(const Triangle &triangle)
+        : offsets(triangle.offsets.get())
+        , pairs(triangle.pairs.get())
+      {
+      }
+
+      double
+      operator()(const long row, const double *u) const
+      {
+        prefetch(pairs + offsets[row], direction * 1024);
+        prefetch(pairs + offsets[row], direction * 1088);
+        return pair_product<direction>(pairs + offsets[row], pairs + offsets[row + 1], u);
+      }
+
+      const int  *offsets;
+      const Pair *pairs;
+    };
+
+    /// The power of 2 that brings a positive @p value into [1, 2).
+    double
+    binary_scale(const double value)
+    {
+      std::uint64_t bits = 0;
+      std::memcpy(&bits, &value, sizeof(value));
+      bits         = (2046 - std::clamp<std::uint64_t>(bits >> 52U & 2047U, 1, 2045)) << 52U;
+      double scale = 0;
+      std::memcpy(&scale, &bits, sizeof(scale));
+      return scale;
+    }
   } // namespace
 
-  GaussSeidel::GaussSeidel(const SparseRows &matrix, const double relaxation)
-    : A(matrix)
-    , ghost_starts(A.n_columns > A.n_rows ? A.n_rows : 0)
-    , owned_ends(ghost_starts.empty() ? A.offsets + 1 : ghost_starts.data())
+  GaussSeidel::Part::Part(const SparseRows        &A,
+                          const int                begin,
+                          const int                end,
+                          const std::vector<char> &one,
+                          const double             relaxation)
+    : first(begin)
+    , size(end - begin)
+    , rows(allocate_large<Row>(size))
   {
-    reserve_large(weights, A.n_rows);
-    reserve_large(diagonals, A.n_rows);
-    for (int i = 0; i < A.n_rows; ++i)
+    for (Triangle *triangle : {&lower, &upper})
       {
-        const double diagonal = A.entries[diagonals.emplace_back(A.diagonal_place(i))];
-        double       outside  = 0;
-        int          k        = A.offsets[i + 1];
-        for (; A.columns[k - 1] >= A.n_rows; --k)
-          outside += std::abs(A.entries[k - 1]);
-        if (!ghost_starts.empty())
-          ghost_starts[i] = k;
-        lag = std::max({lag, A.columns[k - 1] - i + 1, i - A.columns[A.offsets[i]] + 1});
-        // Sweeping side by side converges if the diagonal outweighs the couplings between ranks.
-        weights.push_back(1 / std::max(diagonal / relaxation, 0.5 * diagonal + 0.55 * outside));
+        triangle->offsets    = allocate_large<int>(size + 1);
+        triangle->pairs      = allocate_large<Pair>((A.offsets[end] - A.offsets[begin]) /
+                                               2); // untouched pages cost nothing
+        triangle->offsets[0] = 0;
       }
+    for (int i = begin; i < end; ++i)
+      {
+        // The row is: other parts, lower, diagonal, upper, other parts.
+        const int start = A.offsets[i], stop = A.offsets[i + 1], middle = A.diagonal_place(i);
+        int       low = start, high = stop;
+        while (A.columns[low] < begin)
+          ++low;
+        while (A.columns[high - 1] >= end)
+          --high;
+        lag = std::max({lag, A.columns[high - 1] - i + 1, i - A.columns[low] + 1});
+
+        const double scale = binary_scale(A.entries[middle]);
+        double       lost = 0, outside = 0;
+        const auto   rounded = [&](const int k) {
+          const auto value = float(scale * A.entries[k]);
+          lost += one[A.columns[k]] * (scale * A.entries[k] - value);
+          return value;
+        };
+        const auto pack = [&](int k, const int last, const int origin, Pair *next) {
+          for (; k + 1 < last; k += 2)
+            *next++ = {{A.columns[k] - origin, A.columns[k + 1] - origin},
+                       {rounded(k), rounded(k + 1)}};
+          if (k < last)
+            *next = {{A.columns[k] - origin, A.columns[k] - origin}, {rounded(k), 0}};
+        };
+        const auto append = [&](const int from, const int to, Triangle &triangle) {
+          pack(from, to, first, triangle.pairs.get() + triangle.offsets[i - first]);
+          triangle.offsets[i - first + 1] = triangle.offsets[i - first] + (to - from + 1) / 2;
+        };
+        append(low, middle, lower);
+        append(middle + 1, high, upper);
+        if (low > start || high < stop)
+          {
+            for (const auto &[from, to] : {std::pair(start, low), {high, stop}})
+              {
+                const std::size_t before = outer.entries.size();
+                outer.entries.resize(before + (to - from + 1) / 2);
+                pack(from, to, 0, outer.entries.data() + before);
+                for (int k = from; k < to; ++k)
+                  outside += scale * std::abs(A.entries[k]);
+              }
+            outer.close_list();
+            rim.push_back(i - first);
+          }
+        // Sweeping side by side converges if the diagonal outweighs the couplings between parts.
+        const double diagonal = scale * A.entries[middle] + one[i] * lost;
+        rows[i - first]       = {
+                scale, diagonal, 1 / std::max(diagonal / relaxation, 0.5 * diagonal + 0.55 * outside)};
+      }
+    outer_sums.resize(rim.size());
+    rim.insert(rim.begin(), -1); // these end a search
+    rim.push_back(-1);
+  }
+
+  GaussSeidel::GaussSeidel(const SparseRows &matrix, std::vector<char> one, const double relaxation)
+    : split(matrix.split())
+  {
+    if (split.n_parts() > 1 || matrix.layout->n_mpi_processes() > 1)
+      stages = {Sweeps::first, Sweeps::second};
+    one   = with_ghosts(matrix.layout, std::move(one));
+    parts = split.collect(
+      [&](const int begin, const int end) { return Part(matrix, begin, end, one, relaxation); });
   }
 
   void
-  GaussSeidel::begin(const double *b, Vector &vector, double *residual)
+  GaussSeidel::sweep_forward(const Part         &part,
+                             const Sweeps        sweeps,
+                             const double *const b,
+                             double *const       u,
+                             double *const       residual)
   {
-    double *const u = vector.begin(), *const changes = residual;
-    const auto for_block = [&](const long first, const auto &visit) {
-      for (long i = std::max(first, 0L), end = std::min<long>(first + block, A.n_rows); i < end;
-           ++i)
-        visit(i);
+    const Products<1> lower(part.lower), upper(part.upper);
+    const Row *const  rows    = part.rows.get();
+    const int *const  rim     = part.rim.data() + 1;
+    double *const     changes = residual;
+    std::size_t       next    = 0;
+    // The first sweep starts from zero, and only the later rows' changes leave a residual.
+    const auto first = [&](const long i) {
+      u[i] = rows[i].weight * (rows[i].scale * b[i] - lower(i, u));
     };
-    for (long front = 0; front < A.n_rows + 2L * lag; front += block)
-      {
-        // The first sweep starts from zero, and only the later rows' changes leave a residual.
-        for_block(front, [&](const long i) {
-          u[i] = weights[i] * (b[i] - A.product(A.offsets[i], diagonals[i], u));
-        });
-        for_block(front - lag, [&](const long i) {
-          u[i] += changes[i] = weights[i] * (b[i] - A.product(A.offsets[i], owned_ends[i], u));
-        });
-        for_block(front - 2L * lag, [&](const long i) {
-          residual[i] = changes[i] / weights[i] - A.product(diagonals[i], owned_ends[i], changes);
-        });
-      }
-    update_ghosts(vector);
-    for (int i = 0; i < int(ghost_starts.size()); ++i)
-      residual[i] -= A.product(ghost_starts[i], A.offsets[i + 1], u);
+    const auto second = [&](const long i) {
+      double rest = rows[i].scale * b[i] - rows[i].diagonal * u[i];
+      if (rim[next] == i)
+        rest -= part.outer_sums[next++];
+      u[i] += changes[i] = rows[i].weight * (rest - upper(i, u) - lower(i, u));
+    };
+    const auto last = [&](const long i) {
+      residual[i] =
+        (changes[i] * (1 / rows[i].weight - rows[i].diagonal) - upper(i, changes)) / rows[i].scale;
+    };
+    const Wavefront front{0, part.size, part.lag};
+    if (sweeps == Sweeps::both)
+      front.run<1>(first, second, last);
+    else if (sweeps == Sweeps::first)
+      front.run<1>(first);
+    else
+      front.run<1>(second, last);
   }
 
   void
-  GaussSeidel::finish(const double *b, Vector &vector)
+  GaussSeidel::sweep_backward(const Part         &part,
+                              const Sweeps        sweeps,
+                              const double *const b,
+                              double *const       u)
   {
-    update_ghosts(vector);
-    double *const u = vector.begin();
-    for (long front = A.n_rows; front > -lag; front -= block)
-      for (const long end : {front, front + lag})
-        for (long i = std::min<long>(end, A.n_rows), first = std::max(end - block, 0L);
-             i-- > first;)
-          u[i] += weights[i] * (b[i] - A.product(A.offsets[i], A.offsets[i + 1], u));
+    const Products<-1> lower(part.lower), upper(part.upper);
+    const Row *const   rows  = part.rows.get();
+    const int *const   rim   = part.rim.data();
+    const auto         relax = [&](const long i, std::size_t &rim_left) {
+      double rest = rows[i].scale * b[i] - rows[i].diagonal * u[i];
+      if (rim[rim_left] == i)
+        rest -= part.outer_sums[--rim_left];
+      u[i] += rows[i].weight * (rest - lower(i, u) - upper(i, u));
+    };
+    std::size_t     first_left = part.outer_sums.size(), second_left = first_left;
+    const auto      first = [&](const long i) { relax(i, first_left); };
+    const Wavefront front{0, part.size, part.lag};
+    if (sweeps == Sweeps::both)
+      front.run<-1>(first, [&](const long i) { relax(i, second_left); });
+    else
+      front.run<-1>(first);
+  }
+
+  void
+  GaussSeidel::find_outer_sums(const Vector &u)
+  {
+    update_ghosts(u);
+    split.run([&](const Index p, Index, Index) {
+      for (Index r = 0; r < parts[p].outer.size(); ++r)
+        parts[p].outer_sums[r] =
+          pair_product(parts[p].outer[r].begin(), parts[p].outer[r].end(), u.begin());
+    });
+  }
+
+  void
+  GaussSeidel::add_outer_sums(const double factor, double *residual) const
+  {
+    for (const Part &part : parts)
+      for (Index r = 0; r < part.outer.size(); ++r)
+        residual[part.first + part.rim[r + 1]] +=
+          factor * part.outer_sums[r] / part.rows[part.rim[r + 1]].scale;
+  }
+
+  void
+  GaussSeidel::begin(const double *b, Vector &u, double *residual)
+  {
+    for (const Sweeps sweeps : stages)
+      {
+        split.run([&](const Index p, const Index first, Index) {
+          sweep_forward(parts[p], sweeps, b + first, u.begin() + first, residual + first);
+        });
+        if (sweeps == Sweeps::second) // its residual has the sums that it was given
+          add_outer_sums(1, residual);
+        find_outer_sums(u);
+      }
+    add_outer_sums(-1, residual);
+  }
+
+  void
+  GaussSeidel::finish(const double *b, Vector &u)
+  {
+    for (const Sweeps sweeps : stages)
+      {
+        find_outer_sums(u);
+        split.run([&](const Index p, const Index first, Index) {
+          sweep_backward(parts[p], sweeps, b + first, u.begin() + first);
+        });
+      }
   }
 } // namespace MFD::internal

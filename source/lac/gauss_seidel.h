@@ -1,34 +1,94 @@
 #pragma once
 
+#include <mfdeal/base/lists.h>
+
 #include "smoother.h"
 
 namespace MFD::internal
 {
   /**
-   * Two forward sweeps before, and two backward sweeps after, on all ranks side by side. Each pass
-   * follows the one before it by the bandwidth of the matrix, and so finds its rows still in the
-   * cache.
+   * Two forward sweeps before, and two backward sweeps after. Threads and ranks sweep their parts
+   * side by side, and exchange values after each sweep.
+   *
+   * The time goes into reading the matrix. So the sweeps read a copy of each triangle in single
+   * precision, and each pass follows the one before it by the bandwidth, where its rows are still
+   * in the cache. The vectors stay in double precision, and the copy has the row sums of the
+   * matrix, so that rounding does not hide a piece that is weakly held.
    */
   class GaussSeidel : public Smoother
   {
   public:
-    /// Each step is the plain one times the @p relaxation, which is below 2.
-    GaussSeidel(const SparseRows &matrix, double relaxation);
+    /// Each step is the plain one times the @p relaxation, which is below 2. The row sums are those
+    /// with the constant function @p one. Collective.
+    GaussSeidel(const SparseRows &matrix, std::vector<char> one, double relaxation);
 
     void
     begin(const double *b, Vector &u, double *residual) override;
     void
     finish(const double *b, Vector &u) override;
 
+    /// Two entries of a row.
+    struct Pair
+    {
+      std::array<int, 2>   columns;
+      std::array<float, 2> values;
+    };
+
+    /// A row is kept times a power of 2, which changes no digit, and brings it into the range of
+    /// single precision.
+    struct Row
+    {
+      double scale, diagonal, weight;
+    };
+
   private:
-    SparseRows          A;
-    std::vector<double> weights;
+    /// The rows of one thread.
+    struct Part
+    {
+      Part() = default;
+      Part(
+        const SparseRows &A, int begin, int end, const std::vector<char> &one, double relaxation);
 
-    /// For each row, the place of its diagonal entry, and the end of its owned columns.
-    std::vector<int> diagonals, ghost_starts;
-    const int       *owned_ends;
+      /// The entries on one side of the diagonal.
+      struct Triangle
+      {
+        std::unique_ptr<int[]>  offsets;
+        std::unique_ptr<Pair[]> pairs;
+      };
 
-    /// More than the distance between any row and its owned columns.
-    int lag = 1;
+      int                    first = 0, size = 0;
+      std::unique_ptr<Row[]> rows;
+      Triangle               lower, upper;
+
+      /// More than the distance between any row and its columns in the part.
+      int lag = 1;
+
+      /// The rows with columns in other parts, those entries, and room for their products.
+      std::vector<int>    rim;
+      Lists<Pair>         outer;
+      std::vector<double> outer_sums;
+    };
+
+    enum class Sweeps
+    {
+      first,
+      second,
+      both
+    };
+
+    static void
+    sweep_forward(const Part &part, Sweeps sweeps, const double *b, double *u, double *residual);
+    static void
+    sweep_backward(const Part &part, Sweeps sweeps, const double *b, double *u);
+    void
+    find_outer_sums(const Vector &u);
+    void
+    add_outer_sums(double factor, double *residual) const;
+
+    Split             split;
+    std::vector<Part> parts;
+
+    /// What the parts do between two exchanges.
+    std::vector<Sweeps> stages = {Sweeps::both};
   };
 } // namespace MFD::internal

@@ -102,14 +102,20 @@ namespace MFD::internal
       std::array<double, 2>
       norms(const Vector &residual) const
       {
-        double square = 0, sum = 0;
-        for (std::size_t i = 0; i < system.inverse_diagonal.size(); ++i)
-          {
-            const double entry = residual.begin()[i], scaled = entry * system.inverse_diagonal[i];
-            square += scaled * scaled;
-            sum += std::abs(entry);
-          }
-        std::array<double, 2> sums = {square, sum};
+        const auto sum_range = [&](const Index begin, const Index end) {
+          double square = 0, sum = 0;
+          for (Index i = begin; i < end; ++i)
+            {
+              const double entry = residual.begin()[i], scaled = entry * system.inverse_diagonal[i];
+              square += scaled * scaled;
+              sum += std::abs(entry);
+            }
+          return std::pair(square, sum);
+        };
+        std::array<double, 2> sums{};
+        for (const auto &[square, sum] :
+             split_vector(system.inverse_diagonal.size()).collect(sum_range))
+          sums = {sums[0] + square, sums[1] + sum};
         all_reduce({sums.data(), sums.size()}, MPI_SUM, residual.get_mpi_communicator());
         return {std::sqrt(sums[0]), sums[1]};
       }

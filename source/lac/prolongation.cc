@@ -26,18 +26,7 @@ namespace MFD::internal
         : P(P)
         , A(A)
         , n_known(P.coarse->locally_owned_size() + P.coarse->n_ghost_indices())
-        , half(A.n_columns)
       {
-        transposed.offsets.assign(n_known + 1, 0);
-        for (const Weight &weight : P.rows.entries)
-          ++transposed.offsets[weight.column + 1];
-        reserve_large(transposed.entries, P.rows.entries.size());
-        transposed.allocate_from_lengths();
-        std::vector<Index> next = transposed.offsets;
-        for (int i = 0; i < A.n_rows; ++i)
-          for (const auto &[column, value] : P.rows[i])
-            transposed.entries[next[column]++] = {i, value};
-
         const auto imported =
           import_rows<std::pair<DoFIndex, float>>(A.layout, [&](const Index row, auto &list) {
             for (const auto &[column, value] : P.rows[row])
@@ -73,16 +62,28 @@ namespace MFD::internal
         return n_known + int(further_numbers.size());
       }
 
-      /// Adds @p row to @p sums: first P^T A, and then its product with P.
+      /// Adds @p row to @p sums: first P^T A, in the empty accumulator @p half, and then its
+      /// product with P.
       void
-      add(const int row, Accumulator &sums)
+      add(const int row, Accumulator &half, Accumulator &sums) const
       {
-        for (const auto &[i, weight] : transposed[row])
-          for (int k = A.offsets[i], end = A.offsets[i + 1]; k < end; ++k)
-            half.add(A.columns[k], weight * A.entries[k]);
+        for (const Weight &weight : P.transposed[row])
+          {
+            if (&weight + 6 < P.transposed.entries.data() + P.transposed.entries.size())
+              A.prefetch_row((&weight + 6)->column);
+            const int first = A.offsets[weight.column];
+            half.add_entries(A.offsets[weight.column + 1] - first,
+                             [columns = A.columns + first,
+                              entries = A.entries + first,
+                              factor  = double(weight.value)](const std::size_t k) {
+                               return std::pair(columns[k], factor * entries[k]);
+                             });
+          }
         half.drain([&](const int j, const double value) {
-          for (const auto &[column, weight] : j < A.n_rows ? P.rows[j] : ghost_rows[j - A.n_rows])
-            sums.add(column, value * weight);
+          const auto weights = j < A.n_rows ? P.rows[j] : ghost_rows[j - A.n_rows];
+          sums.add_entries(weights.size(), [&](const std::size_t k) {
+            return std::pair(weights[k].column, value * weights[k].value);
+          });
         });
       }
 
@@ -91,23 +92,24 @@ namespace MFD::internal
       const int           n_known;
 
     private:
-      Lists<Weight>           transposed, ghost_rows;
+      Lists<Weight>           ghost_rows;
       std::map<DoFIndex, int> further_columns;
       std::vector<DoFIndex>   further_numbers;
-      Accumulator             half;
     };
 
     /// Sends the rows that other ranks own, and returns the entries for this one, by rows.
     std::vector<Entry>
     exchange_rows(RowProduct &product)
     {
+      if (n_ranks(product.A.communicator()) == 1)
+        return {};
       const Owners    owner_of(product.P.coarse);
       Messages<Entry> outgoing;
-      Accumulator     sums(product.n_columns());
+      Accumulator     half(product.A.n_columns), sums(product.n_columns());
       for (int row = int(product.P.coarse->locally_owned_size()); row < product.n_known; ++row)
         {
           const DoFIndex number = product.global_number(row);
-          product.add(row, sums);
+          product.add(row, half, sums);
           sums.drain(
             [&, &message = outgoing[owner_of(number)]](const int column, const double value) {
               message.push_back({number, product.global_number(column), value});
@@ -121,31 +123,66 @@ namespace MFD::internal
       });
       return entries;
     }
+
+    double
+    weighted_sum(const ArrayView<const Weight> &weights, const double *values)
+    {
+      double sum = 0;
+      for (const auto &[column, weight] : weights)
+        sum += weight * values[column];
+      return sum;
+    }
+
+    Split
+    split_lists(const Lists<Weight> &lists)
+    {
+      return {lists.size(), 2 * lists.entries.size()};
+    }
   } // namespace
+
+  Prolongation::Prolongation(Layout layout, Lists<Weight> weights)
+    : coarse(std::move(layout))
+    , rows(std::move(weights))
+  {
+    // Each thread counts the entries that it has for a column, and then gets a place for them.
+    const Index n_columns = coarse->locally_owned_size() + coarse->n_ghost_indices();
+    const Split split     = split_lists(rows);
+    auto        places    = split.collect([&](const Index begin, const Index end) {
+      std::vector<Index> counts(n_columns);
+      for (Index k = rows.offsets[begin]; k < rows.offsets[end]; ++k)
+        ++counts[rows.entries[k].column];
+      return counts;
+    });
+    for (Index column = 0, next = 0; column < n_columns; ++column)
+      {
+        for (std::vector<Index> &own : places)
+          next += std::exchange(own[column], next);
+        transposed.offsets.push_back(next);
+      }
+    resize_large(transposed.entries, rows.entries.size());
+    split.run([&](const Index part, const Index begin, const Index end) {
+      for (Index i = begin; i < end; ++i)
+        for (const auto &[column, value] : rows[i])
+          transposed.entries[places[part][column]++] = {int(i), value};
+    });
+  }
 
   void Prolongation::restrict(const double *fine, Vector &result) const
   {
     result.zero_out_ghost_values();
-    std::fill(result.begin(), result.end(), 0.);
-    double *const sums = result.begin();
-    for (Index i = 0; i < rows.size(); ++i)
-      for (const auto &[column, weight] : rows[i])
-        sums[column] += weight * fine[i];
+    split_lists(transposed).for_each([this, fine, sums = result.begin()](const Index i) {
+      sums[i] = weighted_sum(transposed[i], fine);
+    });
     add_ghosts(result);
   }
 
   void
-  Prolongation::add_to(const Vector &values, double *fine) const
+  Prolongation::add_to(const Vector &values, double *fine, const double factor) const
   {
     update_ghosts(values);
-    const double *const u = values.begin();
-    for (Index i = 0; i < rows.size(); ++i)
-      {
-        double sum = 0;
-        for (const auto &[column, weight] : rows[i])
-          sum += weight * u[column];
-        fine[i] += sum;
-      }
+    split_lists(rows).for_each([this, fine, factor, u = values.begin()](const Index i) {
+      fine[i] += factor * weighted_sum(rows[i], u);
+    });
   }
 
   SparseRows
@@ -154,43 +191,56 @@ namespace MFD::internal
     const int                n_rows = int(coarse->locally_owned_size());
     RowProduct               product(*this, A);
     const std::vector<Entry> received = exchange_rows(product);
+    std::vector<int>         received_columns;
+    received_columns.reserve(received.size());
     for (const Entry &entry : received)
-      product.local_number(entry.column);
+      received_columns.push_back(product.local_number(entry.column));
     std::vector<DoFIndex> ghosts;
     for (int column = n_rows; column < product.n_columns(); ++column)
       ghosts.push_back(product.global_number(column));
     sort_unique(ghosts);
     const Layout layout = make_layout(n_rows, ghosts, A.communicator());
 
-    SparseRows::Arrays result;
-    reserve_large(result.columns, A.offsets[A.n_rows]); // untouched pages cost nothing
-    reserve_large(result.entries, A.offsets[A.n_rows]);
-    Accumulator                         sums(product.n_columns());
-    std::vector<std::pair<int, double>> outer;
-    auto                                next = received.begin();
-    for (int row = 0; row < n_rows; ++row)
-      {
-        sums.add(row, 0);
-        product.add(row, sums);
-        for (; next != received.end() && next->row == layout->local_to_global(row); ++next)
-          sums.add(product.local_number(next->column), next->value);
-        const auto append = [&](const int column, const double value) {
-          result.columns.push_back(column);
-          result.entries.push_back(column == row && value == 0 ? 1 : value);
-        };
-        sums.sort_by_column();
-        sums.drain([&](const int column, const double value) {
-          if (column < n_rows)
+    const auto compute_rows = [&](const Index begin, const Index end) {
+      SparseRows::Arrays result;
+      reserve_large(result.columns,
+                    A.offsets[A.n_rows] / (begin == 0 ? 1 : 4)); // untouched pages cost nothing
+      reserve_large(result.entries, result.columns.capacity());
+      const auto append = [&](const int column, const double value) {
+        result.columns.push_back(column);
+        result.entries.push_back(value);
+      };
+      Accumulator                         half(A.n_columns), sums(product.n_columns());
+      std::vector<std::pair<int, double>> outer;
+      const DoFIndex                      first = layout->local_range().first;
+      auto next = std::partition_point(received.begin(), received.end(), [&](const Entry &entry) {
+        return entry.row < first + begin;
+      });
+      for (int row = int(begin); row < int(end); ++row)
+        {
+          product.add(row, half, sums);
+          for (; next != received.end() && next->row == first + row; ++next)
+            sums.add(received_columns[next - received.begin()], next->value);
+          if (sums[row] == 0)
+            sums.add(row, 1);
+          sums.sort_by_column();
+          sums.drain([&](const int column, const double value) {
+            if (column < n_rows)
+              append(column, value);
+            else
+              outer.emplace_back(layout->global_to_local(product.global_number(column)), value);
+          });
+          std::sort(outer.begin(), outer.end());
+          for (const auto &[column, value] : outer)
             append(column, value);
-          else
-            outer.emplace_back(layout->global_to_local(product.global_number(column)), value);
-        });
-        std::sort(outer.begin(), outer.end());
-        for (const auto &[column, value] : outer)
-          append(column, value);
-        outer.clear();
-        result.offsets.push_back(int(result.columns.size()));
-      }
-    return {layout, std::move(result)};
+          outer.clear();
+          result.offsets.push_back(int(result.columns.size()));
+        }
+      return result;
+    };
+    auto parts = Split(n_rows, 4 * std::size_t(A.offsets[A.n_rows])).collect(compute_rows);
+    for (std::size_t part = 1; part < parts.size(); ++part)
+      parts[0].append(std::exchange(parts[part], {}));
+    return {layout, std::move(parts[0])};
   }
 } // namespace MFD::internal

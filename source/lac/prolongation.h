@@ -17,12 +17,15 @@ namespace MFD::internal
       float value;
     };
 
+    /// The map with these @p rows, whose columns are local numbers of the layout @p coarse.
+    Prolongation(Layout coarse, Lists<Weight> rows);
+
     /// Sets @p result, of the layout #coarse, to P^T times the owned entries @p fine.
     void restrict(const double *fine, Vector &result) const;
 
-    /// Adds P times @p values, of the layout #coarse, to the owned entries @p fine.
+    /// Adds @p factor times P times @p values, of the layout #coarse, to the owned entries @p fine.
     void
-    add_to(const Vector &values, double *fine) const;
+    add_to(const Vector &values, double *fine, double factor = 1) const;
 
     /// P^T A P. A column of P without entries gets a 1 on the diagonal.
     SparseRows
@@ -30,5 +33,8 @@ namespace MFD::internal
 
     Layout        coarse;
     Lists<Weight> rows;
+
+    /// The rows of P^T.
+    Lists<Weight> transposed;
   };
 } // namespace MFD::internal

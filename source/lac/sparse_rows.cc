@@ -13,8 +13,10 @@ namespace MFD::internal
     const std::vector<std::uint64_t> sizes = gather_sizes(n_owned, communicator);
     const std::uint64_t              first =
       std::accumulate(sizes.begin(), sizes.begin() + this_rank(communicator), std::uint64_t(0));
-    dealii::IndexSet owned(std::accumulate(sizes.begin(), sizes.end(), std::uint64_t(0))),
-      read(owned);
+    const std::uint64_t size = std::accumulate(sizes.begin(), sizes.end(), std::uint64_t(0));
+    AssertThrow(size < invalid_dof,
+                ExcInput("There are too many unknowns for a deal.II with 32-bit indices."));
+    dealii::IndexSet owned(size), read(owned);
     if (owned.size() == 0) // the search for the ghosts' owners would divide by the size
       return std::make_shared<dealii::Utilities::MPI::Partitioner>(owned, communicator);
     owned.add_range(first, first + n_owned);
@@ -61,8 +63,8 @@ namespace MFD::internal
   SparseRows::compute_residual(const double *b, const Vector &u, double *residual) const
   {
     update_ghosts(u);
-    for (int i = 0; i < n_rows; ++i)
-      residual[i] = b[i] - product(offsets[i], offsets[i + 1], u.begin());
+    split().for_each(
+      [&](const Index i) { residual[i] = b[i] - product(offsets[i], offsets[i + 1], u.begin()); });
   }
 
   int
@@ -77,15 +79,43 @@ namespace MFD::internal
   }
 
   std::vector<double>
-  SparseRows::inverse_diagonal() const
+  SparseRows::diagonal() const
   {
     std::vector<double> result;
-    reserve_large(result, n_rows).resize(n_rows);
-    for (int row = 0; row < n_rows; ++row)
-      {
-        const double size = std::abs(entries[diagonal_place(row)]);
-        result[row]       = size > 0 ? 1 / size : 1;
-      }
+    resize_large(result, n_rows, n_columns);
+    split().for_each([&](const Index row) { result[row] = entries[diagonal_place(int(row))]; });
     return result;
+  }
+
+  std::vector<double>
+  SparseRows::inverse_diagonal() const
+  {
+    return inverse_sizes(diagonal());
+  }
+
+  void
+  SparseRows::Arrays::append(const Arrays &other)
+  {
+    for (auto end = other.offsets.begin() + 1; end != other.offsets.end(); ++end)
+      offsets.push_back(int(columns.size()) + *end);
+    columns.insert(columns.end(), other.columns.begin(), other.columns.end());
+    entries.insert(entries.end(), other.entries.begin(), other.entries.end());
+  }
+
+  std::vector<double>
+  inverse_sizes(std::vector<double> values)
+  {
+    split_vector(values.size()).for_each([&](const Index i) {
+      values[i] = values[i] != 0 ? 1 / std::abs(values[i]) : 1;
+    });
+    return values;
+  }
+
+  void
+  copy_entries(const double *from, const Index n, double *to)
+  {
+    split_vector(n).run([&](Index, const Index begin, const Index end) {
+      std::copy(from + begin, from + end, to + begin);
+    });
   }
 } // namespace MFD::internal

@@ -8,6 +8,9 @@
 #include <functional>
 #include <memory>
 
+#include "base/split.h"
+#include "base/vectorize.h"
+
 namespace MFD::internal
 {
   /// The vector of the linear solvers: one array, with the ghosts after the owned entries.
@@ -41,6 +44,10 @@ namespace MFD::internal
     {
       std::vector<int>    offsets = {0}, columns;
       std::vector<double> entries;
+
+      /// Adds the rows of @p other at the end.
+      void
+      append(const Arrays &other);
     };
 
     /// A view of arrays that outlive it.
@@ -71,6 +78,17 @@ namespace MFD::internal
       return sum(begin, end, [u](const int j) { return u[j]; });
     }
 
+    /// Asks for the memory of a @p row that will soon be read out of turn.
+    void
+    prefetch_row(const int row) const
+    {
+      for (int k = offsets[row]; k < offsets[row + 1] + 7; k += 8)
+        {
+          prefetch(entries, long(sizeof(double)) * k);
+          prefetch(columns, long(sizeof(int)) * k);
+        }
+    }
+
     /// Sets @p residual to @p b - A @p u, after it has updated the ghosts of u. Collective.
     void
     compute_residual(const double *b, const Vector &u, double *residual) const;
@@ -88,6 +106,17 @@ namespace MFD::internal
     /// The place of the diagonal entry of @p row. Throws if there is none.
     int
     diagonal_place(int row) const;
+
+    /// The diagonal entries. Throws if one is missing.
+    std::vector<double>
+    diagonal() const;
+
+    /// The rows, for threads that read all their entries.
+    Split
+    split() const
+    {
+      return {Index(n_rows), std::size_t(offsets[n_rows])};
+    }
 
     /// One over the size of each diagonal entry, or 1 where that is zero.
     std::vector<double>
@@ -107,6 +136,14 @@ namespace MFD::internal
   private:
     std::shared_ptr<const Arrays> storage;
   };
+
+  /// Replaces each of the @p values by one over its size, or a zero by 1.
+  std::vector<double>
+  inverse_sizes(std::vector<double> values);
+
+  /// Copies @p n entries, on all threads.
+  void
+  copy_entries(const double *from, Index n, double *to);
 
   /// Reads the ghosts of @p vector from their owners. Collective.
   inline void

@@ -90,16 +90,16 @@ namespace MFD::internal
              const Predicate  &is_chosen,
              LinearMap (*const invert)(const SparseRows &))
     {
-      Prolongation P;
-      int          n = 0;
+      Lists<Prolongation::Weight> rows;
+      int                         n = 0;
       for (int i = 0; i < matrix.n_rows; ++i)
         {
           if (is_chosen(i) && !matrix.is_isolated(i))
-            P.rows.entries.push_back({n++, 1});
-          P.rows.close_list();
+            rows.entries.push_back({n++, 1});
+          rows.close_list();
         }
-      P.coarse         = make_layout(n, {}, matrix.communicator());
-      LinearMap solver = invert(P.galerkin_product(matrix));
+      Prolongation P(make_layout(n, {}, matrix.communicator()), std::move(rows));
+      LinearMap    solver = invert(P.galerkin_product(matrix));
       return {std::move(P), std::move(solver)};
     }
 
@@ -153,7 +153,7 @@ namespace MFD::internal
         if (faces.n_dofs_on(f) > 0 && int(local_dof(faces, f)) < matrix.n_rows)
           face_of_row[local_dof(faces, f)] = f;
 
-      Prolongation                P{nodes.partitioner(), {}};
+      Lists<Prolongation::Weight> rows;
       FaceQuadrature<dim>         quadrature;
       std::vector<Tensor<1, dim>> integrals;
       for (const Index f : face_of_row)
@@ -168,14 +168,14 @@ namespace MFD::internal
                   points[q].weight * quadrature.shape_value(v, q) * quadrature.normal(q);
             for (const auto &mode : faces.face_modes()[f])
               {
-                if (!matrix.is_isolated(P.rows.size()))
+                if (!matrix.is_isolated(rows.size()))
                   for (Index v = 0; v < vertices.size(); ++v)
-                    P.rows.entries.push_back(
+                    rows.entries.push_back(
                       {int(local_dof(nodes, vertices[v])), float(mode.dual * integrals[v])});
-                P.rows.close_list();
+                rows.close_list();
               }
           }
-      return P;
+      return {nodes.partitioner(), std::move(rows)};
     }
   } // namespace
 
@@ -205,11 +205,12 @@ namespace MFD::internal
   {
     DoFHandler<dim> nodes(faces.mesh());
     nodes.distribute_dofs(Space::nodes);
-    const std::vector<char>  one = constant_function(faces);
-    std::vector<CoarseSpace> spaces(1);
-    spaces[0].prolongation = nodal_traces(nodes, faces, matrix);
-    spaces[0].solver       = thin_nodal_cycle(
-      nodes, spaces[0].prolongation.galerkin_product(matrix), diffusion, anisotropy);
+    const std::vector<char> one    = constant_function(faces);
+    Prolongation            traces = nodal_traces(nodes, faces, matrix);
+    LinearMap               nodal_cycle =
+      thin_nodal_cycle(nodes, traces.galerkin_product(matrix), diffusion, anisotropy);
+    std::vector<CoarseSpace> spaces;
+    spaces.push_back({std::move(traces), std::move(nodal_cycle)});
     // Higher modes tie a cell's gradient to that of the next, and so its weak faces to each other.
     // Within layers these chains are two-dimensional problems, which are cheap to factorize.
     if (anisotropy.is_layered && on_any_rank(contains(one, 0), matrix.communicator()))

@@ -184,14 +184,15 @@ namespace MFD::internal
     const auto is_owned = [&](const DoFIndex dof) {
       return dof >= first && dof - first < DoFIndex(n_rows);
     };
+    const bool            is_whole = n_ranks(communicator) == 1 && A.ColMap().SameAs(A.RowMap());
     std::vector<DoFIndex> ghosts;
-    for (int j = 0; j < A.NumMyCols(); ++j)
+    for (int j = 0; j < A.NumMyCols() && !is_whole; ++j)
       if (!is_owned(global(j)))
         ghosts.push_back(global(j));
     sort_unique(ghosts);
     const Layout layout      = make_layout(n_rows, ghosts, communicator);
     bool         is_in_order = true; // Epetra has sorted each row by its own columns
-    for (int j = 0; j < A.NumMyCols() && is_in_order; ++j)
+    for (int j = 0; j < A.NumMyCols() && is_in_order && !is_whole; ++j)
       is_in_order = int(layout->global_to_local(global(j))) == j;
 
     SparseRows view(layout,

@@ -34,10 +34,10 @@ namespace MFD::internal
             auto &[rhs, correction] = coarse_vectors[s];
             spaces[s].prolongation.restrict(residual, rhs);
             spaces[s].solver(rhs.begin(), correction.begin());
-            spaces[s].prolongation.add_to(correction, u.begin());
+            spaces[s].prolongation.add_to(correction, u.begin(), spaces[s].gain);
           }
         smoother->finish(b, u);
-        std::copy(u.begin(), u.end(), result);
+        copy_entries(u.begin(), u.locally_owned_size(), result);
       }
 
     private:
@@ -73,28 +73,35 @@ namespace MFD::internal
     };
   }
 
+  CoarseSpace
+  aggregated_space(const SparseRows                &matrix,
+                   const std::vector<char>         &one,
+                   const std::optional<SparseRows> &guide)
+  {
+    Prolongation     P           = coarsen(matrix, guide ? *guide : matrix, one);
+    const SparseRows coarse      = P.galerkin_product(matrix);
+    const bool       is_stalling = P.coarse->size() > 0.7 * matrix.layout->size();
+    LinearMap        solver =
+      is_stalling ?
+               ml_multigrid(coarse) :
+               v_cycle(coarse, {}, guide ? std::optional(P.galerkin_product(*guide)) : std::nullopt);
+    return {std::move(P), std::move(solver)};
+  }
+
   LinearMap
   v_cycle(const SparseRows &matrix, std::vector<char> one, const std::optional<SparseRows> &guide)
   {
-    constexpr DoFIndex most_coarsest_rows = 400;
-    const DoFIndex     n_rows             = matrix.layout->size();
-    if (n_rows == 0)
-      return [](const double *, double *) {};
+    const DoFIndex n_rows = matrix.layout->size();
     if (n_rows <= most_coarsest_rows)
       return factorization(matrix);
 
     one.resize(matrix.n_rows, 1);
-    std::vector<CoarseSpace> spaces(1);
-    const Prolongation &P = spaces[0].prolongation = coarsen(matrix, guide ? *guide : matrix, one);
-    const SparseRows    coarse                     = P.galerkin_product(matrix);
-    const bool          is_stalling                = P.coarse->size() > 0.7 * n_rows;
-    spaces[0].solver =
-      is_stalling ?
-        ml_multigrid(coarse) :
-        v_cycle(coarse, {}, guide ? std::optional(P.galerkin_product(*guide)) : std::nullopt);
-    // Going a fifth too far saves one iteration in ten, but not on the thin cells that need a
-    // guide.
-    return two_level_cycle(
-      matrix, std::make_unique<GaussSeidel>(matrix, guide ? 1. : 1.2), std::move(spaces));
+    std::vector<CoarseSpace> spaces;
+    spaces.push_back(aggregated_space(matrix, one, guide));
+    // Going too far saves two iterations in ten, but not on the thin cells that need a guide.
+    spaces[0].gain = guide ? 1 : 1.1;
+    return two_level_cycle(matrix,
+                           std::make_unique<GaussSeidel>(matrix, std::move(one), guide ? 1. : 1.2),
+                           std::move(spaces));
   }
 } // namespace MFD::internal

@@ -153,37 +153,46 @@ namespace MFD::internal
     if (matrix != nullptr)
       matrix->subtract_flows(u, is_on_rim, residual.begin(), gross.begin());
 
-    double error = 0, error_noise = 0, resolution = 0, loss = 0, loss_noise = 0, inner_flow = 0,
-           outer_flow = 0;
-    for (Index i = 0; i < layout->locally_owned_size(); ++i)
-      {
-        const double source = load.empty() ? 0 : load[i],
-                     sink =
-                       sinks.empty() ? 0 : sinks[i] * u.above(reference_row(one, i), sink_level);
-        const double r     = residual.local_element(i) += source - sink;
-        const double noise = epsilon * (gross.local_element(i) + std::abs(source) + std::abs(sink));
-        inner_flow +=
-          one[i] * (hidden_flow ? std::abs(source - sink) : std::abs(source) + std::abs(sink));
-        loss_noise += noise;
+    const auto sum_rows = [&](const Index begin, const Index end) {
+      double error = 0, error_noise = 0, resolution = 0, loss = 0, loss_noise = 0, inner_flow = 0,
+             outer_flow = 0;
+      for (Index i = begin; i < end; ++i)
+        {
+          const double source = load.empty() ? 0 : load[i],
+                       sink =
+                         sinks.empty() ? 0 : sinks[i] * u.above(reference_row(one, i), sink_level);
+          const double r = residual.local_element(i) += source - sink;
+          const double noise =
+            epsilon * (gross.local_element(i) + std::abs(source) + std::abs(sink));
+          inner_flow +=
+            one[i] * (hidden_flow ? std::abs(source - sink) : std::abs(source) + std::abs(sink));
+          loss_noise += noise;
 
-        if (boundary.is_fixed[i])
-          {
-            outer_flow += one[i] * std::abs(r);
-            continue;
-          }
+          if (boundary.is_fixed[i])
+            {
+              outer_flow += one[i] * std::abs(r);
+              continue;
+            }
 
-        // The rounding of a Robin face's formula drops out of its flow, as far as that is settled.
-        const double face_noise = has_transfer ? 4 * epsilon * face_gross.local_element(i) : 0;
-        const double excused    = std::min(std::abs(r), face_noise);
-        loss += std::abs(r) - excused;
-        if (excused > 0)
-          loss += excused * cell_diagonal.local_element(i) /
-                  (cell_diagonal.local_element(i) + face_diagonal.local_element(i));
-        const double weight = weights.empty() ? 0 : weights[i];
-        error += std::pow(weight * r, 2);
-        error_noise += std::pow(weight * (noise + face_noise), 2);
-        resolution += std::pow(4 * epsilon * u.low.local_element(i), 2);
-      }
+          // The rounding of a Robin face's formula drops out of its flow, as far as that is
+          // settled.
+          const double face_noise = has_transfer ? 4 * epsilon * face_gross.local_element(i) : 0;
+          const double excused    = std::min(std::abs(r), face_noise);
+          loss += std::abs(r) - excused;
+          if (excused > 0)
+            loss += excused * cell_diagonal.local_element(i) /
+                    (cell_diagonal.local_element(i) + face_diagonal.local_element(i));
+          const double weight = weights.empty() ? 0 : weights[i];
+          error += std::pow(weight * r, 2);
+          error_noise += std::pow(weight * (noise + face_noise), 2);
+          resolution += std::pow(4 * epsilon * u.low.local_element(i), 2);
+        }
+      return std::array{error, error_noise + resolution, loss, loss_noise, inner_flow, outer_flow};
+    };
+    std::vector<double> totals = {0, 0, 0, 0, 0, 0, crossing};
+    for (const auto &sums : split_vector(layout->locally_owned_size()).collect(sum_rows))
+      std::transform(sums.begin(), sums.end(), totals.begin(), totals.begin(), std::plus<>());
+    double &inner_flow = totals[4], &outer_flow = totals[5];
 
     update_ghosts(residual);
     settle_robin_flows(residual);
@@ -196,8 +205,6 @@ namespace MFD::internal
         inner_flow += std::abs(flows.of_terms[t]);
       else if (boundary.terms[t].face != invalid_index)
         outer_flow += std::abs(flows.of_terms[t]);
-    std::vector<double> totals = {
-      error, error_noise + resolution, loss, loss_noise, inner_flow, outer_flow, crossing};
     all_reduce(totals, MPI_SUM, layout->get_mpi_communicator());
     flows.gross = totals[5] + 2 * std::abs(totals[6]);
     return {std::sqrt(totals[0]),

@@ -40,8 +40,8 @@ namespace MFD::internal
         (problem.source.is_function() || (mesh.is_agglomerated() && !problem.source.is_uniform())))
       {
         std::vector<double> means;
-        reserve_large(means, mesh.n_cells()).resize(mesh.n_cells());
-        reserve_large(source_moments, mesh.n_cells()).resize(mesh.n_cells());
+        resize_large(means, mesh.n_cells());
+        resize_large(source_moments, mesh.n_cells());
         const auto integrate_range = [&](const Index begin, const Index end) {
           CellQuadrature<dim> quadrature;
           for (Index c = begin; c < end; ++c)

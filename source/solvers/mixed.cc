@@ -52,8 +52,8 @@ namespace MFD::internal
       {
         Solution<dim>       solution = empty_solution(mesh);
         std::vector<double> from_behind;
-        reserve_large(from_behind, mesh.n_faces()).resize(mesh.n_faces());
-        reserve_large(solution.face_fluxes, mesh.n_faces()).resize(mesh.n_faces());
+        resize_large(from_behind, mesh.n_faces());
+        resize_large(solution.face_fluxes, mesh.n_faces());
         collectively(mesh.communicator(), [&] {
           for_each_range(mesh.n_cells(), [&](const Index begin, const Index end) {
             recover_cells(begin, end, u, solution, from_behind);
@@ -62,7 +62,7 @@ namespace MFD::internal
 
         // The two sides of a face agree up to the residual. On the boundary, the condition knows
         // best.
-        reserve_large(solution.face_values, modes.size()).resize(modes.size());
+        resize_large(solution.face_values, modes.size());
         parallel_for(mesh.n_faces(), [&](const Index f) {
           if (modes.n_modes(f) == 0)
             return;
