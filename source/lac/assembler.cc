@@ -10,13 +10,54 @@
 
 namespace MFD::internal
 {
+  /// Adds rows of cell matrices. Neighboring cells often have their columns at the same places of
+  /// their rows, so it tries those of the last cell first.
+  class Assembler::RowAdder
+  {
+  public:
+    RowAdder(const MatrixArrays &matrix, const Index n_columns)
+      : matrix(matrix)
+      , places(n_columns)
+    {
+    }
+
+    void
+    add(const ArrayView<const Index> &columns, const Index i, const double *const values)
+    {
+      const int first = matrix.offsets[columns[i]], length = matrix.offsets[columns[i] + 1] - first;
+      const int *const indices = matrix.columns + first;
+      double *const    entries = matrix.entries + first;
+      const Index      n       = columns.size();
+      Index            j       = 0;
+      if (n <= most_guesses)
+        for (; j < n && guesses[i][j] < length && Index(indices[guesses[i][j]]) == columns[j]; ++j)
+          entries[guesses[i][j]] += values[j];
+      if (j == n)
+        return;
+      for (int k = 0; k < length; ++k)
+        places[indices[k]] = k;
+      for (; j < n; ++j)
+        if (columns[j] < constrained)
+          entries[guesses[i % most_guesses][j % most_guesses] = places[columns[j]]] += values[j];
+    }
+
+  private:
+    static constexpr Index most_guesses = 32;
+
+    MatrixArrays                                            matrix;
+    std::vector<int>                                        places;
+    std::array<std::array<int, most_guesses>, most_guesses> guesses{};
+  };
+
   Assembler::Assembler(const Layout                            &layout,
                        const Index                              n_cells,
                        DoFLister                                list_dofs,
-                       const dealii::AffineConstraints<double> &all_constraints)
+                       const dealii::AffineConstraints<double> &all_constraints,
+                       const Index                              width)
     : layout(layout)
     , n_cells(n_cells)
     , n_rows(layout->locally_owned_size())
+    , width(width)
     , list_dofs(std::move(list_dofs))
     , constraints(all_constraints, layout)
   {
@@ -191,19 +232,10 @@ namespace MFD::internal
       columns.begin(), columns.end(), [](const Index column) { return column < constrained; });
     if (!is_free)
       list_dofs(cell, dofs);
-    const Index n = is_free ? columns.size() : dofs.size();
+    const Index n = is_free ? width * columns.size() : dofs.size();
     local.clear(n);
     worker(cell, local);
-    AssertThrow(local.matrix.m() == n && local.matrix.n() == n && local.rhs.size() == n,
-                ExcInput("The cell worker left a ",
-                         local.matrix.m(),
-                         " by ",
-                         local.matrix.n(),
-                         " matrix and a right-hand side of ",
-                         local.rhs.size(),
-                         " on a cell with ",
-                         n,
-                         " degrees of freedom."));
+    local.check_size(n);
     if (!is_free)
       {
         constraints.append_masters(dofs);
@@ -212,7 +244,7 @@ namespace MFD::internal
   }
 
   void
-  Assembler::sum(const Worker &worker, const MatrixArrays *const matrix, double *const rhs) const
+  Assembler::sum(const Worker &worker, const std::function<Adder(Index, Index)> &start) const
   {
     MPI_Comm         communicator = layout->get_mpi_communicator();
     Messages<double> outgoing;
@@ -232,37 +264,8 @@ namespace MFD::internal
     });
     const Messages<double> incoming = deliver(outgoing, communicator);
 
-    const MatrixArrays arrays = matrix != nullptr ? *matrix : MatrixArrays{};
-    const int *const offsets = arrays.offsets, *const indices = arrays.columns;
-    double *const entries   = arrays.entries;
-    const auto    fill_rows = [&](const Index begin, const Index end) {
-      if (entries != nullptr)
-        std::fill(entries + offsets[begin], entries + offsets[end], 0.);
-      if (rhs != nullptr)
-        std::fill(rhs + begin, rhs + end, 0.);
-      std::vector<int> place(entries != nullptr ? n_rows + ghosts.size() : 0);
-      const auto add = [&](const Index cell, const double *local_rhs, const double *local_row) {
-        const auto columns = cell_columns[cell];
-        for (Index i = 0; i < columns.size(); ++i, local_row += columns.size())
-          if (const Index row = columns[i] & ~constrained; row >= begin && row < end)
-            {
-              if (rhs != nullptr)
-                rhs[row] += local_rhs[i];
-              if (entries == nullptr)
-                continue;
-              if (columns[i] >= constrained)
-                {
-                  entries[offsets[row]] += local_row[i];
-                  continue;
-                }
-              for (int k = offsets[row], last = offsets[row + 1]; k < last; ++k)
-                place[indices[k]] = k;
-              for (Index j = 0; j < columns.size(); ++j)
-                if (columns[j] < constrained)
-                  entries[place[columns[j]]] += local_row[j];
-            }
-      };
-
+    const auto fill_rows = [&](const Index begin, const Index end) {
+      const Adder           add        = start(begin, end);
       Worker                own_worker = worker;
       CellSystem            local;
       std::vector<DoFIndex> dofs;
@@ -271,16 +274,45 @@ namespace MFD::internal
         if (has_row_in(cell, begin, end))
           {
             compute(own_worker, cell, dofs, local);
-            add(cell, local.rhs.begin(), &local.matrix(0, 0));
+            add(cell_columns[cell], local.rhs.begin(), &local.matrix(0, 0));
           }
       for (const auto &[rank, message] : incoming)
         for (std::size_t i = 0; i < message.size(); ++cell)
           {
-            const std::size_t n = cell_columns[cell].size();
-            add(cell, &message[i], &message[i + n]);
+            const std::size_t n = width * cell_columns[cell].size();
+            add(cell_columns[cell], &message[i], &message[i + n]);
             i += n * (n + 1);
           }
     };
     collectively(communicator, [&] { for_each_range(n_rows, fill_rows); });
+  }
+
+  void
+  Assembler::sum(const Worker &worker, const MatrixArrays *const matrix, double *const rhs) const
+  {
+    const MatrixArrays arrays  = matrix != nullptr ? *matrix : MatrixArrays{};
+    const int *const   offsets = arrays.offsets;
+    double *const      entries = arrays.entries;
+    sum(worker, [&](const Index begin, const Index end) -> Adder {
+      if (rhs != nullptr)
+        std::fill(rhs + begin, rhs + end, 0.);
+      if (entries != nullptr)
+        std::fill(entries + offsets[begin], entries + offsets[end], 0.);
+      return [=, adder = RowAdder(arrays, entries != nullptr ? n_rows + ghosts.size() : 0)](
+               const ArrayView<const Index> &columns,
+               const double                 *local_rhs,
+               const double                 *local_row) mutable {
+        for (Index i = 0; i < columns.size(); ++i, local_row += columns.size())
+          if (const Index row = columns[i] & ~constrained; row >= begin && row < end)
+            {
+              if (rhs != nullptr)
+                rhs[row] += local_rhs[i];
+              if (entries != nullptr && columns[i] >= constrained)
+                entries[offsets[row]] += local_row[i];
+              else if (entries != nullptr)
+                adder.add(columns, i, local_row);
+            }
+      };
+    });
   }
 } // namespace MFD::internal

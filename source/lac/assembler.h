@@ -9,7 +9,7 @@
 namespace MFD::internal
 {
   /**
-   * Sums cell systems straight into the arrays of a Trilinos matrix and vector.
+   * Sums cell systems straight into the arrays of a matrix and a vector.
    *
    * Each thread fills its own rows, and a cell with rows on other ranks sends them its whole
    * system, so the sums need no locks and do not depend on the number of threads.
@@ -23,11 +23,18 @@ namespace MFD::internal
     /// Fills the zeroed system of a cell. Each thread works with its own copy.
     using Worker = std::function<void(Index cell, CellSystem &)>;
 
-    /// Finds the rows and columns of each cell. Collective, like all functions here.
+    /// Adds what a cell's system, with these local columns, has in one range of rows.
+    using Adder = std::function<void(
+      const ArrayView<const Index> &columns, const double *rhs, const double *matrix)>;
+
+    /// Finds the rows and columns of each cell. Each stands for @p width rows and columns of its
+    /// system, which must be 1 if there are constraints. Collective, like all functions here that
+    /// are not accessors.
     Assembler(const Layout                            &layout,
               Index                                    n_cells,
               DoFLister                                list_dofs,
-              const dealii::AffineConstraints<double> &constraints);
+              const dealii::AffineConstraints<double> &constraints,
+              Index                                    width = 1);
 
     /// Gives @p matrix the sparsity pattern, and returns its arrays.
     MatrixArrays
@@ -37,7 +44,25 @@ namespace MFD::internal
     void
     sum(const Worker &worker, const MatrixArrays *matrix, double *rhs) const;
 
+    /// Hands each cell to the results of start(begin, end) for the ranges of rows that it touches.
+    void
+    sum(const Worker &worker, const std::function<Adder(Index, Index)> &start) const;
+
+    /// The sorted columns of the rows from @p begin to @p end, one row after the other. Sets their
+    /// @p lengths.
+    std::vector<int>
+    list_columns(Index begin, Index end, std::vector<int> &lengths) const;
+
+    /// The columns that follow the owned ones.
+    const std::vector<DoFIndex> &
+    ghost_columns() const
+    {
+      return ghosts;
+    }
+
   private:
+    class RowAdder;
+
     /// Marks a constrained degree of freedom in #cell_columns.
     static constexpr Index constrained = 1U << 31U;
 
@@ -56,17 +81,13 @@ namespace MFD::internal
     local_column(DoFIndex dof, bool is_constrained) const;
     bool
     has_row_in(Index cell, Index begin, Index end) const;
-    std::vector<int>
-    list_columns(Index begin, Index end, std::vector<int> &lengths) const;
     void
     compute(Worker &worker, Index cell, std::vector<DoFIndex> &dofs, CellSystem &local) const;
 
-    Layout           layout;
-    Index            n_cells, n_rows;
-    DoFLister        list_dofs;
-    LocalConstraints constraints;
-
-    /// The columns that follow the owned ones.
+    Layout                layout;
+    Index                 n_cells, n_rows, width;
+    DoFLister             list_dofs;
+    LocalConstraints      constraints;
     std::vector<DoFIndex> ghosts;
 
     /// The local columns of each cell. Received cells come last.

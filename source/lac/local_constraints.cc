@@ -18,6 +18,21 @@ namespace MFD::internal
     std::fill_n(rhs.begin(), n, 0.);
   }
 
+  void
+  CellSystem::check_size(const Index n) const
+  {
+    AssertThrow(matrix.m() == n && matrix.n() == n && rhs.size() == n,
+                ExcInput("The cell worker left a ",
+                         matrix.m(),
+                         " by ",
+                         matrix.n(),
+                         " matrix and a right-hand side of ",
+                         rhs.size(),
+                         " on a cell with ",
+                         n,
+                         " degrees of freedom."));
+  }
+
   LocalConstraints::LocalConstraints(const dealii::AffineConstraints<double> &constraints,
                                      Layout                                   dofs)
     : layout(std::move(dofs))

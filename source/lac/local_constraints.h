@@ -15,6 +15,10 @@ namespace MFD::internal
     void
     clear(Index n);
 
+    /// Throws unless a worker has left both parts with @p n rows.
+    void
+    check_size(Index n) const;
+
     dealii::FullMatrix<double> matrix;
     dealii::Vector<double>     rhs;
   };
@@ -31,6 +35,13 @@ namespace MFD::internal
     is_constrained(const DoFIndex dof) const
     {
       return line_of(dof) != nullptr;
+    }
+
+    /// Whether a constraint on this rank ties a degree of freedom to others.
+    bool
+    couple_dofs() const
+    {
+      return has_masters;
     }
 
     /// Appends to a cell's @p dofs those that its constrained ones depend on.
