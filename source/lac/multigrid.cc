@@ -2,6 +2,7 @@
 
 #include "anisotropy.h"
 #include "base/communication.h"
+#include "block_cycle.h"
 #include "dofs/local_dofs.h"
 #include "thin_cell_cycles.h"
 #include "trilinos.h"
@@ -11,42 +12,69 @@ namespace MFD
 {
   using namespace internal;
 
+  namespace
+  {
+    /// Returns the number of owned rows. Collective.
+    template <int dim>
+    std::size_t
+    check_size(const DoFHandler<dim> &dof_handler, const DoFIndex n_rows, const std::size_t n_owned)
+    {
+      AssertThrow(!on_any_rank(n_rows != dof_handler.n_dofs() ||
+                                 n_owned != dof_handler.partitioner()->locally_owned_size(),
+                               dof_handler.mesh().communicator()),
+                  ExcInput("The matrix, with ",
+                           n_rows,
+                           " rows, is not one on the ",
+                           dof_handler.n_dofs(),
+                           " degrees of freedom of the DoFHandler."));
+      return n_owned;
+    }
+
+    template <int dim>
+    void
+    check_diagonal(const DoFHandler<dim>                      &dof_handler,
+                   const std::function<std::vector<double>()> &get_diagonal)
+    {
+      collectively(dof_handler.mesh().communicator(), [&] {
+        const std::vector<double> diagonal = get_diagonal();
+        for (Index i = 0; i < diagonal.size(); ++i)
+          AssertThrow(diagonal[i] > 0,
+                      ExcInput("The multigrid needs a positive diagonal, but row ",
+                               dof_handler.partitioner()->local_to_global(i),
+                               " has ",
+                               diagonal[i],
+                               "."));
+      });
+    }
+
+    template <int dim>
+    CellDiffusion<dim>
+    or_identity(const CellDiffusion<dim> &diffusion)
+    {
+      return diffusion ? diffusion : [](const CellAccessor<dim> &) {
+        return dealii::unit_symmetric_tensor<dim>();
+      };
+    }
+  } // namespace
+
   template <int dim>
   void
   PreconditionMultigrid::initialize(const DoFHandler<dim>    &dof_handler,
                                     const Matrix             &matrix,
                                     const CellDiffusion<dim> &given_diffusion)
   {
-    cycle                 = nullptr;
-    MPI_Comm communicator = dof_handler.mesh().communicator();
-    n_rows                = dof_handler.partitioner()->locally_owned_size();
+    cycle  = nullptr;
+    n_rows = check_size(dof_handler, matrix.m(), matrix.local_size());
     AssertThrow(dof_handler.space() != Space::edges,
                 ExcNotApplicable("The multigrid has no coarse spaces for edges."));
-    AssertThrow(!on_any_rank(matrix.m() != dof_handler.n_dofs() || matrix.local_size() != n_rows,
-                             communicator),
-                ExcInput("The matrix, with ",
-                         matrix.m(),
-                         " rows, is not one on the ",
-                         dof_handler.n_dofs(),
-                         " degrees of freedom of the DoFHandler."));
-    const SparseRows rows = rows_of(matrix);
-    collectively(communicator, [&] {
-      for (int i = 0; i < rows.n_rows; ++i)
-        AssertThrow(rows.entries[rows.diagonal_place(i)] > 0,
-                    ExcInput("The multigrid needs a positive diagonal, but row ",
-                             rows.layout->local_to_global(i),
-                             " has ",
-                             rows.entries[rows.diagonal_place(i)],
-                             "."));
-    });
+    MPI_Comm         communicator = dof_handler.mesh().communicator();
+    const SparseRows rows         = rows_of(matrix);
+    check_diagonal(dof_handler, [&] { return rows.diagonal(); });
 
-    const CellDiffusion<dim> diffusion =
-      given_diffusion ? given_diffusion : [](const CellAccessor<dim> &) {
-        return dealii::unit_symmetric_tensor<dim>();
-      };
-    std::vector<char> one        = constant_function(dof_handler);
-    const Anisotropy  anisotropy = Anisotropy::of(dof_handler.mesh(), diffusion);
-    const bool        is_warped  = on_any_rank(contains(one, 0), communicator);
+    const CellDiffusion<dim> diffusion  = or_identity<dim>(given_diffusion);
+    std::vector<char>        one        = constant_function(dof_handler);
+    const Anisotropy         anisotropy = Anisotropy::of(dof_handler.mesh(), diffusion);
+    const bool               is_warped  = on_any_rank(contains(one, 0), communicator);
     if (anisotropy.is_thin && dof_handler.space() == Space::nodes)
       cycle = thin_nodal_cycle(dof_handler, rows, diffusion, anisotropy);
     else if (anisotropy.is_thin && dof_handler.space() == Space::faces &&
@@ -54,8 +82,32 @@ namespace MFD
       cycle = thin_mixed_cycle(dof_handler, rows, diffusion, anisotropy);
     else // the matrix itself shows the strong directions
       cycle = v_cycle(rows, std::move(one));
-    observed_matrix = Observer<Matrix>(matrix);
-    arrays          = storage_of(matrix);
+    has_its_matrix =
+      [observer = Observer<Matrix>(matrix), arrays = storage_of(matrix), n = n_rows] {
+        return observer.get() != nullptr && storage_of(*observer.get()) == arrays &&
+               observer.get()->local_size() == n;
+      };
+  }
+
+  template <int dim>
+  void
+  PreconditionMultigrid::initialize(const DoFHandler<dim>    &dof_handler,
+                                    const FaceMatrix         &matrix,
+                                    const CellDiffusion<dim> &given_diffusion)
+  {
+    cycle = nullptr;
+    AssertThrow(dof_handler.space() == Space::faces,
+                ExcInput("A FaceMatrix needs a DoFHandler of Space::faces."));
+    const std::shared_ptr<const BlockRows> blocks = matrix.blocks();
+    n_rows = check_size(dof_handler, matrix.m(), blocks->n_dofs());
+    check_diagonal(dof_handler, [&] { return blocks->diagonal(); });
+
+    const CellDiffusion<dim> diffusion  = or_identity<dim>(given_diffusion);
+    const Anisotropy         anisotropy = Anisotropy::of(dof_handler.mesh(), diffusion);
+    cycle                               = anisotropy.is_thin ?
+                                            thin_mixed_cycle(dof_handler, blocks->all_modes(), diffusion, anisotropy) :
+                                            block_cycle(blocks);
+    has_its_matrix = [] { return true; }; // the cycle shares the entries, which never change
   }
 
   void
@@ -63,9 +115,7 @@ namespace MFD
                                const ArrayView<double>       &result) const
   {
     AssertThrow(cycle, ExcInput("The PreconditionMultigrid has no matrix yet: call initialize()."));
-    const Matrix *const matrix = observed_matrix.get();
-    AssertThrow(matrix != nullptr && storage_of(*matrix) == arrays &&
-                  matrix->local_size() == n_rows,
+    AssertThrow(has_its_matrix(),
                 ExcInput("The matrix of the PreconditionMultigrid was destroyed or set up anew: "
                          "call initialize()."));
     AssertThrow(rhs.size() == n_rows && result.size() == n_rows &&
@@ -76,12 +126,11 @@ namespace MFD
     cycle(rhs.data(), result.data());
   }
 
-  template void
-  PreconditionMultigrid::initialize(const DoFHandler<2> &,
-                                    const Matrix &,
-                                    const CellDiffusion<2> &);
-  template void
-  PreconditionMultigrid::initialize(const DoFHandler<3> &,
-                                    const Matrix &,
-                                    const CellDiffusion<3> &);
+#define INSTANTIATE(dim)                                                  \
+  template void PreconditionMultigrid::initialize(                        \
+    const DoFHandler<dim> &, const Matrix &, const CellDiffusion<dim> &); \
+  template void PreconditionMultigrid::initialize(                        \
+    const DoFHandler<dim> &, const FaceMatrix &, const CellDiffusion<dim> &);
+  INSTANTIATE(2)
+  INSTANTIATE(3)
 } // namespace MFD

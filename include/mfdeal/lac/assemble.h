@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mfdeal/dofs/dof_handler.h>
+#include <mfdeal/lac/face_matrix.h>
 
 #include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/full_matrix.h>
@@ -37,13 +38,14 @@ namespace MFD
   /**
    * Sizes @p matrix and @p rhs and sums the cells' systems into them, on all threads and ranks.
    *
-   *     MFD::assemble(dof_handler, constraints,
-   *                   [values = MFD::NodalValues<3>()](const auto &cell, auto &matrix, auto &rhs)
-   * mutable { values.reinit(cell); values.stiffness_matrix(dealii::unit_symmetric_tensor<3>(),
-   * matrix); for (unsigned int v = 0; v < values.n_dofs(); ++v) rhs(v) = cell->measure() *
-   * values.weight(v);
-   *                   },
-   *                   matrix, rhs);
+   *     MFD::NodalValues<3> values;
+   *     const auto worker = [values](const auto &cell, auto &A, auto &b) mutable {
+   *       values.reinit(cell);
+   *       values.stiffness_matrix(dealii::unit_symmetric_tensor<3>(), A);
+   *       for (unsigned int v = 0; v < values.n_dofs(); ++v)
+   *         b(v) = cell->measure() * values.weight(v);
+   *     };
+   *     MFD::assemble(dof_handler, constraints, worker, matrix, rhs);
    *
    * The @p constraints act as in dealii::AffineConstraints::distribute_local_to_global(): a
    * constrained row keeps only a positive diagonal entry, and `constraints.distribute()` completes
@@ -59,7 +61,17 @@ namespace MFD
            dealii::TrilinosWrappers::SparseMatrix  &matrix,
            dealii::TrilinosWrappers::MPI::Vector   &rhs);
 
-  /// The same for the @p matrix alone.
+  /// The same for a @p matrix in blocks. Throws if a cell's matrix is not symmetric, or if a
+  /// constraint ties a degree of freedom to others.
+  template <int dim>
+  void
+  assemble(const DoFHandler<dim>                   &dof_handler,
+           const dealii::AffineConstraints<double> &constraints,
+           const CellWorker<dim>                   &worker,
+           FaceMatrix                              &matrix,
+           dealii::TrilinosWrappers::MPI::Vector   &rhs);
+
+  /// The same for a Trilinos @p matrix alone.
   template <int dim>
   void
   assemble(const DoFHandler<dim>                   &dof_handler,

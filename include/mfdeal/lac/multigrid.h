@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mfdeal/dofs/dof_handler.h>
+#include <mfdeal/lac/face_matrix.h>
 
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
@@ -48,6 +49,14 @@ namespace MFD
                const dealii::TrilinosWrappers::SparseMatrix &matrix,
                const CellDiffusion<dim>                     &diffusion = {});
 
+    /// The same for a @p matrix in blocks, which makes the cycle several times as fast on warped
+    /// faces.
+    template <int dim>
+    void
+    initialize(const DoFHandler<dim>    &dof_handler,
+               const FaceMatrix         &matrix,
+               const CellDiffusion<dim> &diffusion = {});
+
     /// Sets @p result to the cycle applied to @p rhs: two distinct vectors, of Trilinos or deal.II,
     /// that hold the locally owned entries. Collective.
     template <typename Result, typename Argument>
@@ -72,9 +81,8 @@ namespace MFD
 
     std::function<void(const double *, double *)> cycle;
 
-    /// The cycle reads the matrix's own arrays.
-    internal::Observer<dealii::TrilinosWrappers::SparseMatrix> observed_matrix;
-    std::array<const void *, 2>                                arrays{};
-    std::size_t                                                n_rows = 0;
+    /// Whether the arrays of the matrix, which the cycle may read, are still there.
+    std::function<bool()> has_its_matrix;
+    std::size_t           n_rows = 0;
   };
 } // namespace MFD
