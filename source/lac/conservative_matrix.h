@@ -4,6 +4,8 @@
 
 namespace MFD::internal
 {
+  class BlockRows;
+
   /// Knuth's two-sum: returns a + b, and sets b to what that lost by rounding.
   inline double
   two_sum(const double a, double &b)
@@ -60,21 +62,28 @@ namespace MFD::internal
   {
   public:
     /// @p one and @p leak have the owned entries. Collective.
-    ConservativeMatrix(SparseRows matrix, std::vector<char> one, std::vector<double> leak);
+    static std::unique_ptr<ConservativeMatrix>
+    of(SparseRows matrix, std::vector<char> one, std::vector<double> leak);
+
+    /// The same for blocks, where `one` is that of the first modes.
+    static std::unique_ptr<ConservativeMatrix>
+    of(std::shared_ptr<const BlockRows> matrix, std::vector<double> leak);
+
+    virtual ~ConservativeMatrix() = default;
 
     /// Sets @p result to A @p argument. Collective.
-    void
-    multiply(const double *argument, double *result);
+    virtual void
+    multiply(const double *argument, double *result) = 0;
 
     /**
      * Subtracts the sums over j from @p residual, and adds the sizes of their terms to @p gross,
      * in the rows that @p is_skipped does not mark. Collective.
      */
-    void
+    virtual void
     subtract_flows(const Potential         &u,
                    const std::vector<char> &is_skipped,
                    double                  *residual,
-                   double                  *gross);
+                   double                  *gross) = 0;
 
     const std::vector<double> &
     leak() const
@@ -82,19 +91,12 @@ namespace MFD::internal
       return row_sums;
     }
 
-  private:
-    const double *
-    read(const double *owned, Vector &buffer) const;
-    template <typename Visitor>
-    void
-    for_each_row(const Visitor &visit) const;
+  protected:
+    explicit ConservativeMatrix(std::vector<double> leak)
+      : row_sums(std::move(leak))
+    {
+    }
 
-    SparseRows          A;
-    std::vector<char>   one;
-    bool                is_all_one;
     std::vector<double> row_sums;
-
-    /// Room for arguments with the ghosts of the matrix; unused on one rank.
-    std::array<Vector, 2> buffers;
   };
 } // namespace MFD::internal

@@ -3,28 +3,47 @@
 #include <mfdeal/base/exceptions.h>
 
 #include "base/stopwatch.h"
+#include "block_rows.h"
 #include "krylov.h"
 #include "trilinos.h"
 
 namespace MFD::internal
 {
-  LinearSolver::LinearSolver(SparseRows rows, const Choices &choices, LinearSolverSettings chosen)
-    : matrix(std::move(rows))
-    , character(choices.character)
+  LinearSolver::LinearSolver(const SparseRows    &matrix,
+                             const Choices       &choices,
+                             LinearSolverSettings chosen)
+    : character(choices.character)
     , settings(std::move(chosen))
     , weights(matrix.inverse_diagonal())
   {
+    start([matrix] { return matrix; }, matrix.layout->size(), choices);
+  }
+
+  LinearSolver::LinearSolver(const std::shared_ptr<const BlockRows> &matrix,
+                             const Choices                          &choices,
+                             LinearSolverSettings                    chosen)
+    : character(choices.character)
+    , settings(std::move(chosen))
+    , weights(inverse_sizes(matrix->diagonal()))
+  {
+    start([matrix] { return matrix->all_modes(); }, matrix->dofs->size(), choices);
+  }
+
+  void
+  LinearSolver::start(const std::function<SparseRows()> &rows,
+                      const double                       n_rows,
+                      const Choices                     &choices)
+  {
     constexpr double most_rows_to_factorize_unasked = 300'000;
     // Nested dissection, as measured on boxes.
-    const double n_rows = matrix.layout->size(),
-                 cost   = choices.dimension == 3 ? 0.013 * n_rows : 0.15 * std::sqrt(n_rows);
+    const double cost = choices.dimension == 3 ? 0.013 * n_rows : 0.15 * std::sqrt(n_rows);
     if (settings.direct || n_rows <= most_rows_to_factorize_unasked)
-      reserves.push_back({[rows = matrix] { return factorization(rows); }, cost});
+      reserves.push_back({[rows] { return factorization(rows()); }, cost});
     if (!settings.direct && choices.reduced_factorization &&
         n_rows <= 4 * most_rows_to_factorize_unasked)
       reserves.push_back({choices.reduced_factorization, cost / 40});
     if (!settings.direct && character != Character::symmetric)
-      reserves.push_back({[rows = matrix] { return incomplete_factorization(rows); }, HUGE_VAL});
+      reserves.push_back({[rows] { return incomplete_factorization(rows()); }, HUGE_VAL});
     if (!settings.direct && character != Character::advective)
       reserves.push_back({choices.multigrid, 0});
     build_next_preconditioner();

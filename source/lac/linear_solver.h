@@ -5,6 +5,8 @@
 
 namespace MFD::internal
 {
+  class BlockRows;
+
   /// What decides the Krylov method and its preconditioner.
   enum class Character
   {
@@ -59,7 +61,12 @@ namespace MFD::internal
     };
 
     /// Builds the first preconditioner. Collective.
-    LinearSolver(SparseRows matrix, const Choices &choices, LinearSolverSettings settings);
+    LinearSolver(const SparseRows &matrix, const Choices &choices, LinearSolverSettings settings);
+
+    /// The same for blocks, which are spelled out only for a factorization.
+    LinearSolver(const std::shared_ptr<const BlockRows> &matrix,
+                 const Choices                          &choices,
+                 LinearSolverSettings                    settings);
 
     /// Improves the iterate of @p equations until converge() ends, and throws ExcFailure if it is
     /// not accurate then. Collective.
@@ -90,9 +97,10 @@ namespace MFD::internal
     };
 
     void
+    start(const std::function<SparseRows()> &rows, double n_rows, const Choices &choices);
+    void
     build_next_preconditioner();
 
-    SparseRows           matrix;
     Character            character;
     LinearSolverSettings settings;
     std::vector<double>  weights;

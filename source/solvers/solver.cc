@@ -227,7 +227,7 @@ namespace MFD
   const Matrix &
   Solver<dim>::matrix() const
   {
-    return implementation->matrix;
+    return implementation->trilinos_matrix();
   }
 
   template class Solver<2>;

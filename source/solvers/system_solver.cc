@@ -1,7 +1,5 @@
 #include "system_solver.h"
 
-#include <mfdeal/lac/multigrid.h>
-
 #include <iomanip>
 
 #include "base/huge_pages.h"
@@ -105,6 +103,7 @@ namespace MFD::internal
       {
         system.reset();
         matrix.clear();
+        blocks = {};
       }
 
     Solution<dim> solution    = recover(u, flows);
@@ -250,6 +249,60 @@ namespace MFD::internal
     return large_copy(sums);
   }
 
+  template <int dim>
+  CellDiffusion<dim>
+  SystemSolver<dim>::cell_diffusion() const
+  {
+    return [this](const CellAccessor<dim> &cell) {
+      return discretization->data.diffusion[cell.index()];
+    };
+  }
+
+  /// Blocks pay with more than two modes on the average face. Thin cells need the scalar rows.
+  template <int dim>
+  bool
+  SystemSolver<dim>::prefers_blocks() const
+  {
+    if (method != Method::mixed || is_matrix_wanted || settings.solver.direct)
+      return false;
+    const Mesh<dim> &mesh = dof_handler.mesh();
+    return global_sum(dof_handler.face_modes().size() - 2. * mesh.n_faces(), mesh.communicator()) >
+             0 &&
+           !Anisotropy::of(mesh, cell_diffusion()).is_thin;
+  }
+
+  /// The cells' systems, with the transfer of their boundary terms.
+  template <int dim>
+  CellWorker<dim>
+  SystemSolver<dim>::system_worker() const
+  {
+    return [this, cell_worker = discretization->worker(Part::system), dofs = std::vector<Index>()](
+             const auto &cell, auto &local, auto &rhs) mutable {
+      cell_worker(cell, local, rhs);
+      auto term =
+        std::partition_point(boundary.terms.begin(),
+                             boundary.terms.end(),
+                             [&](const FaceTerm &other) { return other.cell < cell.index(); });
+      for (; term != boundary.terms.end() && term->cell == cell.index(); ++term)
+        {
+          get_local_dofs(dof_handler, cell.index(), dofs);
+          for (Index i = 0; i < term->transfer.m(); ++i)
+            for (Index j = 0; j < term->transfer.n(); ++j)
+              local(position(dofs, term->dofs[i]), position(dofs, term->dofs[j])) +=
+                term->transfer(i, j);
+        }
+    };
+  }
+
+  template <int dim>
+  const Matrix &
+  SystemSolver<dim>::trilinos_matrix()
+  {
+    if (!std::exchange(is_matrix_wanted, true) && blocks.m() > 0)
+      assemble(dof_handler, constraints, system_worker(), matrix);
+    return matrix;
+  }
+
   /// Assembles with the Dirichlet values set to zero, so that the right-hand side is the load
   /// alone.
   template <int dim>
@@ -262,25 +315,12 @@ namespace MFD::internal
       constraints.add_line(dof_handler.partitioner()->local_to_global(dof));
     constraints.close();
 
-    const auto worker =
-      [this, cell_worker = discretization->worker(Part::system), dofs = std::vector<Index>()](
-        const auto &cell, auto &local, auto &rhs) mutable {
-        cell_worker(cell, local, rhs);
-        auto term =
-          std::partition_point(boundary.terms.begin(),
-                               boundary.terms.end(),
-                               [&](const FaceTerm &other) { return other.cell < cell.index(); });
-        for (; term != boundary.terms.end() && term->cell == cell.index(); ++term)
-          {
-            get_local_dofs(dof_handler, cell.index(), dofs);
-            for (Index i = 0; i < term->transfer.m(); ++i)
-              for (Index j = 0; j < term->transfer.n(); ++j)
-                local(position(dofs, term->dofs[i]), position(dofs, term->dofs[j])) +=
-                  term->transfer(i, j);
-          }
-      };
     dealii::TrilinosWrappers::MPI::Vector load;
-    assemble(dof_handler, constraints, worker, matrix, load);
+    blocks = {};
+    if (prefers_blocks())
+      assemble(dof_handler, constraints, system_worker(), blocks, load);
+    else
+      assemble(dof_handler, constraints, system_worker(), matrix, load);
     return large_copy(load);
   }
 
@@ -303,33 +343,41 @@ namespace MFD::internal
     has_jumps     = discretization->jumps.exist();
     if (!problem.reaction.is_zero() || problem.transient)
       balance.sinks = sum_of(Part::sinks);
-    const SparseRows   rows = rows_of(matrix);
-    ConservativeMatrix differences(rows, balance.one, balance.leak());
-    const double       n_fixed =
-      std::accumulate(boundary.is_fixed.begin(), boundary.is_fixed.begin() + rows.n_rows, 0.);
+    const double n_fixed =
+      std::accumulate(boundary.is_fixed.begin(),
+                      boundary.is_fixed.begin() + dof_handler.partitioner()->locally_owned_size(),
+                      0.);
+    const std::optional<SparseRows> rows =
+      blocks.m() > 0 ? std::nullopt : std::optional(rows_of(matrix));
+    auto differences = rows ? ConservativeMatrix::of(*rows, balance.one, balance.leak()) :
+                              ConservativeMatrix::of(blocks.blocks(), balance.leak());
     statistics.assembly_seconds += stopwatch.lap();
 
-    LinearSolver linear_solver(
-      rows, preconditioners(rows, contains(balance.one, 0)), settings.solver);
+    const LinearSolver::Choices choices = preconditioners(contains(balance.one, 0));
     system.emplace(System{std::move(balance),
                           std::move(differences),
-                          std::move(linear_solver),
+                          rows ? LinearSolver(*rows, choices, settings.solver) :
+                                 LinearSolver(blocks.blocks(), choices, settings.solver),
                           GlobalIndex(global_sum(n_fixed, communicator)),
-                          GlobalIndex(global_sum(rows.offsets[rows.n_rows], communicator))});
+                          rows ?
+                            GlobalIndex(global_sum(rows->offsets[rows->n_rows], communicator)) :
+                            blocks.n_nonzero_elements()});
     statistics.solve_seconds += stopwatch.lap();
   }
 
   template <int dim>
   LinearSolver::Choices
-  SystemSolver<dim>::preconditioners(const SparseRows &rows, const bool has_warped_faces) const
+  SystemSolver<dim>::preconditioners(const bool has_warped_faces) const
   {
-    const CellDiffusion<dim> diffusion = [this](const CellAccessor<dim> &cell) {
-      return discretization->data.diffusion[cell.index()];
-    };
-    const auto build_multigrid = [this, diffusion, n = std::size_t(rows.n_rows)]() -> LinearMap {
+    const CellDiffusion<dim> diffusion       = cell_diffusion();
+    const auto               build_multigrid = [this, diffusion]() -> LinearMap {
       const auto multigrid = std::make_shared<PreconditionMultigrid>();
-      multigrid->initialize(dof_handler, matrix, diffusion);
-      return [multigrid, n](const double *rhs, double *result) {
+      if (blocks.m() > 0)
+        multigrid->initialize(dof_handler, blocks, diffusion);
+      else
+        multigrid->initialize(dof_handler, matrix, diffusion);
+      return [multigrid, n = std::size_t(dof_handler.partitioner()->locally_owned_size())](
+               const double *rhs, double *result) {
         ArrayView<double> target(result, n);
         multigrid->vmult(target, ArrayView<const double>(rhs, n));
       };
@@ -337,11 +385,11 @@ namespace MFD::internal
     LinearSolver::Choices choices{character(dof_handler.mesh(), problem), dim, build_multigrid};
     if (wells && !wells->is_definite() && choices.character == Character::symmetric)
       choices.character = Character::mildly_advective; // which takes GMRES
-    if (on_any_rank(has_warped_faces, rows.communicator()))
+    if (on_any_rank(has_warped_faces, dof_handler.mesh().communicator()))
       if (const Anisotropy anisotropy = Anisotropy::of(dof_handler.mesh(), diffusion);
           anisotropy.is_thin && anisotropy.is_layered)
-        choices.reduced_factorization = [this, rows, diffusion] {
-          return reduced_factorization(dof_handler, rows, diffusion);
+        choices.reduced_factorization = [this, diffusion] {
+          return reduced_factorization(dof_handler, rows_of(matrix), diffusion);
         };
     return choices;
   }
@@ -378,7 +426,7 @@ namespace MFD::internal
       };
     Iterate equations(u,
                       system->balance,
-                      system->differences,
+                      *system->differences,
                       system->linear_solver.inverse_diagonal(),
                       wells ? &*wells : nullptr,
                       boundary,

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mfdeal/lac/multigrid.h>
+
 #include "base/stopwatch.h"
 #include "discretization.h"
 #include "lac/linear_solver.h"
@@ -36,10 +38,13 @@ namespace MFD::internal
     Solution<dim>
     solve(const std::vector<double> *start, bool is_last = false);
 
+    /// The matrix as one of Trilinos, which from now on it always is.
+    const Matrix &
+    trilinos_matrix();
+
     Problem<dim>                         problem;
     DoFHandler<dim>                      dof_handler;
     dealii::AffineConstraints<double>    constraints;
-    Matrix                               matrix;
     std::unique_ptr<Discretization<dim>> discretization;
     bool                                 has_new_source = true, has_new_conditions = true;
 
@@ -49,10 +54,10 @@ namespace MFD::internal
     /// What stays as long as the matrix does.
     struct System
     {
-      Balance            balance;
-      ConservativeMatrix differences;
-      LinearSolver       linear_solver;
-      GlobalIndex        n_fixed, n_entries;
+      Balance                             balance;
+      std::unique_ptr<ConservativeMatrix> differences;
+      LinearSolver                        linear_solver;
+      GlobalIndex                         n_fixed, n_entries;
     };
 
     BoundaryData
@@ -65,12 +70,18 @@ namespace MFD::internal
     leaking_share(const Potential &u, double flow) const;
     std::vector<double>
     sum_of(Part part) const;
+    bool
+    prefers_blocks() const;
+    CellWorker<dim>
+    system_worker() const;
     std::vector<double>
     assemble_matrix();
     void
     build_system();
     LinearSolver::Choices
-    preconditioners(const SparseRows &rows, bool has_warped_faces) const;
+    preconditioners(bool has_warped_faces) const;
+    CellDiffusion<dim>
+    cell_diffusion() const;
     std::vector<GlobalIndex>
     pieces_of_dofs() const;
     Convergence
@@ -85,6 +96,11 @@ namespace MFD::internal
     FloatingPieces<dim>      floating;
     BoundaryData             boundary;
     std::optional<WellTerms> wells;
+
+    /// The system uses the blocks, unless they are empty.
+    Matrix     matrix;
+    FaceMatrix blocks;
+    bool       is_matrix_wanted = false;
 
     /// With which the system was built.
     std::vector<CellStatus> statuses;

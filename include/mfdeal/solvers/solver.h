@@ -116,7 +116,8 @@ namespace MFD
     constraints() const;
 
     /// The matrix from assemble() with these constraints. On a piece where nothing fixes the level
-    /// of u, one diagonal entry is raised. Of the wells it has only a part.
+    /// of u, one diagonal entry is raised. Of the wells it has only a part. On warped faces the
+    /// solver uses a FaceMatrix until the first call, which is therefore collective.
     const dealii::TrilinosWrappers::SparseMatrix &
     matrix() const;
 
