@@ -188,6 +188,8 @@ namespace MFD::CLI
           scatter_from_root(stopwatch);
       }
     setup_seconds = stopwatch.lap();
+    if (!wants_triangulation)
+      grid.reset();
   }
 
   template <int dim>
