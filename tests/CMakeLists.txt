@@ -14,8 +14,13 @@ target_compile_definitions(mfdeal_tests PRIVATE BOOST_TEST_DYN_LINK MFDEAL_DATA_
 mfdeal_compile_fast(mfdeal_tests)
 mfdeal_compile_in_batches(mfdeal_tests 10 ALONE support.cc) # which defines the module
 
+add_executable(mfdeal_empty performance/empty.cc)
+target_link_libraries(mfdeal_empty PRIVATE mfdeal::deal_ii)
+mfdeal_compile_like_library(mfdeal_empty)
 add_executable(mfdeal_benchmark performance/benchmark.cc)
 target_link_libraries(mfdeal_benchmark PRIVATE mfdeal)
+target_compile_definitions(mfdeal_benchmark PRIVATE MFDEAL_EMPTY="$<TARGET_FILE:mfdeal_empty>")
+add_dependencies(mfdeal_benchmark mfdeal_empty)
 mfdeal_compile_like_library(mfdeal_benchmark)
 foreach(target mfdeal_tests mfdeal_benchmark)
   target_link_libraries(${target} PRIVATE nlohmann_json::nlohmann_json)
