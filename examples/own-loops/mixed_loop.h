@@ -18,7 +18,7 @@ mixed_loop(const MFD::Mesh<dim>        &mesh,
 {
   MFD::DoFHandler<dim> dof_handler(mesh);
   dof_handler.distribute_dofs(MFD::Space::faces);
-  dealii::AffineConstraints<double> constraints(dof_handler.locally_relevant_dofs());
+  dealii::AffineConstraints<double> constraints;
   for (const MFD::BoundaryId id : mesh.boundary_ids())
     MFD::VectorTools::interpolate_boundary_values(dof_handler, id, boundary_values, constraints);
   constraints.close();

@@ -41,16 +41,15 @@ namespace MFD::internal
         const UpdateFlags flags = update_values | update_quadrature_points | update_JxW_values;
         for (const auto &element : dof_handler.get_fe_collection())
           {
-            const ReferenceCell      kind    = element.reference_cell();
-            const auto              &mapping = kind.get_default_linear_mapping<dim, dim>();
+            const auto               kind    = element.reference_cell();
+            const auto              &mapping = linear_mapping<dim>(kind);
             hp::QCollection<dim - 1> face_rules;
             for (unsigned int f = 0;
                  f < (kind.is_hyper_cube() || kind.is_simplex() ? 1 : kind.n_faces());
                  ++f)
-              face_rules.push_back(
-                kind.face_reference_cell(f).get_gauss_type_quadrature<dim - 1>(2));
-            const auto rule =
-              kind.get_gauss_type_quadrature<dim>(kind == ReferenceCells::Pyramid ? 2 : n_points);
+              face_rules.push_back(gauss_rule<dim - 1>(kind.face_reference_cell(f), 2));
+            const auto rule = gauss_rule<dim>(
+              kind, kind.n_vertices() == 5 ? 2 : n_points); // all that a pyramid has
             in_cell.push_back(
               std::make_unique<FEValues<dim>>(mapping, element, rule, flags | update_gradients));
             on_face.push_back(
@@ -362,12 +361,12 @@ namespace MFD::internal
       set_up()
       {
         distribute_linear_elements(dof_handler);
-        cells = owned_cells(dof_handler);
-        dofs  = vertex_dofs(dof_handler);
-        owned = dof_handler.locally_owned_dofs();
-        dealii::DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
+        cells    = owned_cells(dof_handler);
+        dofs     = vertex_dofs(dof_handler);
+        owned    = dof_handler.locally_owned_dofs();
+        relevant = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);
 
-        hanging.reinit(relevant);
+        reset_constraints(hanging, owned, relevant);
         if (mesh.triangulation()->n_global_levels() > 1 &&
             mesh.triangulation()->has_hanging_nodes())
           dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging);

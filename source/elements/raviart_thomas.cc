@@ -209,7 +209,7 @@ namespace MFD::internal
       set_up()
       {
         const dealii::IndexSet relevant = concatenated(space.relevant);
-        constraints.reinit(relevant);
+        reset_constraints(constraints, concatenated(space.owned), relevant);
         if (space.on_cubes)
           dealii::DoFTools::make_hanging_node_constraints(space.element_fluxes, constraints);
         collectively(mesh.communicator(), [&] { constrain_neumann_faces(); });

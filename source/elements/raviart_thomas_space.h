@@ -40,7 +40,7 @@ namespace MFD::internal
           value_cells = owned_cells(element_values);
           owned       = {element_fluxes.locally_owned_dofs(), element_values.locally_owned_dofs()};
           relevant    = owned;
-          dealii::DoFTools::extract_locally_relevant_dofs(element_fluxes, relevant[0]);
+          relevant[0] = dealii::DoFTools::extract_locally_relevant_dofs(element_fluxes);
         }
       else
         {

@@ -23,12 +23,12 @@ namespace MFD
     auto *const distributed =
       dynamic_cast<dealii::parallel::distributed::Triangulation<dim> *>(&triangulation);
     AssertThrow(
-      distributed || internal::n_ranks(triangulation.get_communicator()) == 1,
+      distributed || internal::n_ranks(internal::communicator_of(triangulation)) == 1,
       ExcNotApplicable(
         "In parallel only a parallel::distributed::Triangulation can be refined adaptively."));
     const auto cells = internal::owned_cells(triangulation);
     AssertThrow(!internal::on_any_rank(cells.size() != estimate.indicators.size(),
-                                       triangulation.get_communicator()),
+                                       internal::communicator_of(triangulation)),
                 ExcInput("The estimate is not for the present cells of the Triangulation."));
     if (estimate.bound == 0)
       return;

@@ -213,7 +213,7 @@ namespace MFD
           tag_boundary_faces(owned[c], summary.is_hanging, cells);
       }
 
-    if (n_ranks(triangulation.get_communicator()) > 1)
+    if (n_ranks(communicator_of(triangulation)) > 1)
       {
         cells.global_vertex_indices = number_vertices(triangulation);
         for (const auto &cell : owned)
@@ -268,7 +268,7 @@ namespace MFD
 
   template <int dim>
   Mesh<dim>::Mesh(const dealii::Triangulation<dim, dim> &triangulation)
-    : Mesh(to_cell_list(triangulation), triangulation.get_communicator())
+    : Mesh(to_cell_list(triangulation), communicator_of(triangulation))
   {
     source                = std::make_shared<TriangulationLink<dim>>(triangulation);
     n_triangulation_cells = triangulation.n_active_cells();

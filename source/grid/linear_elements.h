@@ -26,12 +26,12 @@ namespace MFD::internal
       dim == 2 || kinds.size() == 1,
       ExcNotApplicable("deal.II's elements cannot be joined across 3D cells of different shapes."));
     dealii::hp::FECollection<dim> elements;
-    for (const dealii::ReferenceCell &kind : kinds)
+    for (const auto &kind : kinds)
       if (kind.is_hyper_cube())
         elements.push_back(dealii::FE_Q<dim>(1));
       else if (kind.is_simplex())
         elements.push_back(dealii::FE_SimplexP<dim>(1));
-      else if (kind == dealii::ReferenceCells::Wedge)
+      else if (kind.n_vertices() == 6)
         elements.push_back(dealii::FE_WedgeP<dim>(1));
       else
         elements.push_back(dealii::FE_PyramidP<dim>(1));

@@ -97,9 +97,9 @@ namespace MFD::internal
   {
     assembler.sum(worker, [&](const Index begin, const Index end) -> Assembler::Adder {
       std::fill(rhs + starts[begin], rhs + starts[end], 0.);
-      return [=, cleared = begin](const ArrayView<const Index> &cell_faces,
-                                  const double                 *local_rhs,
-                                  const double                 *local) mutable {
+      return [this, rhs, begin, end, cleared = begin](const ArrayView<const Index> &cell_faces,
+                                                      const double                 *local_rhs,
+                                                      const double                 *local) mutable {
         const Index n = cell_faces.size();
         for (Index a = 0; a < n; ++a)
           if (const Index i = cell_faces[a]; i >= begin && i < end)

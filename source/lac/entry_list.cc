@@ -19,7 +19,8 @@ namespace MFD::internal
     });
 
     std::vector<DoFIndex> ghosts;
-    columns->ghost_indices().fill_index_vector(ghosts);
+    for (const DoFIndex ghost : columns->ghost_indices())
+      ghosts.push_back(ghost);
     double *const values = allocate(matrix,
                                     lengths,
                                     columns->locally_owned_size(),

@@ -53,7 +53,8 @@ namespace MFD::internal
           lengths[i] = A.offsets[i + 1] - A.offsets[i];
         const dealii::IndexSet &ghosts = A.layout->ghost_indices();
         std::vector<DoFIndex>   ghost_list;
-        ghosts.fill_index_vector(ghost_list);
+        for (const DoFIndex ghost : ghosts)
+          ghost_list.push_back(ghost);
         double *const entries =
           allocate(matrix,
                    lengths,

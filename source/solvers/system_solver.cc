@@ -309,8 +309,8 @@ namespace MFD::internal
   std::vector<double>
   SystemSolver<dim>::assemble_matrix()
   {
-    constraints.clear();
-    constraints.reinit(dof_handler.locally_relevant_dofs());
+    reset_constraints(
+      constraints, dof_handler.locally_owned_dofs(), dof_handler.locally_relevant_dofs());
     for (const auto &[dof, value] : boundary.fixed_values)
       constraints.add_line(dof_handler.partitioner()->local_to_global(dof));
     constraints.close();

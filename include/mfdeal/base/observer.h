@@ -1,19 +1,17 @@
 #pragma once
 
-#include <deal.II/base/subscriptor.h>
-
-#include <atomic>
+#include <mfdeal/base/compatibility.h>
 
 namespace MFD::internal
 {
-  /// A Subscriptor whose observers stay with it when its contents are moved or swapped.
-  struct Observable : dealii::Subscriptor
+  /// An object whose observers stay with it when its contents are moved or swapped.
+  struct Observable : Subscribable
   {
     Observable() = default;
 
     // NOLINTNEXTLINE(bugprone-copy-constructor-init): a copy starts without observers
     Observable(const Observable &) noexcept
-      : dealii::Subscriptor()
+      : Subscribable()
     {
     }
 
@@ -63,18 +61,18 @@ namespace MFD::internal
 
   private:
     void
-    observe(const T *new_object, const dealii::Subscriptor *its_base)
+    observe(const T *new_object, const Subscribable *its_base)
     {
       if (is_alive.exchange(false))
-        subscriptor->unsubscribe(&is_alive, "mfdeal");
+        set_subscription(*subscriptor, is_alive, false);
       object      = new_object;
       subscriptor = its_base;
       if (object != nullptr)
-        subscriptor->subscribe(&is_alive, "mfdeal");
+        set_subscription(*subscriptor, is_alive, true);
     }
 
-    const T                   *object      = nullptr;
-    const dealii::Subscriptor *subscriptor = nullptr;
-    std::atomic<bool>          is_alive{false};
+    const T            *object      = nullptr;
+    const Subscribable *subscriptor = nullptr;
+    std::atomic<bool>   is_alive{false};
   };
 } // namespace MFD::internal

@@ -11,12 +11,6 @@
 #include <optional>
 #include <set>
 
-namespace dealii
-{
-  template <int, int>
-  class Triangulation;
-}
-
 namespace MFD
 {
   template <int dim>
@@ -103,6 +97,10 @@ namespace MFD
    *
    * Periodic sides are joined in the same way: their faces are inner ones, and behind each lies a
    * ghost, which is the shifted image of a cell on the opposite side.
+   *
+   *     const MFD::Mesh<3> mesh(triangulation); // or MFD::read_cells<3>("model.vtu")
+   *     for (const auto &cell : mesh.active_cell_iterators())
+   *       volume += cell->measure();
    */
   template <int dim>
   class Mesh : public internal::Observable
@@ -512,7 +510,13 @@ namespace MFD
     Lists<>                     cell_members, face_members;
   };
 
-  /// One cell of a Mesh. As with deal.II's iterators, its functions are reached through ->.
+  /**
+   * One cell of a Mesh. As with deal.II's iterators, its functions are reached through ->.
+   *
+   *     for (unsigned int f = 0; f < cell->n_faces(); ++f)
+   *       if (!cell->at_boundary(f))
+   *         distance = cell->centroid().distance(cell->neighbor(f)->centroid());
+   */
   template <int dim>
   class CellAccessor
   {
