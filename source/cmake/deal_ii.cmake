@@ -1,5 +1,5 @@
 # Finds deal.II and wraps it in the target mfdeal::deal_ii, which passes on the include
-# directories and definitions that deal_ii_setup_target() keeps private. The build type Debug
+# directories, definitions and flags that deal_ii_setup_target() keeps private. The build type Debug
 # selects deal.II's Debug library, and any other its Release library.
 macro(mfdeal_find_deal_ii build_type)
   find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
@@ -8,6 +8,9 @@ macro(mfdeal_find_deal_ii build_type)
       message(FATAL_ERROR "mfdeal needs a deal.II that was configured with ${_feature}.")
     endif()
   endforeach()
+  if(DEAL_II_VERSION VERSION_GREATER_EQUAL 9.8 AND NOT DEAL_II_TRILINOS_WITH_EPETRA)
+    message(FATAL_ERROR "mfdeal needs a deal.II whose Trilinos has Epetra, as those before 17 do.")
+  endif()
 
   if("${build_type}" STREQUAL "Debug")
     set(MFDEAL_FLAVOR DEBUG)
@@ -24,6 +27,15 @@ macro(mfdeal_find_deal_ii build_type)
     target_compile_definitions(mfdeal::deal_ii INTERFACE
       ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${MFDEAL_FLAVOR}})
     target_compile_features(mfdeal::deal_ii INTERFACE cxx_std_17)
+    # Of deal.II's flags, those that change what its headers mean. Warnings and optimization stay ours.
+    separate_arguments(_flags UNIX_COMMAND "${DEAL_II_CXX_FLAGS} ${DEAL_II_CXX_FLAGS_${MFDEAL_FLAVOR}}")
+    foreach(_flag IN LISTS _flags)
+      if(_flag MATCHES "^-std=[a-z]+[+][+](2[0-9])$")
+        target_compile_features(mfdeal::deal_ii INTERFACE cxx_std_${CMAKE_MATCH_1})
+      elseif(_flag MATCHES "^-(m.|D.|std.*2[a-z]$|stdlib=|pthread$|fopenmp-simd$)" AND NOT _flag MATCHES FORTIFY)
+        target_compile_options(mfdeal::deal_ii INTERFACE $<$<COMPILE_LANGUAGE:CXX>:${_flag}>)
+      endif()
+    endforeach()
     target_link_libraries(mfdeal::deal_ii INTERFACE ${DEAL_II_TARGET_${MFDEAL_FLAVOR}})
   endif()
 endmacro()
