@@ -34,8 +34,17 @@ function(mfdeal_use_library name header)
 endfunction()
 
 if(MFDEAL_WITH_VTK)
-  mfdeal_use_library(VTK vtkXMLDataParser.h
-    FOLDERS vtk-9.1 vtk-9.2 vtk-9.3 vtk ENDINGS -9.1 -9.2 -9.3
+  foreach(minor RANGE 1 20)
+    list(PREPEND vtk_folders vtk-9.${minor})
+  endforeach()
+  find_path(VTK_INCLUDE_DIR vtkXMLDataParser.h PATH_SUFFIXES ${vtk_folders} vtk REQUIRED)
+  # The libraries must be those of these headers.
+  file(READ ${VTK_INCLUDE_DIR}/vtkVersionMacros.h vtk_macros)
+  if(EXISTS ${VTK_INCLUDE_DIR}/vtkVersionQuick.h)
+    file(READ ${VTK_INCLUDE_DIR}/vtkVersionQuick.h vtk_macros)
+  endif()
+  string(REGEX MATCH "VTK_MINOR_VERSION ([0-9]+)" vtk_macros "${vtk_macros}")
+  mfdeal_use_library(VTK vtkXMLDataParser.h ENDINGS -9.${CMAKE_MATCH_1}
     LIBRARIES vtkCommonCore vtkCommonDataModel vtkCommonExecutionModel vtkIOCore vtkIOLegacy
       vtkIOXMLParser vtksys)
 endif()

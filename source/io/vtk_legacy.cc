@@ -11,7 +11,9 @@
 #  include <vtkIdList.h>
 #  include <vtkNew.h>
 #  include <vtkStringOutputWindow.h>
+#  include <vtkUnsignedCharArray.h>
 #  include <vtkUnstructuredGrid.h>
+#  include <vtkVersionMacros.h>
 
 #  include <regex>
 
@@ -68,6 +70,17 @@ namespace MFD::internal
       return bytes;
     }
 
+    bool
+    has_cell_types(vtkUnstructuredGrid &grid)
+    {
+#  if VTK_MAJOR_VERSION * 100 + VTK_MINOR_VERSION >= 906
+      vtkDataArray *const types = grid.GetCellTypes();
+#  else
+      vtkDataArray *const types = grid.GetCellTypesArray();
+#  endif
+      return types != nullptr && types->GetNumberOfTuples() >= grid.GetNumberOfCells();
+    }
+
     RawMesh
     read(const std::string &path)
     {
@@ -99,7 +112,7 @@ namespace MFD::internal
           piece.cells.vertices.emplace_back(xyz[0], xyz[1], xyz[2]);
         }
       auto *const unstructured = vtkUnstructuredGrid::SafeDownCast(grid);
-      AssertThrow(unstructured == nullptr || unstructured->GetCellTypesArray() != nullptr,
+      AssertThrow(unstructured == nullptr || has_cell_types(*unstructured),
                   ExcInput("the file is truncated: CELLS or CELL_TYPES is missing."));
       const vtkNew<vtkIdList> ids;
       for (vtkIdType c = 0; c < grid->GetNumberOfCells(); ++c)
