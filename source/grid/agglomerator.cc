@@ -47,7 +47,12 @@ namespace MFD
         catch (const ExcInput &)
           {
             throw ExcInput(
-              "There are ", labels.size(), " agglomerate labels for ", fine.n_cells(), " cells.");
+              "There are ",
+              labels.size(),
+              " agglomerate labels for ",
+              fine.n_cells(),
+              " cells.",
+              fine.n_input_indices() > fine.n_cells() ? " Index them by active_cell_index()." : "");
           }
         DisjointSets sets(fine.n_cells());
         for_each_neighbor_pair(fine, [&](const Index a, const Index b) {
