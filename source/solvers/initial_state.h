@@ -31,7 +31,7 @@ namespace MFD::internal
       for (const auto &cell : mesh.finest().active_cell_iterators())
         for (const Index v : mesh.finest().cell_vertices(cell.index()))
           if (seals.is_active(mesh.parent(cell.index())) &&
-              (weights[v] == 0 || !initial.is_function()))
+              (weights[v] == 0 || initial.depends_on_cell()))
             {
               const double value = initial.value(cell, mesh.vertices()[v]);
               check_finite(value, "initial value", cell);

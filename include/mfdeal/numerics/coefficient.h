@@ -70,7 +70,15 @@ namespace MFD
     }
   } // namespace internal
 
-  /// A field of type T: a constant, a function of the place, or one value per cell or per material.
+  /**
+   * A field of type T: a constant, a function, or one value per cell or per material. The mimetic
+   * methods see its mean @f$ \frac{1}{|P|} \int_P k @f$ on each cell.
+   *
+   *     problem.diffusion = 1e-13;
+   *     problem.source    = [](const dealii::Point<3> &x) { return x[0]; };
+   *     problem.reaction  = [](const auto &cell, const auto &x) { return cell->material_id() *
+   * x[2]; };
+   */
   template <int dim, typename T>
   class Coefficient
   {
@@ -96,7 +104,24 @@ namespace MFD
       typename Callable,
       std::enable_if_t<!is_value<Callable> && std::is_invocable_v<Callable, Point<dim>>, int> = 0>
     Coefficient(Callable callable)
-      : function([callable](const Point<dim> &p) { return internal::convert<T, dim>(callable(p)); })
+      : function([callable](const CellAccessor<dim> &, const Point<dim> &p) {
+        return internal::convert<T, dim>(callable(p));
+      })
+    {
+    }
+
+    /// Anything that can be called with an owned cell of the finest mesh and a Point in it, from
+    /// several threads. It may jump from cell to cell.
+    template <typename Callable,
+              std::enable_if_t<
+                std::conjunction_v<std::negation<std::is_invocable<Callable, Point<dim>>>,
+                                   std::is_invocable<Callable, CellAccessor<dim>, Point<dim>>>,
+                bool> = true>
+    Coefficient(Callable callable)
+      : function([callable](const CellAccessor<dim> &cell, const Point<dim> &p) {
+        return internal::convert<T, dim>(callable(cell, p));
+      })
+      , sees_cells(true)
     {
     }
 
@@ -111,9 +136,9 @@ namespace MFD
       Function &&object) // NOLINT(bugprone-forwarding-reference-overload): constrained above
     {
       if constexpr (std::is_base_of_v<dealii::Function<dim>, std::decay_t<Function>>)
-        function = internal::from_components<T, dim>(object);
+        *this = Coefficient(internal::from_components<T, dim>(object));
       else
-        function = [&object](const Point<dim> &p) {
+        function = [&object](const CellAccessor<dim> &, const Point<dim> &p) {
           return internal::convert<T, dim>(object.value(p));
         };
     }
@@ -150,6 +175,13 @@ namespace MFD
       return bool(function);
     }
 
+    /// Whether cells may differ on its value at a point that they share.
+    bool
+    depends_on_cell() const
+    {
+      return function ? sees_cells : !is_uniform();
+    }
+
     /// Whether it is one constant.
     bool
     is_uniform() const
@@ -169,7 +201,7 @@ namespace MFD
     value(const CellAccessor<dim> &cell, const Point<dim> &point) const
     {
       if (function)
-        return function(point);
+        return function(cell, point);
       if (cell_values)
         return (*cell_values)[cell.mesh().array_index(cell.index(), cell_values->size())];
       if (material_values.empty())
@@ -197,7 +229,7 @@ namespace MFD
           if (function)
             {
               for (const auto &[point, weight] : quadrature.reinit(part))
-                mean += weight * function(point);
+                mean += weight * function(part, point);
               mean /= part.measure();
             }
           inspect(mean, part);
@@ -214,10 +246,11 @@ namespace MFD
     }
 
   private:
-    T                                     constant = T();
-    std::function<T(const Point<dim> &)>  function;
-    std::shared_ptr<const std::vector<T>> cell_values;
-    std::map<MaterialId, T>               material_values;
+    T                                                               constant = T();
+    std::function<T(const CellAccessor<dim> &, const Point<dim> &)> function;
+    bool                                                            sees_cells = false;
+    std::shared_ptr<const std::vector<T>>                           cell_values;
+    std::map<MaterialId, T>                                         material_values;
   };
 
   /// The coefficient that has one of @p values on each owned cell of @p mesh, agglomerated or not.
