@@ -39,7 +39,11 @@ namespace MFD
     }
   } // namespace internal
 
-  /// A deal.II exception whose what() is a short message for the user, without a stack trace.
+  /**
+   * A deal.II exception whose what() is a short message for the user, without a stack trace.
+   *
+   *     catch (const MFD::Exception &error) { std::cerr << error.what(); }
+   */
   class Exception : public dealii::ExceptionBase
   {
   public:

@@ -168,7 +168,12 @@ namespace MFD
     std::shared_ptr<const dealii::Utilities::MPI::Partitioner> layout;
   };
 
-  /// A cell together with its degrees of freedom.
+  /**
+   * A cell together with its degrees of freedom.
+   *
+   *     for (const auto &cell : dof_handler.active_cell_iterators())
+   *       cell->get_dof_indices(indices);
+   */
   template <int dim>
   class DoFCellAccessor : public CellAccessor<dim>
   {

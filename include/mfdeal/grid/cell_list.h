@@ -29,6 +29,11 @@ namespace MFD
    *
    * Polygons run counterclockwise, and so do the faces of a polyhedron when seen from outside.
    * Neighbors must list the same vertices on their common face. repair() establishes all this.
+   *
+   *     MFD::CellList<2> cells;
+   *     cells.vertices = {{0, 0}, {1, 0}, {0, 1}};
+   *     cells.add_cell(MFD::Shape::triangle, std::vector<MFD::Index>{0, 1, 2});
+   *     const MFD::Mesh<2> mesh(cells);
    */
   template <int dim>
   struct CellList

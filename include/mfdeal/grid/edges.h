@@ -4,8 +4,14 @@
 
 namespace MFD
 {
-  /// The edges of a Mesh, each directed from the lower to the higher global vertex index. The
-  /// images of a vertex on periodic sides count as the lowest of them.
+  /**
+   * The edges of a Mesh, each directed from the lower to the higher global vertex index. The
+   * images of a vertex on periodic sides count as the lowest of them.
+   *
+   *     const MFD::Edges<3> edges(mesh);
+   *     for (const MFD::Index edge : edges.cell_edges(cell->index()))
+   *       const auto [from, to] = edges.vertices(edge);
+   */
   template <int dim>
   class Edges
   {

@@ -15,6 +15,12 @@ namespace MFD
    * @p dim, without which the method would not be exact on linear solutions. Mode 0 of u is a
    * mean of u, and mode 0 of a flux is the total through the face. The others vanish for constant
    * u.
+   *
+   * Each mode is @f$ \psi = d \cdot n @f$ with a constant vector d, and u has @f$ \lambda = \int_f
+   * \psi \, u @f$.
+   *
+   *     const MFD::FaceModes<3> modes(mesh);
+   *     const double mean = solution.face_values[modes.first(face)];
    */
   template <int dim>
   class FaceModes

@@ -8,8 +8,17 @@
 
 namespace MFD
 {
-  /// Named results on the owned cells of the finest mesh, ready for write_vtu() or for
-  /// dealii::DataOut. The constructors and add() are collective, so that all ranks throw alike.
+  /**
+   * Named results on the owned cells of the finest mesh, ready for write_vtu() or for
+   * dealii::DataOut. The constructors and add() are collective, so that all ranks throw alike.
+   *
+   *     MFD::CellOutput<3> output(mesh, solution);
+   *     output.add("volume", [&](const MFD::Index cell) { return mesh.measure(cell); });
+   *     MFD::write_vtu(output, "u.vtu");
+   *
+   * DataOut shows these as constants. interpolate_solution() and interpolate_flux() give it the
+   * fields themselves.
+   */
   template <int dim>
   class CellOutput
   {

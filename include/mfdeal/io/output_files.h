@@ -9,8 +9,14 @@
 
 namespace MFD
 {
-  /// Files that appear together or not at all: each is written under a temporary name until
-  /// commit().
+  /**
+   * Files that appear together or not at all: each is written under a temporary name until
+   * commit().
+   *
+   *     MFD::OutputFiles files;
+   *     files.write("rates.csv", [&](std::ostream &out) { out << table; });
+   *     files.commit();
+   */
   class OutputFiles
   {
   public:

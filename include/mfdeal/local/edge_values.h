@@ -5,7 +5,12 @@
 
 namespace MFD
 {
-  /// The edge inner product on one cell at a time.
+  /**
+   * The edge inner product on one cell at a time. It mimics @f$ \int_P E \cdot K E @f$.
+   *
+   *     values.reinit(cell);
+   *     values.mass_matrix(K, cell_matrix);
+   */
   template <int dim>
   class EdgeValues
   {

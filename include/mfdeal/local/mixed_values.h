@@ -9,9 +9,15 @@ namespace MFD
   /**
    * The mixed method on one cell at a time. It has one degree of freedom per mode of each face.
    *
-   * Its matrices come in two forms. W acts on the face values lambda and gives the total outward
-   * fluxes, q = W (p one - lambda). M_F acts on the degrees of freedom of Space::faces, which are
-   * flux densities along the faces' own normals.
+   * Its matrices come in two forms. W acts on the face values and gives the total outward fluxes,
+   * @f[ q = W (p \, \mathbf{1} - \lambda), \quad W = |P| \, G K G^T + D^T S D. @f]
+   * @f$ M_F @f$ mimics @f$ \int_P F \cdot K^{-1} F @f$. It acts on the degrees of freedom of
+   * Space::faces, which are flux densities along the faces' own normals.
+   *
+   *     values.reinit(cell);
+   *     values.mass_matrix(K, cell_matrix);
+   *     for (unsigned int i = 0; i < values.n_dofs(); ++i)
+   *       outflow += values.one(i) * values.outward_area(i) * flux[i];
    */
   template <int dim>
   class MixedValues

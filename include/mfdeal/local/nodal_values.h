@@ -12,9 +12,17 @@ namespace MFD
   /**
    * The nodal method on one cell at a time, in the role of dealii::FEValues.
    *
-   * It has one degree of freedom per vertex. Their linear reconstruction has the value omega . u at
-   * the centroid x_P and the gradient G^T u, where |P| G^T u is the integral of u n over the
-   * surface.
+   * It has one degree of freedom per vertex. Their linear reconstruction and the cell matrix are
+   * @f[ u_h(x) = \omega \cdot u + (G^T u) \cdot (x - x_P), \quad
+   *     |P| \, G^T u = \int_{\partial P} u \, n, \quad M_N = |P| \, G K G^T + S. @f]
+   *
+   *     values.reinit(cell);
+   *     values.stiffness_matrix(K, cell_matrix);
+   *     for (unsigned int v = 0; v < values.n_dofs(); ++v)
+   *       cell_rhs(v) = g * cell->measure() * values.weight(v);
+   *
+   * The weights @f$ \omega @f$ can be negative on a non-convex or lopsided cell, so they make no
+   * lumped mass matrix: Operators::lumped_mass() does.
    */
   template <int dim>
   class NodalValues
@@ -47,7 +55,8 @@ namespace MFD
       return G[v];
     }
 
-    /// omega_v. The weights sum to 1, and give the mean of a linear function exactly.
+    /// omega_v. The weights sum to 1, and give the mean of a linear function exactly. Some may be
+    /// negative.
     double
     weight(const unsigned int v) const
     {

@@ -31,7 +31,13 @@ namespace MFD
     double weight;
   };
 
-  /// A quadrature on one cell at a time. It reuses its memory.
+  /**
+   * A quadrature @f$ \int_P f \approx \sum_q w_q f(x_q) @f$ on one cell at a time. It reuses its
+   * memory. On a non-convex cell, weights can be negative and points can lie outside.
+   *
+   *     for (const auto &[x, weight] : quadrature.reinit(cell))
+   *       integral += weight * f(x);
+   */
   template <int dim>
   class CellQuadrature
   {
@@ -54,7 +60,13 @@ namespace MFD
     std::vector<QuadraturePoint<dim>> points;
   };
 
-  /// A quadrature on one face at a time, with the functions that interpolate between its vertices.
+  /**
+   * A quadrature on one face at a time, with the functions that interpolate between its vertices.
+   *
+   *     const auto &points = quadrature.reinit(mesh, face);
+   *     for (unsigned int q = 0; q < points.size(); ++q)
+   *       flux += points[q].weight * (F(points[q].point) * quadrature.normal(q));
+   */
   template <int dim>
   class FaceQuadrature
   {

@@ -14,8 +14,10 @@ namespace MFD
   class MixedValues;
 
   /**
-   * The free part of the inner products. Consistency fixes a local matrix on linear functions; a
-   * stabilization makes it definite on the rest, and must leave it unchanged on them.
+   * The free part S of the inner products @f$ |P| \, G K G^T + S @f$. Consistency fixes a local
+   * matrix on linear functions; S makes it definite on the rest, and must vanish on them.
+   *
+   *     settings.stabilization = MFD::make_stabilization<3>("two-point");
    *
    * To add one, override either function or both. Where it does not apply to a cell, throw
    * ExcNotApplicable, as the defaults do. The functions are called from several threads.
@@ -52,14 +54,17 @@ namespace MFD
   };
 
   /**
-   * The default stabilization, times a factor. With D the part that a linear reconstruction misses:
-   *
-   *     nodal:  |P| (the least of 0.16 p . A p + (tr K^ / dim) |D u - Q p|^2 / n)
-   *     mixed:  D^T S D,  S_f = 1.5 |f| (integral of n.K n) / (integral of (x - x_P).n)
+   * The default stabilization, times a factor. With D the part that a linear reconstruction misses,
+   * the nodal and the mixed term are
+   * @f[ |P| \min_p \Big( 0.16 \, p \cdot A p + \frac{\operatorname{tr} \hat K}{d \, n} |D u - Q
+   * p|^2 \Big), \quad D^T S D, \quad S_f = 1.5 \, |f| \frac{\int_f n \cdot K n}{\int_f (x - x_P)
+   * \cdot n}. @f]
    *
    * The nodal term works in the coordinates in which the cell's inertia is the identity and K
-   * becomes K^. There p is any quadratic, Q p its residual, and A gives its true energy.
-   * Neither term changes when a mesh and its K are stretched alike.
+   * becomes @f$ \hat K @f$. There p is any quadratic, Q p its residual, and A gives its true
+   * energy. Neither term changes when a mesh and its K are stretched alike.
+   *
+   *     settings.stabilization = std::make_shared<MFD::ScaledStabilization<3>>(2.);
    */
   template <int dim>
   class ScaledStabilization : public Stabilization<dim>
@@ -94,10 +99,10 @@ namespace MFD
 
   /**
    * A cheaper nodal term that sees only the trace of K, and so is too stiff on thin cells:
-   *
-   *     s D^T D,  s = 0.4 (tr K / dim) det(|P| G^T G)^(1/dim)
-   *
+   * @f[ 0.4 \, \frac{\operatorname{tr} K}{d} \det(|P| \, G^T G)^{1/d} \, D^T D. @f]
    * With it the source is averaged over each cell. The mixed term is the default one.
+   *
+   *     settings.stabilization = std::make_shared<MFD::IsotropicStabilization<3>>();
    */
   template <int dim>
   class IsotropicStabilization : public ScaledStabilization<dim>
@@ -124,10 +129,12 @@ namespace MFD
   };
 
   /**
-   * A mixed term for rock whose K jumps from cell to cell: the default one with K + 2 (tr K / dim)
-   * I for K. There the flow turns sharply near a cell's edges, and need not cross half the cell in
-   * its weak direction. Where K is strongly anisotropic the multigrid takes several times as long.
-   * The nodal term is the default one.
+   * A mixed term for rock whose K jumps from cell to cell: the default one with
+   * @f$ K + 2 (\operatorname{tr} K / d) I @f$ for K. There the flow turns sharply near a cell's
+   * edges, and need not cross half the cell in its weak direction. Where K is strongly anisotropic
+   * the multigrid takes several times as long. The nodal term is the default one.
+   *
+   *     settings.stabilization = std::make_shared<MFD::SoftStabilization<3>>();
    */
   template <int dim>
   class SoftStabilization : public ScaledStabilization<dim>
@@ -144,8 +151,13 @@ namespace MFD
     }
   };
 
-  /// On boxes with diagonal K both methods become two-point finite volumes. Elsewhere they stay
-  /// consistent.
+  /**
+   * On boxes with diagonal K both methods become two-point finite volumes, with
+   * @f$ q_f = |f| \, (n \cdot K n) (p - \lambda_f) / |x_f - x_P| @f$ in the mixed one. Elsewhere
+   * they stay consistent.
+   *
+   *     settings.stabilization = std::make_shared<MFD::TwoPointStabilization<3>>();
+   */
   template <int dim>
   class TwoPointStabilization : public Stabilization<dim>
   {
@@ -163,8 +175,12 @@ namespace MFD
                     FullMatrix<double>            &matrix) const override;
   };
 
-  /// The mixed method becomes the lowest Raviart-Thomas element. For simplices and parallelepipeds
-  /// only.
+  /**
+   * The mixed method becomes the lowest Raviart-Thomas element, with
+   * @f$ (M_F)_{ij} = \int_P \phi_i \cdot K^{-1} \phi_j @f$. For simplices and parallelepipeds only.
+   *
+   *     settings.stabilization = std::make_shared<MFD::RaviartThomasStabilization<3>>();
+   */
   template <int dim>
   class RaviartThomasStabilization : public Stabilization<dim>
   {
@@ -177,9 +193,12 @@ namespace MFD
   };
 
   /**
-   * The general member of the family: consistency plus C U C^T, with the user's U.
+   * The general member of the family: consistency plus @f$ C U C^T @f$, with the user's U.
    * The orthonormal columns of C span what is orthogonal to linear functions (nodal) or to constant
    * fluxes (mixed, in terms of total outward fluxes).
+   *
+   *     const auto identity = [](auto &, auto &, auto &, auto &U) { U.diagadd(1.); };
+   *     const MFD::MatrixStabilization<2> stabilization(identity, identity);
    */
   template <int dim>
   class MatrixStabilization : public Stabilization<dim>

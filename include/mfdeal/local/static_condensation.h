@@ -11,13 +11,12 @@ namespace MFD
 {
   /**
    * Eliminates the fluxes q and the value p of the mixed method on one cell at a time, which leaves
-   * a symmetric system for the face values lambda. With a = W one and d = one . a + c |P|,
-   *
-   *     q = W (p one - lambda),   one . q + c |P| p = |P| g
-   *
-   * give p = (|P| g + a . lambda) / d, the matrix W - a a^T / d and the right-hand side |P| g a /
-   * d. Their sums over the cells say that the fluxes are continuous. In a CellWorker on
-   * Space::faces:
+   * a symmetric system for the face values. With @f$ a = W \mathbf{1} @f$ and
+   * @f$ d = \mathbf{1} \cdot a + c |P| @f$,
+   * @f[ q = W (p \, \mathbf{1} - \lambda), \quad \mathbf{1} \cdot q + c |P| p = |P| g @f]
+   * give @f$ p = (|P| g + a \cdot \lambda) / d @f$, the matrix @f$ W - a a^T / d @f$ and the
+   * right-hand side @f$ |P| g a / d @f$. Their sums over the cells say that the fluxes are
+   * continuous. In a CellWorker on Space::faces:
    *
    *     condensation.reinit(cell, K);
    *     condensation.system_matrix(matrix);

@@ -88,8 +88,14 @@ namespace MFD
     double u = 0;
   };
 
-  /// The result of any method on a Mesh: a linear function on each owned cell, and what the method
-  /// adds. The functions that take it with a mesh throw if that has other cells.
+  /**
+   * The result of any method on a Mesh: a linear function @f$ u_P + g_P \cdot (x - x_P) @f$ on each
+   * owned cell, and what the method adds. The functions that take it with a mesh throw if that has
+   * other cells.
+   *
+   *     const MFD::Solution<3> solution = MFD::solve(mesh, problem, MFD::Method::mixed);
+   *     const double outflow = solution.boundary_fluxes.at(1), u = solution.value(cell, x);
+   */
   template <int dim>
   struct Solution
   {

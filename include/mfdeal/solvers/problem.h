@@ -6,7 +6,12 @@
 
 namespace MFD
 {
-  /// The condition on one part of the boundary. The flux in it is the diffusive one, -K grad u . n.
+  /**
+   * The condition on one part of the boundary: u is given, or the diffusive flux is
+   * @f$ -K \nabla u \cdot n = \mathrm{flux} + \mathrm{transfer} \, (u - \mathrm{value}) @f$.
+   *
+   *     problem.boundary_conditions[1] = MFD::BoundaryCondition<3>::robin(1e-12, 1e7);
+   */
   template <int dim>
   struct BoundaryCondition
   {
@@ -63,7 +68,13 @@ namespace MFD
   };
 
   /**
-   * The equation -div(K grad u) + beta . grad u + c u = g with its boundary conditions.
+   * The equation
+   * @f[ s \, \partial_t u - \operatorname{div}(K \nabla u) + \beta \cdot \nabla u + c u = g @f]
+   * with its boundary conditions and wells.
+   *
+   *     MFD::Problem<3> problem;
+   *     problem.diffusion              = 1e-13;
+   *     problem.boundary_conditions[0] = MFD::BoundaryCondition<3>::dirichlet(2e7);
    *
    * On a connected piece of the mesh where nothing fixes the level of u, the sources must balance
    * the boundary fluxes, and u has zero mean.

@@ -33,7 +33,8 @@ namespace MFD
 
   /**
    * A straight well, far thinner than its cells, with one u along its length. Into each cell that
-   * it passes flows an index times (u_well - u_cell); the index fits the method, the cell and K.
+   * it passes flows @f$ q_P = I_P (u_\mathrm{well} - u_P) @f$; the index fits the method, the cell
+   * and K.
    *
    *     problem.wells["P1"] = {top, bottom, 0.1, MFD::WellControl::rate(-1e-3)};
    */
