@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(step-10 C CXX)
+find_package(mfdeal REQUIRED)
+add_executable(step-10 step-10.cc)
+target_link_libraries(step-10 mfdeal::mfdeal)

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(step-11 C CXX)
+find_package(mfdeal REQUIRED)
+add_executable(step-11 step-11.cc)
+target_link_libraries(step-11 mfdeal::mfdeal)

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(step-8 C CXX)
+find_package(mfdeal REQUIRED)
+add_executable(step-8 step-8.cc)
+target_link_libraries(step-8 mfdeal::mfdeal)

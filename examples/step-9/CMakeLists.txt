@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(step-9 C CXX)
+find_package(mfdeal REQUIRED)
+add_executable(step-9 step-9.cc)
+target_link_libraries(step-9 mfdeal::mfdeal)
