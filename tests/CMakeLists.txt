@@ -76,7 +76,7 @@ set_tests_properties(readme PROPERTIES PASS_REGULAR_EXPRESSION "outflow: 1e-06")
 
 if(is_top_level)
   add_test(NAME installed_package COMMAND ${CMAKE_COMMAND} -DSOURCE_DIR=${PROJECT_SOURCE_DIR}
-    -DBUILD_DIR=${PROJECT_BINARY_DIR} -P ${CMAKE_CURRENT_SOURCE_DIR}/installed_package.cmake)
+    -DBUILD_DIR=${PROJECT_BINARY_DIR} -DWITH_VTK=${MFDEAL_WITH_VTK} -P ${CMAKE_CURRENT_SOURCE_DIR}/installed_package.cmake)
 endif()
 
 get_property(tests DIRECTORY PROPERTY TESTS)

@@ -1,21 +1,20 @@
 #include <mfdeal/base/exceptions.h>
 
-#include "text.h"
-#include "vtk_cells.h"
+#include <boost/algorithm/string.hpp>
 
-#ifdef MFDEAL_WITH_VTK
-#  include <boost/algorithm/string.hpp>
+#include <vtkCellData.h>
+#include <vtkDataSetReader.h>
+#include <vtkIdList.h>
+#include <vtkNew.h>
+#include <vtkStringOutputWindow.h>
+#include <vtkUnsignedCharArray.h>
+#include <vtkUnstructuredGrid.h>
+#include <vtkVersionMacros.h>
 
-#  include <vtkCellData.h>
-#  include <vtkDataSetReader.h>
-#  include <vtkIdList.h>
-#  include <vtkNew.h>
-#  include <vtkStringOutputWindow.h>
-#  include <vtkUnsignedCharArray.h>
-#  include <vtkUnstructuredGrid.h>
-#  include <vtkVersionMacros.h>
+#include <regex>
 
-#  include <regex>
+#include "io/text.h"
+#include "io/vtk_cells.h"
 
 namespace MFD::internal
 {
@@ -73,11 +72,11 @@ namespace MFD::internal
     bool
     has_cell_types(vtkUnstructuredGrid &grid)
     {
-#  if VTK_MAJOR_VERSION * 100 + VTK_MINOR_VERSION >= 906
+#if VTK_MAJOR_VERSION * 100 + VTK_MINOR_VERSION >= 906
       vtkDataArray *const types = grid.GetCellTypes();
-#  else
+#else
       vtkDataArray *const types = grid.GetCellTypesArray();
-#  endif
+#endif
       return types != nullptr && types->GetNumberOfTuples() >= grid.GetNumberOfCells();
     }
 
@@ -154,19 +153,9 @@ namespace MFD::internal
     }
   } // namespace
 
-  RawMesh
-  read_vtk_legacy(const std::string &path)
+  extern "C" void
+  mfdeal_read_vtk_legacy(const std::string &path, RawMesh &raw)
   {
-    return read_in_isolation({path}, [&] { return read(path); });
+    raw = read_in_isolation({path}, [&] { return read(path); });
   }
 } // namespace MFD::internal
-#else
-namespace MFD::internal
-{
-  RawMesh
-  read_vtk_legacy(const std::string &)
-  {
-    throw ExcInput("this build cannot read VTK files: configure it with -DMFDEAL_WITH_VTK=ON.");
-  }
-} // namespace MFD::internal
-#endif

@@ -1,12 +1,10 @@
 #include <mfdeal/base/exceptions.h>
 
-#include "text.h"
-#include "vtk_cells.h"
+#include <filesystem>
 
-#ifdef MFDEAL_WITH_VTK
-#  include <filesystem>
-
-#  include "vtk_xml_file.h"
+#include "io/text.h"
+#include "io/vtk_cells.h"
+#include "xml_file.h"
 
 // VTK's parser decodes the arrays. The cells are put together here, because its own reader trusts
 // every index, and before version 9.4 does not know the newer layout of polyhedra.
@@ -348,19 +346,9 @@ namespace MFD::internal
     }
   } // namespace
 
-  RawMesh
-  read_vtk_xml(const std::string &path)
+  extern "C" void
+  mfdeal_read_vtk_xml(const std::string &path, RawMesh &raw)
   {
-    return read_with_pieces(path, 0);
+    raw = read_with_pieces(path, 0);
   }
 } // namespace MFD::internal
-#else
-namespace MFD::internal
-{
-  RawMesh
-  read_vtk_xml(const std::string &)
-  {
-    throw ExcInput("this build cannot read VTK files: configure it with -DMFDEAL_WITH_VTK=ON.");
-  }
-} // namespace MFD::internal
-#endif
