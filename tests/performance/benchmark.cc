@@ -1,7 +1,7 @@
 // Measures mfdeal against deal.II's elements, and prints the medians of one run.
 //
-//     mfdeal_benchmark [REPEATS [PART]]    all, or one of: boxes, decks, steps, ranks, errors
-//     mfdeal_benchmark REPEATS upscale UPSCALE_PERM DECK...    beside OPM's program
+//     mfdeal_benchmark [REPEATS [PART]]    all, or one of: boxes, decks, steps, ranks, errors,
+//     start mfdeal_benchmark REPEATS upscale UPSCALE_PERM DECK...    beside OPM's program
 //     mfdeal_benchmark write FILE          a small faulted deck
 #include <mfdeal/base/serial_run.h>
 
@@ -223,11 +223,12 @@ main(int argc, char **argv)
         count_iterations_by_ranks();
       if (wants("errors"))
         list_errors(repeats);
+      if (wants("start"))
+        compare_start_up(repeats);
       if (wants("boxes"))
         {
           const Boxes boxes(repeats);
           boxes.print_ratios();
-          compare_start_up(repeats);
           // Only now, or the commands would take themselves for a part of this MPI job.
           MFD::isolate_serial_run();
           const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv);
@@ -235,8 +236,8 @@ main(int argc, char **argv)
           compare_public_paths(repeats);
         }
       if (!is_known)
-        throw std::runtime_error("The parts are boxes, decks, steps, ranks and errors, not " +
-                                 part);
+        throw std::runtime_error(
+          "The parts are boxes, decks, steps, ranks, errors and start, not " + part);
       return 0;
     }
   catch (const std::exception &error)
