@@ -1,10 +1,11 @@
 #!/usr/bin/python3
 """Renders the manual's pictures from real output.
 
-Run `./quickstart test` and `./quickstart demo` first, then `doc/render.py build`.
+Run `./quickstart test` and `./quickstart demo` first, and `build/bin/mfdeal_benchmark 3 errors
+> build/errors.csv`; then `doc/render.py build`.
 It needs Debian's python3-vtk9 and python3-matplotlib.
 """
-import subprocess
+import csv
 import sys
 from collections import defaultdict
 from pathlib import Path
@@ -36,10 +37,20 @@ def cell_array(grid, name):
     return vtk_to_numpy(grid.GetCellData().GetArray(name)).copy()
 
 
-def draw_flat(axes, grid):
+def draw_flat(axes, grid, array):
     polygons = [corners(grid.GetCell(c))[:, :2] for c in range(grid.GetNumberOfCells())]
+    if array in ("concentration", "head"):  # fields of finite elements
+        points = vtk_to_numpy(grid.GetPoints().GetData())
+        quads = np.array([[grid.GetCell(c).GetPointId(v) for v in range(4)] for c in range(len(polygons))])
+        field = axes.tripcolor(points[:, 0], points[:, 1], np.vstack([quads[:, :3], quads[:, [0, 2, 3]]]),
+                               vtk_to_numpy(grid.GetPointData().GetArray(array)), shading="gouraud")
+        if grid.GetPointData().HasArray("flux"):
+            centers, flux = points[quads].mean(axis=1), cell_array(grid, "flux")
+            _, shown = np.unique(centers[:, :2] // 45, axis=0, return_index=True)
+            axes.quiver(*centers[shown, :2].T, *flux[shown, :2].T, color="white", edgecolor="black", linewidth=0.3)
+        return field
     has_agglomerates = grid.GetCellData().HasArray("agglomerate")
-    cells = PolyCollection(polygons, array=cell_array(grid, "u"), linewidths=0.2,
+    cells = PolyCollection(polygons, array=cell_array(grid, array), linewidths=0.2,
                            edgecolors="face" if has_agglomerates else "#00000070")
     axes.add_collection(cells)
     if has_agglomerates:
@@ -80,9 +91,8 @@ def draw_cutaway(axes, grid, values):
     return scale
 
 
-def render_reservoir(target, source, stretch=12):
+def draw_reservoir(axes, grid, wells, limits, stretch):
     """Paints the cells' faces from back to front, with the depth downward and stretched."""
-    grid = read(source)
     eye = np.array([-0.45, -0.72, 0.53])
     right = np.cross([0, 0, 1], eye)
     right /= np.linalg.norm(right)
@@ -94,28 +104,74 @@ def render_reservoir(target, source, stretch=12):
             face = corners(cell.GetFace(f)) * [1, 1, -stretch]
             faces[frozenset(map(tuple, face))].append((face, value))
     outer = sorted((uses[0] for uses in faces.values() if len(uses) == 1),
-                   key=lambda use: use[0].mean(axis=0) @ eye)
-    scale = plt.cm.ScalarMappable(plt.Normalize(0, 1))
-    figure, axes = plt.subplots(figsize=(8, 4.5))
+                   key=lambda use: use[0].mean(axis=0)[:2] @ eye[:2])
+    scale = plt.cm.ScalarMappable(plt.Normalize(*limits))
     axes.add_collection(PolyCollection([face @ view for face, _ in outer], edgecolors="#00000070",
                                        facecolors=[shade(face, scale.to_rgba(u)) for face, u in outer],
                                        linewidths=0.25))
-    axes.autoscale()
-    axes.set_aspect("equal")
-    axes.axis("off")
-    figure.colorbar(scale, ax=axes, shrink=0.6, label="u")
+    points = vtk_to_numpy(grid.GetPoints().GetData())
+    for name, x, y in wells:
+        near = np.argsort(np.hypot(points[:, 0] - x, points[:, 1] - y))[:20]
+        foot = np.array([x, y, -stretch * points[near, 2].min()]) @ view
+        axes.annotate(name, foot, xytext=(0, 38), textcoords="offset points", ha="center", weight="bold",
+                      arrowprops={"arrowstyle": "-", "color": "#c01010", "linewidth": 2, "shrinkB": 0})
+    return scale
+
+
+def render_reservoirs(target, sources, wells, stretch):
+    figure, all_axes = plt.subplots(1, len(sources), figsize=(6 + 3 * len(sources), 4.5), squeeze=False)
+    grids = [read(source) for source in sources]
+    values = np.concatenate([cell_array(grid, "u") for grid in grids])
+    for axes, grid in zip(all_axes[0], grids):
+        scale = draw_reservoir(axes, grid, wells, (values.min(), values.max()), stretch)
+        axes.autoscale()
+        axes.set_aspect("equal")
+        axes.axis("off")
+    figure.colorbar(scale, ax=all_axes, shrink=0.6, label="pressure, bar")
     figure.savefig(target, dpi=110, bbox_inches="tight")
 
 
-def render(target, sources, array="u"):
-    figure, all_axes = plt.subplots(1, len(sources), figsize=(5 * len(sources), 4), squeeze=False)
+def read_table(path):
+    with open(path, encoding="utf-8") as file:
+        return [{key.strip(): text for key, text in row.items()} for row in csv.DictReader(file)]
+
+
+def plot_drawdowns(target, source):
+    rows = read_table(source)
+    figure, axes = plt.subplots(figsize=(6, 3.6))
+    times = [float(row["time"]) for row in rows]
+    for place in "well", "piezometer":
+        axes.semilogx(times, [float(row[place]) for row in rows], "o", markersize=4, label=place)
+        axes.semilogx(times, [float(row[place + "_theis"]) for row in rows], "k", linewidth=0.8,
+                      label="Theis" if place != "well" else None)
+    axes.set(xlabel="time, s", ylabel="drawdown, m")
+    axes.legend()
+    figure.savefig(target, dpi=110, bbox_inches="tight")
+
+
+def plot_errors(target, source):
+    rows = read_table(source)
+    figure, all_axes = plt.subplots(1, 2, figsize=(9, 3.6), sharey=True)
+    for distorted, axes in enumerate(all_axes):
+        for method, label in ("nodal", "nodal"), ("mixed", "mixed"), ("fe", "Q1"), ("rt", "RT0"):
+            own = [row for row in rows if row["method"] == method and row["distorted"] == str(distorted)]
+            axes.loglog(*[[float(row[key]) for row in own] for key in ("seconds", "error")],
+                        "o-" if method == label else "s--", label=label)
+        axes.set(xlabel="seconds", title="distorted" if distorted else "cubes")
+        axes.grid(alpha=0.3)
+    all_axes[0].set_ylabel("relative L2 error")
+    all_axes[0].legend()
+    figure.savefig(target, dpi=110, bbox_inches="tight")
+
+
+def render(target, sources, array="u", width=5):
+    figure, all_axes = plt.subplots(1, len(sources), figsize=(width * len(sources), 4), squeeze=False)
     for axes, source in zip(all_axes[0], sources):
         grid = read(source)
         if grid.GetCell(0).GetCellDimension() == 2:
-            scale = draw_flat(axes, grid)
+            scale = draw_flat(axes, grid, array)
         else:
-            values = cell_array(grid, array)
-            scale = draw_cutaway(axes, grid, np.linalg.norm(values, axis=1) if values.ndim > 1 else values)
+            scale = draw_cutaway(axes, grid, cell_array(grid, array))
         axes.autoscale()
         axes.set_aspect("equal")
         axes.axis("off")
@@ -125,17 +181,24 @@ def render(target, sources, array="u"):
 
 def main(build):
     root = Path(__file__).resolve().parent.parent
-    render(root / "doc/demo.png", [build / "demo.vtu"])
-    deck, result = build / "faulted.grdecl", build / "faulted.vtu"
-    subprocess.run([build / "bin/mfdeal_benchmark", "write", deck], check=True)
-    subprocess.run([build / "bin/mfdeal", "solve", "--mesh", deck, "--dirichlet", "0=1", "--dirichlet", "1=0",
-                    "--output", result], check=True)
-    render_reservoir(root / "doc/reservoir.png", result)
-    for number in range(1, 8):
-        step = f"step-{number}"
-        outputs = build / "examples"
-        sources = list(outputs.glob(step + ".pvtu")) or sorted(outputs.glob(step + "*.vtu"))
-        render(root / "examples" / step / (step + ".png"), sources, "flux" if number == 2 else "u")
+    wells = [(row["name"], float(row["x1"]), float(row["y1"])) for row in read_table(root / "examples/demo/wells.csv")]
+    render_reservoirs(root / "doc/demo.png", [build / "demo.vtu"], wells, 5)
+    plot_errors(root / "doc/errors.png", build / "errors.csv")
+
+    def picture(number):
+        return root / f"examples/step-{number}/step-{number}.png"
+
+    def outputs(*names):
+        return [build / f"examples/step-{name}" for name in names]
+
+    for number, names in (1, ["1.vtu"]), (3, ["3-100.vtu"]), (4, ["4.vtu"]), (6, ["6.pvtu"]), (7, ["7.vtu"]):
+        render(picture(number), outputs(*names))
+    render(picture(2), outputs("2.vtu"), "p")
+    render(picture(5), outputs("5-plain.vtu", "5-stabilized.vtu"))
+    render_reservoirs(picture(8), outputs("8-fine.vtu", "8-coarse.vtu"), [("I1", 175, 175), ("P1", 1025, 425)], 6)
+    plot_drawdowns(picture(9), *outputs("9.csv"))
+    render(picture(10), outputs("10_2.pvtu"), "concentration", 8)
+    render(picture(11), outputs("11.vtu"), "head", 8)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,6 @@
 //
 //     mfdeal_benchmark [REPEATS [PART]]    all, or one of: boxes, decks, steps, ranks, errors,
 //     start mfdeal_benchmark REPEATS upscale UPSCALE_PERM DECK...    beside OPM's program
-//     mfdeal_benchmark write FILE          a small faulted deck
 #include <mfdeal/base/serial_run.h>
 
 #include <deal.II/base/mpi.h>
@@ -197,11 +196,6 @@ main(int argc, char **argv)
 {
   try
     {
-      if (argc == 3 && std::string(argv[1]) == "write")
-        {
-          write_faulted_deck(argv[2], 30, 8);
-          return 0;
-        }
       const int repeats = argc > 1 ? std::max(1, std::stoi(argv[1])) : 5;
       if (argc > 4 && std::string(argv[2]) == "upscale")
         {

@@ -1,0 +1,28 @@
+# Prints a corner-point deck: an anticline of 3 by 2 km and 80 m of sands and shales, cut by two
+# faults. The first dies out toward the north. Run it as `awk -f make_deck.awk > field.grdecl`.
+function depth(i, j, k, column,    throw) {
+  throw = column < 13 ? 0 : 45 * (1 - j / ny)
+  if (column >= 26)
+    throw -= 40
+  return 2000 + 10 * k + 0.22 * (i - 17) ^ 2 + 0.25 * (j - 12) ^ 2 + throw
+}
+
+BEGIN {
+  nx = 36; ny = 24; nz = 8; width = 85
+  split("400 150 5 250 600 10 100 300", layers)
+  print "SPECGRID\n" nx, ny, nz, "/\nCOORD"
+  for (j = 0; j <= ny; ++j)
+    for (i = 0; i <= nx; ++i)
+      print width * i, width * j, 1900, width * i + 40, width * j, 2300
+  print "/\nZCORN"
+  for (k = 0; k < 2 * nz; ++k)
+    for (j = 0; j < 2 * ny; ++j)
+      for (i = 0; i < 2 * nx; ++i)
+        printf "%.4f\n", depth(int((i + 1) / 2), int((j + 1) / 2), int((k + 1) / 2), int(i / 2))
+  print "/\nPERMX"
+  for (k = 1; k <= nz; ++k)
+    print nx * ny "*" layers[k]
+  print "/\nCOPY\nPERMX PERMY /\nPERMX PERMZ /\n/\nMULTIPLY\nPERMZ 0.1 /\n/"
+  print "FAULTS\nWEST 13 13 1", ny, 1, nz, "X /\nEAST 26 26 1", ny, 1, nz, "X /\n/"
+  print "MULTFLT\nWEST 0.05 /\nEAST 0.2 /\n/"
+}
