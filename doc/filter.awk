@@ -17,6 +17,8 @@ FILENAME ~ /\.h$/ {
   sub(/.*\/include\/mfdeal\//, "", layer)
   if (!sub(/\/.*/, "", layer))
     layer = "solvers"
+  if (/^ *(\/\/\/|\*)/)
+    gsub(/ \. /, " · ") # or the brief description would end there
   if (last ~ /^namespace MFD$/)
     $0 = $0 " /** @addtogroup " layer "_layer */ /** @{ */"
   else if ($0 == "} // namespace MFD")
