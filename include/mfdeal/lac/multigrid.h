@@ -31,11 +31,12 @@ namespace MFD
    *     preconditioner.initialize(dof_handler, matrix);
    *     dealii::SolverCG<VectorType>(control).solve(matrix, u, rhs, preconditioner);
    *
-   * With the smoother @f$ M @f$, the cycle multiplies the error by
-   * @f$ (I - M^{-T} A)^2 (I - P A_c^{-1} P^T A) (I - M^{-1} A)^2 @f$, where it stands in for
-   * @f$ A_c^{-1} @f$ itself. It is made for the symmetric positive definite matrices of diffusion:
-   * the nodal one on Space::nodes, the statically condensed one on Space::faces, or one on
-   * Space::cells. They may have reaction terms, and with GMRES a weak advection.
+   * With the smoother M and the prolongation P, a cycle multiplies the error by
+   * @f[ (I - M^{-T} A)^2 (I - P B P^T A) (I - M^{-1} A)^2, @f]
+   * where B is the cycle for @f$ P^T A P @f$. It is made for the symmetric positive definite
+   * matrices of diffusion: the nodal one on Space::nodes, the statically condensed one on
+   * Space::faces, or one on Space::cells. They may have reaction terms, and with GMRES a weak
+   * advection.
    */
   class PreconditionMultigrid : public internal::Subscribable
   {
