@@ -41,8 +41,8 @@ namespace MFD::internal
   [[gnu::always_inline]] inline void
   prefetch(const void *place, const long bytes = 0)
   {
+    const std::intptr_t address = reinterpret_cast<std::intptr_t>(place) + bytes;
     // NOLINTNEXTLINE(performance-no-int-to-ptr)
-    __builtin_prefetch(
-      reinterpret_cast<const void *>(reinterpret_cast<std::intptr_t>(place) + bytes));
+    __builtin_prefetch(reinterpret_cast<const void *>(address));
   }
 } // namespace MFD::internal

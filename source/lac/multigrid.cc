@@ -98,7 +98,7 @@ namespace MFD
     cycle = nullptr;
     AssertThrow(dof_handler.space() == Space::faces,
                 ExcInput("A FaceMatrix needs a DoFHandler of Space::faces."));
-    const std::shared_ptr<const BlockRows> blocks = matrix.blocks();
+    const std::shared_ptr<const BlockRows> &blocks = matrix.blocks();
     n_rows = check_size(dof_handler, matrix.m(), blocks->n_dofs());
     check_diagonal(dof_handler, [&] { return blocks->diagonal(); });
 
