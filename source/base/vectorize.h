@@ -4,7 +4,10 @@
 
 /// Compiles a function, with all that it calls, a second time for processors with AVX2, and picks
 /// one of the two when the library is loaded. Neither fuses products and sums, so both round alike.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+/// Without inlining there is only one, since the two would pass Lanes to their helpers in different
+/// registers.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && defined(__OPTIMIZE__) && \
+  !defined(__NO_INLINE__)
 #  define MFDEAL_WIDE_VECTORS [[gnu::flatten, gnu::target_clones("avx2", "default")]]
 #else
 #  define MFDEAL_WIDE_VECTORS
