@@ -210,7 +210,7 @@ namespace MFD
           mesh.face_sharing->entities[fine.owner(outer)].push_back(mesh.n_faces());
         mesh.topology.face_cells.push_back(
           {mesh.parents[inner], outer < fine.n_cells() ? mesh.parents[outer] : invalid_index});
-        mesh.topology.boundary_ids.push_back(fine.boundary_id(parts[0]));
+        mesh.topology.boundary_ids.push_back(fine.topology.boundary_ids[parts[0]]);
         mesh.face_members.push_back(parts);
       }
 
