@@ -21,8 +21,7 @@ namespace MFD
         sum += outflow_through(face->child(child), mesh, c, fluxes);
       if (face->has_children())
         return sum;
-      const Index f = matching_face(
-        face, mesh.cell_faces(c), [&](const Index own) { return mesh.face_vertices(own); });
+      const Index f = mesh_face(mesh, c, face);
       AssertThrow(f != invalid_index,
                   ExcNotApplicable("A face of cell ", mesh.global_index(c), " has no flux."));
       return mesh.face_sign(c, f) * fluxes[f];

@@ -18,16 +18,6 @@
 // What the two solvers with deal.II's own elements share.
 namespace MFD::internal
 {
-  /// The face of cell @p c of @p mesh that is the whole of deal.II's @p face, or invalid_index if
-  /// that is refined.
-  template <int dim, typename Face>
-  Index
-  mesh_face(const Mesh<dim> &mesh, const Index c, const Face &face)
-  {
-    return matching_face(
-      face, mesh.cell_faces(c), [&](const Index f) { return mesh.face_vertices(f); });
-  }
-
   /// One cell's share of a system, on its way to the global one.
   struct CopyData
   {

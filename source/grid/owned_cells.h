@@ -1,6 +1,6 @@
 #pragma once
 
-#include <mfdeal/base/lists.h>
+#include <mfdeal/grid/mesh.h>
 
 // How the cells and faces of deal.II correspond to those of a Mesh.
 namespace MFD::internal
@@ -34,5 +34,15 @@ namespace MFD::internal
           return f;
       }
     return invalid_index;
+  }
+
+  /// The face of cell @p c of @p mesh that is the whole of deal.II's @p face, or invalid_index if
+  /// that is refined.
+  template <int dim, typename Face>
+  Index
+  mesh_face(const Mesh<dim> &mesh, const Index c, const Face &face)
+  {
+    return matching_face(
+      face, mesh.cell_faces(c), [&](const Index f) { return mesh.face_vertices(f); });
   }
 } // namespace MFD::internal
