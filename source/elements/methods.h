@@ -2,7 +2,7 @@
 
 #include <mfdeal/solvers/settings.h>
 
-#include "lac/convergence.h"
+#include "lac/krylov/convergence.h"
 #include "solvers/floating_pieces.h"
 
 namespace MFD::internal

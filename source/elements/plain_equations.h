@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "lac/convergence.h"
+#include "lac/krylov/convergence.h"
 
 namespace MFD::internal
 {

@@ -5,7 +5,7 @@
 #include <deal.II/lac/trilinos_parallel_block_vector.h>
 
 #include "base/stopwatch.h"
-#include "lac/krylov.h"
+#include "lac/krylov/krylov.h"
 #include "lac/trilinos.h"
 #include "methods.h"
 #include "plain_equations.h"

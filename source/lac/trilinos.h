@@ -3,7 +3,7 @@
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
-#include "sparse_rows.h"
+#include "lac/matrices/sparse_rows.h"
 
 // All that needs Epetra, ML, Ifpack or Amesos by name. Every function is collective.
 namespace MFD::internal

@@ -6,7 +6,7 @@
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/trilinos_solver.h>
 
-#include "lac/entry_list.h"
+#include "lac/assembly/entry_list.h"
 
 namespace MFD::Operators
 {

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "lac/conservative_matrix.h"
-#include "lac/convergence.h"
+#include "lac/krylov/convergence.h"
+#include "lac/matrices/conservative_matrix.h"
 #include "rim.h"
 
 namespace MFD::internal

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "balance.h"
-#include "lac/linear_solver.h"
+#include "lac/krylov/linear_solver.h"
 #include "wells/well_terms.h"
 
 namespace MFD::internal

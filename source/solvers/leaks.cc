@@ -1,7 +1,7 @@
 #include "leaks.h"
 
 #include "dofs/local_dofs.h"
-#include "lac/local_constraints.h"
+#include "lac/assembly/local_constraints.h"
 
 namespace MFD::internal
 {

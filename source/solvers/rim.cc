@@ -6,7 +6,7 @@
 #include "base/huge_pages.h"
 #include "base/threads.h"
 #include "dofs/local_dofs.h"
-#include "lac/local_constraints.h"
+#include "lac/assembly/local_constraints.h"
 
 namespace MFD::internal
 {

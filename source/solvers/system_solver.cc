@@ -6,7 +6,7 @@
 #include "checks.h"
 #include "dofs/local_dofs.h"
 #include "iterate.h"
-#include "lac/thin_cell_cycles.h"
+#include "lac/multigrid/thin_cells/thin_cell_cycles.h"
 #include "leaks.h"
 #include "levels.h"
 #include "vertex_methods.h"

@@ -4,7 +4,7 @@
 
 #include "base/stopwatch.h"
 #include "discretization.h"
-#include "lac/linear_solver.h"
+#include "lac/krylov/linear_solver.h"
 #include "lac/trilinos.h"
 
 namespace MFD::internal

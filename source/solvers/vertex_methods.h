@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cell_data.h"
-#include "lac/linear_solver.h"
+#include "lac/krylov/linear_solver.h"
 
 // What the methods with vertex values have in common.
 namespace MFD::internal

@@ -3,7 +3,7 @@
 #include <mfdeal/numerics/solution.h>
 #include <mfdeal/solvers/well.h>
 
-#include "lac/conservative_matrix.h"
+#include "lac/matrices/conservative_matrix.h"
 #include "solvers/boundary_data.h"
 
 namespace MFD::internal

@@ -3,9 +3,9 @@
 #include <mfdeal/base/exceptions.h>
 
 #include "base/stopwatch.h"
-#include "block_rows.h"
 #include "krylov.h"
-#include "trilinos.h"
+#include "lac/matrices/block_rows.h"
+#include "lac/trilinos.h"
 
 namespace MFD::internal
 {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "anisotropy.h"
-#include "sparse_rows.h"
+#include "lac/matrices/sparse_rows.h"
 
 // Preconditioners for meshes with thin cells; doc/linear-solvers.md explains them. All are
 // collective.

@@ -2,7 +2,7 @@
 
 #include <mfdeal/base/lists.h>
 
-#include "sparse_rows.h"
+#include "lac/matrices/sparse_rows.h"
 
 namespace MFD::internal
 {

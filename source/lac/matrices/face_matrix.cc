@@ -1,8 +1,8 @@
 #include <mfdeal/lac/assemble.h>
 
-#include "assembler.h"
 #include "block_rows.h"
 #include "dofs/local_dofs.h"
+#include "lac/assembly/assembler.h"
 
 namespace MFD
 {

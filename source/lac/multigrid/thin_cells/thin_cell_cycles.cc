@@ -5,10 +5,10 @@
 
 #include "base/sharing.h"
 #include "dofs/local_dofs.h"
+#include "lac/multigrid/v_cycle.h"
+#include "lac/trilinos.h"
 #include "lines.h"
 #include "schwarz.h"
-#include "trilinos.h"
-#include "v_cycle.h"
 
 namespace MFD::internal
 {

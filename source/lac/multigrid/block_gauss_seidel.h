@@ -1,6 +1,6 @@
 #pragma once
 
-#include "block_rows.h"
+#include "lac/matrices/block_rows.h"
 
 namespace MFD::internal
 {

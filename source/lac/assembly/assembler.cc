@@ -6,7 +6,7 @@
 
 #include "base/huge_pages.h"
 #include "base/threads.h"
-#include "import_rows.h"
+#include "lac/matrices/import_rows.h"
 
 namespace MFD::internal
 {

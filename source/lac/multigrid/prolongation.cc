@@ -2,7 +2,7 @@
 
 #include "accumulator.h"
 #include "base/huge_pages.h"
-#include "import_rows.h"
+#include "lac/matrices/import_rows.h"
 
 namespace MFD::internal
 {

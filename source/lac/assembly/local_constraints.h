@@ -4,7 +4,7 @@
 #include <deal.II/lac/full_matrix.h>
 #include <deal.II/lac/vector.h>
 
-#include "sparse_rows.h"
+#include "lac/matrices/sparse_rows.h"
 
 namespace MFD::internal
 {

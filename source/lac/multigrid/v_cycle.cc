@@ -2,7 +2,7 @@
 
 #include "coarsening.h"
 #include "gauss_seidel.h"
-#include "trilinos.h"
+#include "lac/trilinos.h"
 
 namespace MFD::internal
 {

@@ -1,6 +1,6 @@
 #include "schwarz.h"
 
-#include "import_rows.h"
+#include "lac/matrices/import_rows.h"
 
 namespace MFD::internal
 {

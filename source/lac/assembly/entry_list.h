@@ -2,7 +2,7 @@
 
 #include <deal.II/base/index_set.h>
 
-#include "trilinos.h"
+#include "lac/trilinos.h"
 
 namespace MFD::internal
 {

@@ -3,7 +3,7 @@
 #include <mfdeal/base/definite.h>
 
 #include "base/huge_pages.h"
-#include "import_rows.h"
+#include "lac/matrices/import_rows.h"
 #include "wavefront.h"
 
 namespace MFD::internal

@@ -2,8 +2,8 @@
 
 #include <optional>
 
+#include "lac/multigrid/smoother.h"
 #include "patches.h"
-#include "smoother.h"
 
 namespace MFD::internal
 {

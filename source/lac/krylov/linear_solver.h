@@ -1,7 +1,7 @@
 #pragma once
 
 #include "convergence.h"
-#include "sparse_rows.h"
+#include "lac/matrices/sparse_rows.h"
 
 namespace MFD::internal
 {

@@ -3,8 +3,8 @@
 #include <mfdeal/base/lists.h>
 
 #include "base/communication.h"
+#include "lac/trilinos.h"
 #include "local_constraints.h"
-#include "trilinos.h"
 
 namespace MFD::internal
 {

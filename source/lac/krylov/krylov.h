@@ -3,7 +3,7 @@
 #include <deal.II/lac/solver_control.h>
 
 #include "convergence.h"
-#include "sparse_rows.h"
+#include "lac/matrices/sparse_rows.h"
 
 // deal.II's Krylov methods, told when to stop by a Goal.
 namespace MFD::internal

@@ -1,11 +1,11 @@
 #include <mfdeal/lac/multigrid.h>
 
-#include "anisotropy.h"
 #include "base/communication.h"
 #include "block_cycle.h"
 #include "dofs/local_dofs.h"
-#include "thin_cell_cycles.h"
-#include "trilinos.h"
+#include "lac/multigrid/thin_cells/anisotropy.h"
+#include "lac/multigrid/thin_cells/thin_cell_cycles.h"
+#include "lac/trilinos.h"
 #include "v_cycle.h"
 
 namespace MFD

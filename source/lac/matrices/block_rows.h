@@ -1,6 +1,6 @@
 #pragma once
 
-#include "assembler.h"
+#include "lac/assembly/assembler.h"
 
 namespace MFD::internal
 {

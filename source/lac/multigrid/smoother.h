@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sparse_rows.h"
+#include "lac/matrices/sparse_rows.h"
 
 namespace MFD::internal
 {
