@@ -6,7 +6,7 @@
 
 #include <thread>
 
-#include "commands.h"
+#include "cli/commands/commands.h"
 #include "console.h"
 #include "io/text.h"
 

@@ -1,13 +1,13 @@
 #include <mfdeal/estimates/error_estimate.h>
 
-#include "cell_files.h"
+#include "cli/console.h"
+#include "cli/reports/cell_files.h"
+#include "cli/reports/histories.h"
+#include "cli/reports/reservoir_report.h"
+#include "cli/setup/periodic_sides.h"
+#include "cli/setup/problem_setup.h"
 #include "commands.h"
-#include "console.h"
-#include "histories.h"
 #include "io/text.h"
-#include "periodic_sides.h"
-#include "problem_setup.h"
-#include "reservoir_report.h"
 #include "time_run.h"
 
 namespace MFD::CLI

@@ -3,8 +3,8 @@
 #include <mfdeal/io/well_table.h>
 
 #include "base/stopwatch.h"
-#include "coefficients.h"
-#include "well_options.h"
+#include "cli/options/coefficients.h"
+#include "cli/options/well_options.h"
 
 namespace MFD::CLI
 {

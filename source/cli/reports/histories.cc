@@ -1,6 +1,6 @@
 #include "histories.h"
 
-#include "console.h"
+#include "cli/console.h"
 #include "csv.h"
 #include "page.h"
 

@@ -9,10 +9,10 @@
 #include <fstream>
 #include <regex>
 
-#include "console.h"
-#include "histories.h"
+#include "cli/console.h"
+#include "cli/reports/histories.h"
+#include "cli/reports/reservoir_report.h"
 #include "io/text.h"
-#include "reservoir_report.h"
 
 namespace MFD::CLI
 {

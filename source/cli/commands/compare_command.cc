@@ -1,10 +1,10 @@
 #include <filesystem>
 
+#include "cli/console.h"
+#include "cli/reports/comparison_output.h"
+#include "cli/reports/report.h"
+#include "cli/setup/problem_setup.h"
 #include "commands.h"
-#include "comparison_output.h"
-#include "console.h"
-#include "problem_setup.h"
-#include "report.h"
 
 namespace MFD::CLI
 {

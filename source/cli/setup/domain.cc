@@ -11,7 +11,7 @@
 #include <deal.II/grid/grid_tools.h>
 
 #include "base/stopwatch.h"
-#include "console.h"
+#include "cli/console.h"
 #include "io/text.h"
 
 namespace MFD::CLI

@@ -5,7 +5,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "domain.h"
+#include "cli/setup/domain.h"
 
 namespace MFD::CLI
 {

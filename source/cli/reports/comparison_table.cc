@@ -2,8 +2,8 @@
 
 #include <set>
 
+#include "cli/console.h"
 #include "comparison_output.h"
-#include "console.h"
 #include "csv.h"
 
 namespace MFD::CLI

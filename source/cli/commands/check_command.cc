@@ -1,11 +1,11 @@
 #include <mfdeal/grid/distribution.h>
 #include <mfdeal/grid/quality.h>
 
-#include "cell_files.h"
+#include "cli/console.h"
+#include "cli/reports/cell_files.h"
+#include "cli/reports/reservoir_report.h"
 #include "commands.h"
-#include "console.h"
 #include "grid/traversal.h"
-#include "reservoir_report.h"
 
 namespace MFD::CLI
 {

@@ -2,7 +2,7 @@
 
 #include <boost/property_tree/detail/xml_parser_utils.hpp>
 
-#include "console.h"
+#include "cli/console.h"
 
 namespace MFD::CLI
 {

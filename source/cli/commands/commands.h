@@ -1,6 +1,6 @@
 #pragma once
 
-#include "options.h"
+#include "cli/options/options.h"
 
 // The commands. Each is collective, and throws if it fails.
 namespace MFD::CLI

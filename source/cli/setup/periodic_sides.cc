@@ -2,8 +2,8 @@
 
 #include <mfdeal/grid/periodicity.h>
 
-#include "coefficients.h"
-#include "console.h"
+#include "cli/console.h"
+#include "cli/options/coefficients.h"
 #include "io/text.h"
 
 namespace MFD::CLI

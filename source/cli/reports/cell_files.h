@@ -3,7 +3,7 @@
 #include <mfdeal/io/cell_output.h>
 #include <mfdeal/io/output_files.h>
 
-#include "options.h"
+#include "cli/options/options.h"
 
 namespace MFD::CLI
 {

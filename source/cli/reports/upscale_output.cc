@@ -5,9 +5,9 @@
 #include <filesystem>
 
 #include "cell_files.h"
-#include "console.h"
+#include "cli/console.h"
+#include "cli/setup/problem_setup.h"
 #include "io/text.h"
-#include "problem_setup.h"
 
 namespace MFD::CLI
 {

@@ -2,8 +2,8 @@
 
 #include <boost/container/static_vector.hpp>
 
-#include "console.h"
-#include "domain.h"
+#include "cli/console.h"
+#include "cli/setup/domain.h"
 #include "expression.h"
 #include "io/text.h"
 

@@ -2,7 +2,7 @@
 
 #include <mfdeal/io/mesh_file.h>
 
-#include "options.h"
+#include "cli/options/options.h"
 
 namespace MFD::CLI
 {

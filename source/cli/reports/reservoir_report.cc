@@ -1,6 +1,6 @@
 #include "reservoir_report.h"
 
-#include "console.h"
+#include "cli/console.h"
 
 namespace MFD::CLI
 {

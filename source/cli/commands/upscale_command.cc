@@ -1,9 +1,9 @@
 #include <mfdeal/grid/periodicity.h>
 
+#include "cli/console.h"
+#include "cli/reports/upscale_output.h"
+#include "cli/setup/problem_setup.h"
 #include "commands.h"
-#include "console.h"
-#include "problem_setup.h"
-#include "upscale_output.h"
 
 namespace MFD::CLI
 {

@@ -4,7 +4,7 @@
 
 #include <filesystem>
 
-#include "console.h"
+#include "cli/console.h"
 
 namespace MFD::CLI
 {

@@ -2,8 +2,8 @@
 
 #include <mfdeal/io/cell_output.h>
 
-#include "problem_setup.h"
-#include "report.h"
+#include "cli/reports/report.h"
+#include "cli/setup/problem_setup.h"
 
 namespace MFD::CLI
 {

@@ -6,7 +6,7 @@
 
 #include <filesystem>
 
-#include "console.h"
+#include "cli/console.h"
 
 namespace MFD::CLI
 {

@@ -1,6 +1,6 @@
 #include "rock.h"
 
-#include "coefficients.h"
+#include "cli/options/coefficients.h"
 
 namespace MFD::CLI
 {
