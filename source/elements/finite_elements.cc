@@ -13,7 +13,7 @@
 #include "methods.h"
 #include "plain_equations.h"
 #include "solvers/cell_data.h"
-#include "solvers/vertex_methods.h"
+#include "solvers/methods/vertex_methods.h"
 
 namespace MFD::internal
 {

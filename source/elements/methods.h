@@ -3,7 +3,7 @@
 #include <mfdeal/solvers/settings.h>
 
 #include "lac/krylov/convergence.h"
-#include "solvers/floating_pieces.h"
+#include "solvers/pieces/floating_pieces.h"
 
 namespace MFD::internal
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solvers/seals.h"
+#include "solvers/pieces/seals.h"
 
 namespace MFD::internal
 {

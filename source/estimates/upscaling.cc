@@ -1,6 +1,6 @@
 #include "bracket.h"
 #include "experiments.h"
-#include "solvers/barriers.h"
+#include "solvers/pieces/barriers.h"
 
 namespace MFD
 {

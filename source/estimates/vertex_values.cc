@@ -1,6 +1,6 @@
 #include "vertex_values.h"
 
-#include "solvers/vertex_methods.h"
+#include "solvers/methods/vertex_methods.h"
 
 namespace MFD::internal
 {

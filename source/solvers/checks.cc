@@ -1,7 +1,7 @@
 #include "checks.h"
 
-#include "barriers.h"
 #include "base/communication.h"
+#include "solvers/pieces/barriers.h"
 
 namespace MFD
 {

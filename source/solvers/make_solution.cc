@@ -1,8 +1,8 @@
 #include <mfdeal/solvers/solver.h>
 
 #include "checks.h"
-#include "discretization.h"
 #include "dofs/local_dofs.h"
+#include "solvers/methods/discretization.h"
 
 namespace MFD::internal
 {

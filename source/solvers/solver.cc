@@ -1,7 +1,7 @@
 #include <mfdeal/solvers/solver.h>
 
 #include "checks.h"
-#include "initial_state.h"
+#include "solvers/time/initial_state.h"
 #include "system_solver.h"
 
 namespace MFD

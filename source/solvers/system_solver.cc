@@ -5,11 +5,11 @@
 #include "base/huge_pages.h"
 #include "checks.h"
 #include "dofs/local_dofs.h"
-#include "iterate.h"
 #include "lac/multigrid/thin_cells/thin_cell_cycles.h"
-#include "leaks.h"
-#include "levels.h"
-#include "vertex_methods.h"
+#include "solvers/methods/leaks.h"
+#include "solvers/methods/vertex_methods.h"
+#include "solvers/residual/iterate.h"
+#include "solvers/residual/levels.h"
 
 namespace MFD::internal
 {

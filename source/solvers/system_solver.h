@@ -3,9 +3,9 @@
 #include <mfdeal/lac/multigrid.h>
 
 #include "base/stopwatch.h"
-#include "discretization.h"
 #include "lac/krylov/linear_solver.h"
 #include "lac/trilinos.h"
+#include "solvers/methods/discretization.h"
 
 namespace MFD::internal
 {

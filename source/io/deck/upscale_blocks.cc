@@ -2,7 +2,7 @@
 
 #include "base/communication.h"
 #include "grid/corner_point/layering.h"
-#include "solvers/barriers.h"
+#include "solvers/pieces/barriers.h"
 
 namespace MFD
 {

@@ -4,7 +4,7 @@
 #include <mfdeal/local/nodal_values.h>
 #include <mfdeal/solvers/settings.h>
 
-#include "solvers/seals.h"
+#include "solvers/pieces/seals.h"
 
 namespace MFD::internal
 {

@@ -2,7 +2,7 @@
 
 #include <mfdeal/solvers/well.h>
 
-#include "solvers/seals.h"
+#include "solvers/pieces/seals.h"
 
 namespace MFD::internal
 {

@@ -4,7 +4,7 @@
 #include <mfdeal/solvers/well.h>
 
 #include "lac/matrices/conservative_matrix.h"
-#include "solvers/boundary_data.h"
+#include "solvers/terms/boundary_data.h"
 
 namespace MFD::internal
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cell_data.h"
+#include "solvers/cell_data.h"
 
 namespace MFD::internal
 {

@@ -2,12 +2,12 @@
 
 #include <mfdeal/solvers/settings.h>
 
-#include "balance.h"
-#include "cell_data.h"
-#include "floating_pieces.h"
-#include "time_history.h"
-#include "wells/completions.h"
-#include "wells/well_terms.h"
+#include "solvers/cell_data.h"
+#include "solvers/pieces/floating_pieces.h"
+#include "solvers/residual/balance.h"
+#include "solvers/time/time_history.h"
+#include "solvers/wells/completions.h"
+#include "solvers/wells/well_terms.h"
 
 namespace MFD::internal
 {

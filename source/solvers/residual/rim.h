@@ -2,8 +2,8 @@
 
 #include <mfdeal/lac/assemble.h>
 
-#include "boundary_data.h"
-#include "jumps.h"
+#include "solvers/methods/jumps.h"
+#include "solvers/terms/boundary_data.h"
 
 namespace MFD::internal
 {

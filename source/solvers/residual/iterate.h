@@ -4,7 +4,7 @@
 
 #include "balance.h"
 #include "lac/krylov/linear_solver.h"
-#include "wells/well_terms.h"
+#include "solvers/wells/well_terms.h"
 
 namespace MFD::internal
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "seals.h"
+#include "solvers/pieces/seals.h"
 #include "time_history.h"
 
 namespace MFD::internal

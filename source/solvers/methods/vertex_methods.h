@@ -1,7 +1,7 @@
 #pragma once
 
-#include "cell_data.h"
 #include "lac/krylov/linear_solver.h"
+#include "solvers/cell_data.h"
 
 // What the methods with vertex values have in common.
 namespace MFD::internal
