@@ -1,6 +1,6 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS cli/*.cc)
-file(GLOB vtk_sources CONFIGURE_DEPENDS io/vtk/*.cc)
+file(GLOB vtk_sources CONFIGURE_DEPENDS io/readers/vtk/*.cc)
 list(REMOVE_ITEM sources ${cli_sources} ${vtk_sources})
 add_library(mfdeal SHARED ${sources})
 mfdeal_compile_like_library(mfdeal)

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <regex>
 
-#include "components.h"
-#include "text.h"
+#include "io/components.h"
+#include "io/text.h"
 
 namespace MFD::internal
 {

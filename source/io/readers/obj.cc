@@ -1,7 +1,7 @@
 #include <boost/algorithm/string/replace.hpp>
 
+#include "io/scanner.h"
 #include "raw_mesh.h"
-#include "scanner.h"
 
 // Wavefront's OBJ and Geomview's OFF: lists of points and polygons.
 namespace MFD::internal

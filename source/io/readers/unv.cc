@@ -1,5 +1,5 @@
+#include "io/scanner.h"
 #include "labelled_mesh.h"
-#include "scanner.h"
 
 // The universal files of I-DEAS, as Gmsh and Salome write them.
 namespace MFD::internal

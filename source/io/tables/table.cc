@@ -6,9 +6,9 @@
 
 #include <set>
 
-#include "deck/deck_file.h"
+#include "io/deck/deck_file.h"
+#include "io/text.h"
 #include "table_columns.h"
-#include "text.h"
 
 namespace MFD
 {

@@ -2,7 +2,7 @@
 
 #include "formats.h"
 #include "grid/facet.h"
-#include "scanner.h"
+#include "io/scanner.h"
 
 namespace MFD::internal
 {

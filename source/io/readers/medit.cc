@@ -1,7 +1,7 @@
 #include <boost/algorithm/string/case_conv.hpp>
 
+#include "io/scanner.h"
 #include "raw_mesh.h"
-#include "scanner.h"
 
 namespace MFD::internal
 {

@@ -3,8 +3,8 @@
 
 #include <deal.II/grid/grid_in.h>
 
+#include "io/text.h"
 #include "raw_mesh.h"
-#include "text.h"
 
 namespace MFD::internal
 {

@@ -4,7 +4,7 @@
 
 #include <filesystem>
 
-#include "text.h"
+#include "io/text.h"
 #include "vtk_cells.h"
 
 #ifdef DEAL_II_WITH_HDF5

@@ -3,8 +3,8 @@
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/base/lists.h>
 
-#include "components.h"
-#include "text.h"
+#include "io/components.h"
+#include "io/text.h"
 
 namespace MFD::internal
 {

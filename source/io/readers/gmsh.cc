@@ -1,7 +1,7 @@
 #include <mfdeal/base/exceptions.h>
 
+#include "io/text.h"
 #include "raw_mesh.h"
-#include "text.h"
 
 #ifdef MFDEAL_WITH_GMSH
 #  include <gmsh.h>
@@ -10,7 +10,7 @@
 #  include <fstream>
 #  include <unordered_map>
 
-#  include "scanner.h"
+#  include "io/scanner.h"
 
 namespace MFD::internal
 {

@@ -5,7 +5,7 @@
 #include <boost/algorithm/string/case_conv.hpp>
 
 #include "delimited.h"
-#include "text.h"
+#include "io/text.h"
 
 namespace MFD
 {

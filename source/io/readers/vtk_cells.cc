@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "components.h"
+#include "io/components.h"
 
 namespace MFD::internal
 {

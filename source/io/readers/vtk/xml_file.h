@@ -11,8 +11,8 @@
 
 #include <sstream>
 
+#include "io/readers/vtk_cells.h"
 #include "io/text.h"
-#include "io/vtk_cells.h"
 
 namespace MFD::internal
 {

@@ -1,8 +1,8 @@
 #include <mfdeal/base/exceptions.h>
 
-#include "deck/deck_file.h"
 #include "formats.h"
-#include "text.h"
+#include "io/deck/deck_file.h"
+#include "io/text.h"
 
 namespace MFD
 {

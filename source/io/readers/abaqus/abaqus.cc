@@ -4,7 +4,7 @@
 
 #include <regex>
 
-#include "io/labelled_mesh.h"
+#include "io/readers/labelled_mesh.h"
 #include "keywords.h"
 
 namespace MFD::internal

@@ -2,8 +2,8 @@
 
 #include <unordered_map>
 
+#include "io/text.h"
 #include "raw_mesh.h"
-#include "text.h"
 
 // What the formats of finite element programs have in common.
 namespace MFD::internal

@@ -2,8 +2,8 @@
 
 #include <regex>
 
-#include "deck/deck_file.h"
-#include "text.h"
+#include "io/deck/deck_file.h"
+#include "io/text.h"
 
 namespace MFD::internal
 {

@@ -1,5 +1,5 @@
+#include "io/scanner.h"
 #include "raw_mesh.h"
-#include "scanner.h"
 
 namespace MFD::internal
 {

@@ -2,8 +2,8 @@
 
 #include <filesystem>
 
+#include "io/readers/vtk_cells.h"
 #include "io/text.h"
-#include "io/vtk_cells.h"
 #include "xml_file.h"
 
 // VTK's parser decodes the arrays. The cells are put together here, because its own reader trusts

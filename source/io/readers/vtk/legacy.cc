@@ -13,8 +13,8 @@
 
 #include <regex>
 
+#include "io/readers/vtk_cells.h"
 #include "io/text.h"
-#include "io/vtk_cells.h"
 
 namespace MFD::internal
 {
