@@ -1,7 +1,7 @@
 #include <mfdeal/grid/periodicity.h>
 #include <mfdeal/io/coarse_deck.h>
 
-#include "estimates/energy_bounds.h"
+#include "estimates/upscaling/energy_bounds.h"
 #include "grid/simplices.h"
 #include "grids.h"
 

@@ -1,7 +1,7 @@
 #include "energy_bounds.h"
 
 #include "conforming_method.h"
-#include "equilibration.h"
+#include "estimates/error_bounds/equilibration.h"
 #include "experiments.h"
 
 // The energies are those of the iterates, so the bounds hold however early the solvers stop.
