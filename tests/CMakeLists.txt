@@ -5,14 +5,16 @@ find_program(MPIRUN mpirun REQUIRED)
 set(MFDEAL_DATA_DIR ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH
   "Outside meshes and reference errors; their tests are skipped if the folder is absent")
 
-file(GLOB sources CONFIGURE_DEPENDS *.cc)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+list(FILTER sources EXCLUDE REGEX "/(performance|release-[0-9]+)/[^/]*$")
 add_executable(mfdeal_tests ${sources})
-target_include_directories(mfdeal_tests PRIVATE ${PROJECT_SOURCE_DIR}/source)
+target_include_directories(mfdeal_tests PRIVATE . ${PROJECT_SOURCE_DIR}/source)
 target_link_libraries(mfdeal_tests PRIVATE Boost::unit_test_framework ZLIB::ZLIB)
 target_compile_definitions(mfdeal_tests PRIVATE BOOST_TEST_DYN_LINK MFDEAL_DATA_DIR="${MFDEAL_DATA_DIR}"
   MFDEAL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 mfdeal_compile_fast(mfdeal_tests)
-mfdeal_compile_in_batches(mfdeal_tests 10 ALONE support.cc) # which defines the module
+mfdeal_compile_in_batches(mfdeal_tests 10 ALONE support/support.cc # which defines the module
+  TOGETHER cli coupling elements estimates grid io lac local numerics solvers)
 
 add_executable(mfdeal_empty performance/empty.cc)
 target_link_libraries(mfdeal_empty PRIVATE mfdeal::deal_ii)

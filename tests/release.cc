@@ -39,7 +39,7 @@
 
 #include <filesystem>
 
-#include "session.h"
+#include "support/session.h"
 
 // The folder release-1 holds what the first release wrote and read. Its files must never change.
 using namespace Testing;

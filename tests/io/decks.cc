@@ -1,0 +1,269 @@
+#include <mfdeal/io/table.h>
+
+#include <zlib.h>
+
+#include <filesystem>
+
+#include "support/samples.h"
+#include "support/session.h"
+
+using namespace Testing;
+
+namespace
+{
+  /// Blocks of 10 by 20 by 2 m, 4 by 1 by 3 of them.
+  const std::string blocks =
+                      "DIMENS\n4 1 3 /\nDX\n12*10 /\nDY\n12*20 /\nDZ\n12*2 /\nTOPS\n4*1000 /\n",
+                    rock = blocks + "PERMX\n12*100 /\nPERMZ\n12*10 /\nPORO\n12*0.25 /\n";
+
+  /// The flows through #rock under a unit drop.
+  constexpr double along_x = 100. * 120 / 40, along_z = 10. * 800 / 6;
+
+  struct Decks : Session
+  {
+    MeshFile
+    read(const std::string &text) const
+    {
+      MeshFile file = read_mesh_file(folder.write("deck.grdecl", text));
+      file.take_cells<3>();
+      return file;
+    }
+
+    double
+    flow(const std::string &text, const unsigned int axis) const
+    {
+      MeshFile      file = read_mesh_file(folder.write("deck.grdecl", text));
+      const Mesh<3> mesh(file.take_cells<3>());
+      Problem<3>    problem       = reservoir_problem(file);
+      problem.boundary_conditions = {{2 * axis, BoundaryCondition<3>::dirichlet(1.)},
+                                     {2 * axis + 1, BoundaryCondition<3>::dirichlet(0.)}};
+      return solve(mesh, problem, Method::mixed, tight<3>()).boundary_fluxes.at(2 * axis + 1);
+    }
+
+    void
+    expect_flow(const std::string &keywords, const unsigned int axis, const double expected) const
+    {
+      BOOST_TEST_INFO_SCOPE(keywords);
+      BOOST_CHECK_CLOSE_FRACTION(flow(rock + keywords, axis), expected, 1e-9);
+    }
+
+    void
+    expect_error(const std::string &text, const std::string &message) const
+    {
+      BOOST_TEST_INFO_SCOPE(message);
+      BOOST_CHECK_EXCEPTION(read(text), ExcInput, says(message));
+    }
+  };
+
+  bool
+  notes(const MeshFile &file, const std::string &text)
+  {
+    return internal::join(file.notes).find(text) != std::string::npos;
+  }
+} // namespace
+
+BOOST_FIXTURE_TEST_SUITE(decks, Decks)
+
+BOOST_AUTO_TEST_CASE(the_syntax_of_a_whole_deck_is_read)
+{
+  std::filesystem::create_directory(folder / "rock");
+  folder.write("rock/perm.inc",
+               "permx -- in mD / not m2\r\n 2*1.5D2, 2*+50 4*1e1\r\n 4*.5/ ignored 7 "
+               "7\r\nINCLUDE\r\n more.inc /\r\n");
+  gzFile packed = gzopen((folder / "rock/more.inc").c_str(), "wb");
+  gzputs(packed, "SATNUM\n6*1 6*2 /\nENDINC\nPERMX\n12*0 /\n");
+  gzclose(packed);
+  const MeshFile file = read("RUNSPEC\nTITLE\nGRID\nDIMENS\n4 1 3 /\nOIL\nFIELD\nTABDIMS\n1 1 40 "
+                             "/\nSTART\n1 'JAN' 2015 /\nPATHS\n'R' 'rock' /\n/\n"
+                             "GRID  ======\n======\nINIT\nGRIDFILE\n0 1 /\nMAPAXES\n0 1 0 0 1 0 "
+                             "/\ndxv\n1 2 3 4 /\nDYV\n20 /\nDZV\n3*2 /\nTOPS\n4*1000 /\n"
+                             "INCLUDE\n'$R/perm.inc' /\nRPTGRID\nPERMX PORO /\nNTG 2* 10*0.5 "
+                             "/\nSKIP\nPERMX\n12*0 /\nENDSKIP\n"
+                             "PROPS\nINCLUDE\nabsent.inc /\nREGIONS\nFIPNUM\n12*1 /\n");
+  BOOST_TEST(file.format == "grdecl");
+  BOOST_TEST(file.reservoir->length_unit == "FEET");
+  BOOST_TEST(file.reservoir->map_axes.size() == 6U);
+  BOOST_TEST(file.array("PERMX").values ==
+             std::vector({150., 150., 50., 50., 10., 10., 10., 10., .5, .5, .5, .5}));
+  BOOST_TEST(file.array("NTG").values[1] == 1.);
+  BOOST_TEST(file.array("SATNUM").values[6] == 2.);
+  BOOST_TEST(file.array("k").values[11] == 3.);
+  BOOST_TEST(file.arrays.count("FIPNUM") == 0U);
+  BOOST_TEST(notes(file, "no PERMY"));
+  BOOST_CHECK_CLOSE_FRACTION(
+    Mesh<3>(read_cells<3>(folder / "deck.grdecl")).volume(), 10 * 20 * 6, 1e-12);
+}
+
+BOOST_AUTO_TEST_CASE(boxes_and_operations_are_applied)
+{
+  const MeshFile file = read(
+    blocks + "EQUALS\nPERMX 1 /\nPERMX 2 2 4 1 1 1 1 /\nPERMX 3 /\nPORO 0.1 1 4 1 1 1 1 /\n/\n"
+             "BOX\n1 2 1 1 2 2 /\nPERMX\n4 5 /\nADD\nPERMX 10 /\n/\nENDBOX\n"
+             "COPY\nPERMX PERMZ /\n/\nMULTIPLY\nPERMZ 2 4* 3 3 /\n/\nMAXVALUE\nPERMZ 14 /\n/\n");
+  BOOST_TEST(file.array("PERMX").values ==
+             std::vector({1., 3., 3., 3., 14., 15., 1., 1., 1., 1., 1., 1.}));
+  BOOST_TEST(file.array("PERMZ").values ==
+             std::vector({1., 3., 3., 3., 14., 14., 1., 1., 2., 2., 2., 2.}));
+  BOOST_TEST(file.array("PORO").values == std::vector(12, 0.1));
+}
+
+BOOST_AUTO_TEST_CASE(multipliers_scale_the_transmissibility)
+{
+  // A multiplier m adds 1 / m - 1 cell lengths to the path.
+  expect_flow("", 0, along_x);
+  expect_flow("NTG\n12*0.5 /\n", 0, along_x / 2);
+  expect_flow("NTG\n12*0.5 /\n", 2, along_z);
+  expect_flow("EQUALS\nMULTX 0.2 2 2 /\n/\n", 0, along_x * 4 / 8);
+  expect_flow("EQUALS\nMULTX 0.2 4 4 /\nMULTX- 0.2 1 1 /\nMULTY 0 /\n/\n", 0, along_x);
+  expect_flow("EQUALS\nMULTX 0.5 2 2 /\nMULTX- 0.2 3 3 /\n/\n", 0, along_x * 4 / 13);
+  expect_flow("MULTZ\n4*0.1 8*1 /\nMULTZ-\n8*1 4*2 /\n", 2, along_z * 3 / 11.5);
+  expect_flow("MULTZ\n4*0 8*1 /\n", 2, 0);
+  const std::string faults =
+    "FAULTS\n'F1' 2 2 1 1 1 2 X /\n'F1' 2 2 1 1 2 3 'I' /\nF2 4 4 1 1 1 3 X- /\n/\n";
+  expect_flow(faults, 0, along_x);
+  expect_flow(faults + "MULTFLT\nF1 0.01 /\nF1 0.2 /\n/\n", 0, along_x * 4 / 8);
+  expect_flow(faults + "MULTFLT\n'F*' 0.5 /\n/\nEQUALS\nMULTX 0.5 2 2 /\n/\n", 0, along_x * 4 / 8);
+}
+
+BOOST_AUTO_TEST_CASE(minpv_removes_cells_and_pinch_connects_across_them)
+{
+  // The middle layer has a pore volume of 4, and K = 1 across it.
+  const std::string thin = "EQUALS\nPORO 0.01 4* 2 2 /\nPERMZ 1 /\n/\nMINPV\n5 /\n";
+  BOOST_TEST(read(rock + thin).reservoir->n_small_cells == 4U);
+  BOOST_TEST(read("FIELD\n" + rock + "MINPV\n17 /\n").reservoir->n_small_cells ==
+             0U); // 100 cubic feet are 17.8 barrels
+  BOOST_TEST(
+    read("FIELD\n" + rock + "EQUALS\nNTG 0.9 1 1 /\n/\nMINPV\n17 /\n").reservoir->n_small_cells ==
+    3U);
+  expect_flow(thin, 2, 0);
+  expect_flow(thin + "PINCH\n/\n", 2, along_z);
+  expect_flow(thin + "PINCH\n0.5 NOGAP /\n", 2, 0);
+  expect_flow(thin + "PINCH\n2.5 NOGAP /\n", 2, along_z);
+  expect_flow(thin + "PINCH\n3* ALL /\n", 2, 800 / (0.6 + 2));
+  expect_flow(thin + "MULTZ\n4*1 4*0 4*1 /\nPINCH\n/\n", 2, along_z);
+  expect_flow(thin + "MULTZ\n4*1 4*0 4*1 /\nPINCH\n4* ALL /\n", 2, 0);
+  expect_flow("ACTNUM\n4*1 4*0 4*1 /\nPINCH\n0.5 /\n", 2, 0);
+  expect_flow("ACTNUM\n4*1 4*0 4*1 /\nPINCH\n2.5 /\n", 2, along_z);
+  expect_flow("DZ\n4*2 4*0 4*2 /\n", 2, along_z * 6 / 4);
+}
+
+BOOST_AUTO_TEST_CASE(what_is_not_applied_is_named)
+{
+  const MeshFile file =
+    read(rock +
+         "NNC\n1 1 1 4 1 3 0.5 /\n/\nTRANX\n12*1 /\nCARFIN\nFINE 1 1 1 1 1 1 2 2 2 /\nPERMX\n8*7 "
+         "/\nENDFIN\n"
+         "OPERATE\nPERMX 6* MULTX PORO 2 /\n/\nMULTIPLY\nTRANZ 2 /\n/\nEDIT\nMULTFLT\nF 0 /\n/\n");
+  for (const char *name :
+       {"NNC", "TRANX", "CARFIN", "OPERATE", "MULTIPLY of TRANZ", "MULTFLT in EDIT"})
+    BOOST_TEST(internal::contains(file.reservoir->unapplied_keywords, name), name);
+  BOOST_TEST(notes(file, "Warning"));
+  BOOST_TEST(file.array("PERMX").values == std::vector(12, 100.));
+}
+
+BOOST_AUTO_TEST_CASE(errors_name_the_file_the_line_and_the_keyword)
+{
+  expect_error(blocks + "PERMX\n11*1 /\n",
+               "deck.grdecl, line 12: PERMX: there are 11 values, but 12");
+  expect_error(blocks + "PERMX\n11*1\nPORO\n12*1 /\n",
+               "line 13: PERMX: expected a number or the closing slash");
+  expect_error(blocks + "PERMX\n12*1", "line 12: PERMX: the file ends");
+  expect_error(blocks + "PERMX\n99999999999999999999*1 /\n",
+               "line 12: PERMX: there are more than 12 values");
+  expect_error(blocks + "PERMX\n3* 9*1 /\n",
+               "line 11: PERMX: the value of the active cell (1, 1, 1) is missing");
+  expect_error(blocks + "PERMX\n11*1 -1 /\n", "(4, 1, 3) is negative");
+  expect_error(blocks + "INCLUDE\n'no.inc' /\n", "line 12: INCLUDE: there is no file 'no.inc'");
+  folder.write("loop.inc", "\nINCLUDE\n./deck.grdecl /\n");
+  expect_error(blocks + "INCLUDE\nloop.inc /\n", "loop.inc, line 3: INCLUDE: ");
+  expect_error(blocks + "TOPS\n4*1000 4*1001 /\n", "line 11: TOPS: Layers cross: cell (1, 1, 2)");
+  expect_error(blocks + "BOX\n1 5 1 1 1 1 /\n", "BOX: the range 1 to 5 is not within 1 to 4");
+  expect_error(blocks + "COPY\nPERMX PERMY /\n/\n", "'PERMX' has no values yet");
+  expect_error(blocks + "MULTFLT\nF 0 /\n/\n", "FAULTS has not defined 'F'");
+  expect_error(blocks + "DX\n11*10 9 /\n", "DX: it varies with more than i");
+  expect_error("SPECGRID\n90000 90000 90000 /\n", "do not fit into this machine's memory");
+  expect_error("ZCORN\n8*1 /\n", "SPECGRID or DIMENS must give");
+  expect_error("SPECGRID\n1 1 1 1 T /\n", "radial");
+}
+
+BOOST_AUTO_TEST_CASE(an_egrid_file_takes_its_properties_from_the_init_file)
+{
+  const std::string path = folder.write("A.EGRID", Samples::egrid);
+  BOOST_TEST(read_mesh_file(path).arrays.count("PERMX") == 0U);
+  folder.write("A.INIT",
+               Samples::binary_keyword("INTEHEAD", "INTE", {1}) +
+                 Samples::binary_keyword("PORV", "DOUB", {0.2, 0}) +
+                 Samples::binary_keyword("PERMX", "REAL", {250}));
+  const auto result = report("solve --mesh A.EGRID --dirichlet 0=1 --dirichlet 1=0");
+  BOOST_TEST(result["cells"] == 1);
+  BOOST_CHECK_CLOSE_FRACTION(number(result, "/boundary_flux/1"), 250, 1e-9);
+  BOOST_CHECK_CLOSE_FRACTION(flow("GDFILE\nA.EGRID /\nPERMX\n7 9 /\n", 0), 7, 1e-9);
+  folder.write("A.INIT", Samples::binary_keyword("PERMX", "REAL", {1, 2, 3}));
+  BOOST_CHECK_EXCEPTION(read_mesh_file(path), ExcInput, says("'PERMX': there are 3 values"));
+}
+
+BOOST_AUTO_TEST_CASE(a_table_may_hold_keywords)
+{
+  const auto table = read_diffusion_table<3>(folder.write(
+    "k.inc", "-- mD\nPERMX\n2*200 50 /\nCOPY\nPERMX PERMZ /\n/\nMULTIPLY\nPERMZ 0.1 /\n/\n"));
+  BOOST_REQUIRE(table.tensors.size() == 3U);
+  BOOST_TEST((table.tensors[2] == SymmetricTensor<2, 3>({50, 50, 5, 0, 0, 0})));
+  BOOST_TEST(
+    read_diffusion_table<3>(folder.write("k.csv", "# m / s\nPERMX PERMY PERMZ\n1 1 1\n2 2 2\n"))
+      .tensors.size() == 2U);
+  BOOST_CHECK_EXCEPTION(
+    read_diffusion_table<3>(folder.write("k.inc", "PERMX\n3*1 /\nPERMY\n2*1 /\n")),
+    ExcInput,
+    says("line 4: PERMY: there are 2 values, but 3"));
+}
+
+BOOST_AUTO_TEST_CASE(the_command_solves_checks_and_writes_a_deck)
+{
+  // The top layer is inactive, and a fault doubles the resistance of the others.
+  folder.write("perm.inc", "PERMY\n12*40 /\n");
+  folder.write("a.grdecl",
+               rock + "INCLUDE\nperm.inc /\nACTNUM\n4*0 8*1 /\nEQUALS\nMULTX 0.2 2 2 /\n/\n");
+  const std::string solve = "solve --mesh a.grdecl --dirichlet I-=1 --dirichlet 1=0 ";
+  for (const char *launcher : {"", "mpirun -np 3"})
+    for (const char *options : {"--output u.vtu", "--agglomerate @k --estimate"})
+      BOOST_CHECK_CLOSE_FRACTION(
+        number(report(solve + options, launcher), "/boundary_flux/1"), along_x / 3, 1e-7);
+  BOOST_TEST(holds("out", "not guaranteed"));
+  if (optional_features()["VTK"])
+    {
+      const MeshFile output = read_mesh_file(folder / "u.vtu");
+      BOOST_TEST(output.array("k").values == std::vector({2., 2., 2., 2., 3., 3., 3., 3.}));
+      BOOST_TEST(output.array("PERMY").values == std::vector(8, 40.));
+    }
+  expect_failure(solve + "--method nodal", 2, "use the mixed method");
+  expect_failure(solve + "--report perm.inc", 2, "will not be overwritten");
+  BOOST_CHECK_CLOSE_FRACTION(number(report("upscale --mesh a.grdecl"), "/effective/0"), 50, 1e-8);
+  expect_failure("upscale --mesh a.grdecl --bracket 0.1", 2, "multipliers");
+
+  // A given K replaces the multipliers. A table may list the active cells or all.
+  BOOST_CHECK_CLOSE_FRACTION(
+    number(report(solve + "--method nodal --diffusion '@PERMY;x+1;@PERMZ'"), "/boundary_flux/1"),
+    80,
+    1e-7);
+  BOOST_TEST(holds("out", "replaces"));
+  for (const char *table : {"PERMX\n4*1 8*40 /\n", "PERMX\n8*40 /\n"})
+    {
+      folder.write("k.inc", table);
+      BOOST_CHECK_CLOSE_FRACTION(
+        number(report(solve + "--diffusion-file k.inc"), "/boundary_flux/1"), 80, 1e-7);
+    }
+
+  folder.write("b.grdecl", Samples::grdecl);
+  const auto check = report("check b.grdecl");
+  BOOST_TEST(check["reservoir"]["logical_size"] == nlohmann::json({2, 1, 2}));
+  BOOST_TEST(check["reservoir"]["fault_faces"] == 4);
+  BOOST_TEST(check["reservoir"]["length_unit"] == "METRES");
+
+  folder.write("c.grdecl", rock + "ACTNUM\n1 0 2*1 0 1 1 1 4*1 /\n");
+  const auto island = report("solve --mesh c.grdecl --dirichlet 1=5 --source 1");
+  BOOST_TEST(island["cut_off"]["cells"] == 1);
+  BOOST_CHECK_CLOSE_FRACTION(number(island, "/boundary_flux/1"), 9 * 400, 1e-7);
+  BOOST_TEST(holds("out", "WARNING"));
+}
+
+BOOST_AUTO_TEST_SUITE_END()
