@@ -12,8 +12,8 @@
 #include "lac/trilinos.h"
 #include "methods.h"
 #include "plain_equations.h"
-#include "solvers/cell_data.h"
 #include "solvers/methods/vertex_methods.h"
+#include "solvers/model/boundary_faces.h"
 
 namespace MFD::internal
 {

@@ -10,7 +10,7 @@
 #include "methods.h"
 #include "plain_equations.h"
 #include "raviart_thomas_space.h"
-#include "solvers/cell_data.h"
+#include "solvers/model/boundary_faces.h"
 
 namespace MFD::internal
 {

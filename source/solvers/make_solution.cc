@@ -3,6 +3,8 @@
 #include "checks.h"
 #include "dofs/local_dofs.h"
 #include "solvers/methods/discretization.h"
+#include "solvers/residual/balance.h"
+#include "solvers/terms/read_boundary.h"
 
 namespace MFD::internal
 {
@@ -21,10 +23,11 @@ namespace MFD::internal
                 ExcNotApplicable("Wells and time steps need a Solver, and not make_solution()."));
     check_task(
       mesh, problem, dof_handler.space() == Space::nodes ? Method::nodal : Method::mixed, settings);
-    const auto discretization = Discretization<dim>::create(dof_handler, problem, settings);
+    CellData<dim> data(mesh, problem);
+    const auto discretization = Discretization<dim>::create({dof_handler, problem, data, settings});
     const FloatingPieces<dim> none(mesh, false); // the level of u is the caller's
-    discretization->read_source(none);
-    const BoundaryData boundary = discretization->read_boundary(none);
+    data.read_source(problem.source, discretization->needs_source_moments(), {});
+    const BoundaryData boundary = read_boundary(*discretization, none);
 
     const Rim<dim> rim(dof_handler, boundary, discretization->jumps);
     RimTerms       terms = rim.collect(discretization->worker(Part::system), true);
@@ -36,22 +39,22 @@ namespace MFD::internal
     balance.jumps = std::move(terms.jumps);
     balance.set_rim_rows(terms.loads, balance.load);
     if (!problem.reaction.is_zero())
-      balance.set_rim_rows(rim.collect(discretization->worker(Part::sinks), false).loads,
+      balance.set_rim_rows(rim.collect(discretization->worker(Part::absorption), false).loads,
                            balance.sinks);
 
     Potential u(dof_handler.partitioner());
     u.add(owned_values.data());
     Vector residual;
     balance.evaluate(u, nullptr, {}, residual);
-    Solution<dim> solution               = discretization->recover(u, boundary, balance.flows);
-    solution.statuses                    = discretization->seals.statuses();
+    Solution<dim> solution               = discretization->recover(u, balance.flows);
+    solution.statuses                    = data.seals.statuses();
     solution.exclusions.n_inactive_cells = GlobalIndex(global_sum(
       std::count(solution.statuses.begin(), solution.statuses.end(), CellStatus::inactive),
       mesh.communicator()));
     conclude<dim>(
       mesh,
-      balance.flows.gross,
-      [&](const Index c) { return mesh.measure(c) * discretization->source[c]; },
+      balance.flows.gross_outer,
+      [&](const Index c) { return mesh.measure(c) * data.source[c]; },
       solution);
     return solution;
   }

@@ -20,7 +20,7 @@ namespace MFD
     {
       if (equation.transient)
         history.emplace(initial_state(
-          mesh, this->discretization->seals, equation.transient->initial, method == Method::nodal));
+          mesh, this->data->seals, equation.transient->initial, method == Method::nodal));
       else
         this->read_data();
     }
@@ -62,13 +62,13 @@ namespace MFD
     take(TimeStep step, const std::optional<std::vector<double>> &start)
     {
       this->set_step(std::move(step));
-      Solution<dim>              solution = this->solve(start ? &*start : nullptr);
-      const Discretization<dim> &method   = *this->discretization;
-      const Mesh<dim>           &mesh     = this->dof_handler.mesh();
+      Solution<dim>        solution = this->solve(start ? &*start : nullptr);
+      const CellData<dim> &cells    = *this->data;
+      const Mesh<dim>     &mesh     = this->dof_handler.mesh();
       for (Index c = 0; c < mesh.n_cells(); ++c)
         if (solution.is_active(c))
-          solution.storage_rate += mesh.measure(c) * method.step.rate * method.data.storage[c] *
-                                   (solution.values[c] - method.step.past.cells[c]);
+          solution.storage_rate += mesh.measure(c) * cells.step.rate * cells.storage[c] *
+                                   (solution.values[c] - cells.step.past.cells[c]);
       solution.storage_rate = global_sum(solution.storage_rate, mesh.communicator());
       return solution;
     }

@@ -25,17 +25,15 @@ namespace MFD::internal
     , floating(mesh, method == Method::nodal)
   {
     require_mpi();
-    AssertThrow(method == Method::nodal || method == Method::mixed,
-                ExcNotApplicable("A Solver runs the nodal or the mixed method: for ",
-                                 to_string(method),
-                                 " call MFD::solve()."));
+    const Space space = space_of(method);
     check_task(mesh, problem, method, settings);
-    dof_handler.distribute_dofs(method == Method::nodal ? Space::nodes : Space::faces,
-                                settings.flatness);
+    dof_handler.distribute_dofs(space, settings.flatness);
     statistics.setup_seconds = stopwatch.lap();
-    discretization           = Discretization<dim>::create(dof_handler, problem, settings);
+    discretization =
+      Discretization<dim>::create({dof_handler, problem, data.emplace(mesh, problem), settings});
+    completions = complete_wells(*discretization);
 
-    for (const Completion<dim> &completion : discretization->completions)
+    for (const Completion<dim> &completion : completions)
       floating.add_well_cell(completion.well, completion.cell);
     statistics.assembly_seconds = stopwatch.lap();
   }
@@ -46,15 +44,15 @@ namespace MFD::internal
   {
     double low = HUGE_VAL, high = -HUGE_VAL;
     for (Index c = 0; c < step.past.cells.size(); ++c)
-      if (discretization->seals.is_active(c))
+      if (data->seals.is_active(c))
         std::tie(low, high) =
           std::pair(std::min(low, step.past.cells[c]), std::max(high, step.past.cells[c]));
     MPI_Comm communicator = dof_handler.mesh().communicator();
-    step.level            = 0.5 * (global_max(high, communicator) - global_max(-low, communicator));
-    if (step.rate != discretization->step.rate)
+    step.reference        = 0.5 * (global_max(high, communicator) - global_max(-low, communicator));
+    if (step.rate != data->step.rate)
       system.reset();
-    discretization->step = std::move(step);
-    has_new_conditions   = true;
+    data->step         = std::move(step);
+    has_new_conditions = true;
   }
 
   template <int dim>
@@ -83,7 +81,7 @@ namespace MFD::internal
     if (has_new_source || has_new_conditions || !system || wells)
       read_data();
     const auto [hidden_source, hidden_rest] = hidden_flows();
-    system->balance.sink_level              = discretization->step.level;
+    system->balance.sink_level              = data->step.reference;
     if (problem.transient)
       system->balance.hidden_flow = hidden_source + hidden_rest;
 
@@ -95,10 +93,9 @@ namespace MFD::internal
     statistics.residual               = state.residual;
     statistics.preconditioner_seconds = system->linear_solver.take_preconditioner_seconds();
     statistics.solve_seconds += stopwatch.lap();
-    const double        leak  = method == Method::nodal && discretization->seals.exist() ?
-                                  leaking_share(u, state.defect.flow) :
-                                  0;
-    const BoundaryFlows flows = std::move(system->balance.flows);
+    const double leak =
+      method == Method::nodal && data->seals.exist() ? leaking_share(u, state.defect.flow) : 0;
+    const Flows flows = std::move(system->balance.flows);
     if (is_last)
       {
         system.reset();
@@ -110,27 +107,26 @@ namespace MFD::internal
     solution.statistics       = std::exchange(statistics, {});
     solution.flow_uncertainty = state.defect.flow_uncertainty() + leak;
     const auto source_of      = [&](const Index c) {
-      return mesh.measure(c) * discretization->source[c] + (wells ? solution.well_flows[c] : 0);
+      return mesh.measure(c) * data->source[c] + (wells ? solution.well_flows[c] : 0);
     };
-    peak_flow =
-      std::max(peak_flow, conclude<dim>(mesh, flows.gross + hidden_rest, source_of, solution));
+    peak_flow = std::max(peak_flow,
+                         conclude<dim>(mesh, flows.gross_outer + hidden_rest, source_of, solution));
     return solution;
   }
 
   template <int dim>
   Solution<dim>
-  SystemSolver<dim>::recover(const Potential &u, const BoundaryFlows &flows)
+  SystemSolver<dim>::recover(const Potential &u, Flows flows)
   {
     if (wells)
-      discretization->well_flows = wells->cell_flows(dof_handler.mesh().n_cells());
-    Solution<dim> solution = discretization->recover(u, boundary, flows);
-    if (method == Method::mixed)
-      statistics.solve_seconds += stopwatch.lap();
-    solution.well_flows = std::exchange(discretization->well_flows, {});
+      flows.into_cells = wells->cell_flows(dof_handler.mesh().n_cells());
+    Solution<dim> solution = discretization->recover(u, flows);
+    statistics += solution.statistics;
+    solution.well_flows = flows.into_cells;
     for (const auto &[name, well] : problem.wells)
       solution.wells.emplace(name, wells->state(solution.wells.size()));
     floating.remove_means(solution, method == Method::mixed ? &dof_handler.face_modes() : nullptr);
-    solution.statuses   = discretization->seals.statuses();
+    solution.statuses   = data->seals.statuses();
     solution.exclusions = floating.exclusions;
     return solution;
   }
@@ -147,9 +143,8 @@ namespace MFD::internal
     const Mesh<dim> &mesh = dof_handler.mesh();
     for (Index c = 0; c < mesh.n_cells(); ++c)
       {
-        flows[0] += mesh.measure(c) * std::abs(discretization->source[c]);
-        flows[1] += mesh.measure(c) * discretization->data.reaction[c] *
-                    std::abs(discretization->step.past.cells[c]);
+        flows[0] += mesh.measure(c) * std::abs(data->source[c]);
+        flows[1] += mesh.measure(c) * data->reaction[c] * std::abs(data->step.past.cells[c]);
       }
     all_reduce({flows.data(), flows.size()}, MPI_SUM, mesh.communicator());
     flows[1] += 1e-4 * peak_flow;
@@ -160,9 +155,9 @@ namespace MFD::internal
   BoundaryData
   SystemSolver<dim>::read_boundary_and_wells()
   {
-    BoundaryData data = discretization->read_boundary(floating);
+    BoundaryData terms = read_boundary(*discretization, floating);
     if (problem.wells.empty())
-      return data;
+      return terms;
     std::vector<WellControl> controls;
     for (const auto &[name, well] : problem.wells)
       {
@@ -170,9 +165,22 @@ namespace MFD::internal
                     ExcInput("The rate or u of the well ", name, " is not finite."));
         controls.push_back(well.control);
       }
-    wells.emplace(discretization->well_contacts(), controls, dof_handler.partitioner())
-      .add_to(data);
-    return data;
+    std::vector<WellContact> contacts;
+    for (const auto &[well, cell, point, resistance, per_skin] : completions)
+      {
+        const PointSource at = discretization->point_source(cell, point);
+        contacts.push_back({well,
+                            cell,
+                            at.dofs,
+                            at.weights,
+                            resistance + at.resistance,
+                            per_skin,
+                            at.offset,
+                            at.absorbed_share,
+                            at.reference});
+      }
+    wells.emplace(contacts, controls, dof_handler.partitioner()).add_to(terms);
+    return terms;
   }
 
   template <int dim>
@@ -181,17 +189,17 @@ namespace MFD::internal
   {
     const bool was_floating = floating.exist();
     has_new_conditions      = true;
-    floating.update(problem, discretization->seals);
-    if (on_any_rank(discretization->seals.statuses() != statuses,
-                    dof_handler.mesh().communicator()))
+    floating.update(problem, data->seals);
+    if (on_any_rank(data->seals.statuses() != statuses, dof_handler.mesh().communicator()))
       {
         system.reset();
-        statuses       = discretization->seals.statuses();
+        statuses       = data->seals.statuses();
         has_new_source = true;
       }
     has_new_source = has_new_source || was_floating || floating.exist();
     if (has_new_source)
-      discretization->read_source(floating);
+      data->read_source(
+        problem.source, discretization->needs_source_moments(), floating.source_shifts());
     BoundaryData new_boundary = read_boundary_and_wells();
     if (on_any_rank(!new_boundary.has_matrix_of(boundary), dof_handler.mesh().communicator()) ||
         has_jumps != discretization->jumps.exist())
@@ -253,9 +261,7 @@ namespace MFD::internal
   CellDiffusion<dim>
   SystemSolver<dim>::cell_diffusion() const
   {
-    return [this](const CellAccessor<dim> &cell) {
-      return discretization->data.diffusion[cell.index()];
-    };
+    return [this](const CellAccessor<dim> &cell) { return data->diffusion[cell.index()]; };
   }
 
   /// Blocks pay with more than two modes on the average face. Thin cells need the scalar rows.
@@ -342,7 +348,7 @@ namespace MFD::internal
     balance.jumps = std::move(rim_terms.jumps);
     has_jumps     = discretization->jumps.exist();
     if (!problem.reaction.is_zero() || problem.transient)
-      balance.sinks = sum_of(Part::sinks);
+      balance.sinks = sum_of(Part::absorption);
     const double n_fixed =
       std::accumulate(boundary.is_fixed.begin(),
                       boundary.is_fixed.begin() + dof_handler.partitioner()->locally_owned_size(),
@@ -402,7 +408,7 @@ namespace MFD::internal
     std::vector<GlobalIndex> labels(floating.labels().empty() ? 0 : n_local_dofs(dof_handler));
     std::vector<Index>       dofs;
     for (Index c = 0; c < floating.labels().size(); ++c)
-      if (discretization->seals.is_active(c))
+      if (data->seals.is_active(c))
         {
           get_local_dofs(dof_handler, c, dofs);
           for (const Index dof : dofs)

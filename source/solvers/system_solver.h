@@ -6,6 +6,10 @@
 #include "lac/krylov/linear_solver.h"
 #include "lac/trilinos.h"
 #include "solvers/methods/discretization.h"
+#include "solvers/residual/balance.h"
+#include "solvers/terms/read_boundary.h"
+#include "solvers/wells/completions.h"
+#include "solvers/wells/well_terms.h"
 
 namespace MFD::internal
 {
@@ -45,6 +49,7 @@ namespace MFD::internal
     Problem<dim>                         problem;
     DoFHandler<dim>                      dof_handler;
     dealii::AffineConstraints<double>    constraints;
+    std::optional<CellData<dim>>         data;
     std::unique_ptr<Discretization<dim>> discretization;
     bool                                 has_new_source = true, has_new_conditions = true;
 
@@ -87,15 +92,16 @@ namespace MFD::internal
     Convergence
     iterate(const std::vector<double> *start, Potential &u);
     Solution<dim>
-    recover(const Potential &u, const BoundaryFlows &flows);
+    recover(const Potential &u, Flows flows);
 
-    Stopwatch                stopwatch;
-    Statistics               statistics;
-    Method                   method;
-    Settings<dim>            settings;
-    FloatingPieces<dim>      floating;
-    BoundaryData             boundary;
-    std::optional<WellTerms> wells;
+    Stopwatch                    stopwatch;
+    Statistics                   statistics;
+    Method                       method;
+    Settings<dim>                settings;
+    FloatingPieces<dim>          floating;
+    BoundaryData                 boundary;
+    std::optional<WellTerms>     wells;
+    std::vector<Completion<dim>> completions;
 
     /// The system uses the blocks, unless they are empty.
     Matrix     matrix;

@@ -81,6 +81,14 @@ namespace MFD
     const std::vector<QuadraturePoint<dim>> &
     reinit(const Mesh<dim> &mesh, Index face);
 
+    /// The weight of point @p q.
+    double
+    weight(const unsigned int q) const
+    {
+      AssertIndexRange(q, points.size());
+      return points[q].weight;
+    }
+
     /// The face's unit normal at point @p q.
     const Tensor<1, dim> &
     normal(const unsigned int q) const

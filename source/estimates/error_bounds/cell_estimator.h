@@ -2,6 +2,7 @@
 
 #include "local/lifting.h"
 #include "local/simplex_rule.h"
+#include "solvers/model/cell_data.h"
 #include "vertex_values.h"
 
 // The derivation is in doc/error-bounds.md.
@@ -66,14 +67,13 @@ namespace MFD::internal
     CellEstimator(const Mesh<dim>           &mesh,
                   const Problem<dim>        &problem,
                   const CellData<dim>       &data,
-                  const Seals<dim>          &seals,
                   VertexValues<dim>          vertex_values,
                   const double               scale,
                   const std::vector<double> &well_flows)
       : mesh(mesh)
       , problem(problem)
       , data(data)
-      , seals(seals)
+      , seals(data.seals)
       , vertex_values(std::move(vertex_values))
       , scale(scale)
       , well_flows(well_flows)

@@ -56,14 +56,13 @@ namespace MFD
       const Mesh<dim> &fine = mesh.finest();
       check_solution(fine, mixed);
       CellData<dim> data(fine, problem);
-      Seals<dim>    seals(fine, problem, data.diffusion);
+      Seals<dim>   &seals = data.seals;
       seals.cut_off([&](const Index c) { return !mixed.is_active(c); });
       const auto [least, greatest] =
         nodal != nullptr ? value_range(mesh, *nodal) : value_range(fine, mixed);
       const CellEstimator<dim> prototype(fine,
                                          problem,
                                          data,
-                                         seals,
                                          nodal != nullptr ?
                                            VertexValues<dim>(nodal->vertex_values) :
                                            VertexValues<dim>(fine, problem, seals, mixed),

@@ -5,7 +5,7 @@
 #include <mfdeal/grid/periodicity.h>
 
 #include "grid/seams.h"
-#include "solvers/cell_data.h"
+#include "solvers/model/boundary_faces.h"
 
 namespace MFD::internal
 {

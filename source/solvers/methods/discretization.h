@@ -1,102 +1,112 @@
 #pragma once
 
+#include <mfdeal/lac/assemble.h>
 #include <mfdeal/solvers/settings.h>
 
-#include "solvers/cell_data.h"
-#include "solvers/pieces/floating_pieces.h"
-#include "solvers/residual/balance.h"
-#include "solvers/time/time_history.h"
-#include "solvers/wells/completions.h"
-#include "solvers/wells/well_terms.h"
+#include "contributions.h"
+#include "flows.h"
+#include "jumps.h"
+#include "solvers/model/cell_data.h"
 
 namespace MFD::internal
 {
-  /// What a mimetic method makes of a Problem: cell systems, boundary data, and in the end a
-  /// Solution.
+  /// The space that the unknowns of a mimetic @p method lie in. Throws for any other method.
+  Space
+  space_of(Method method);
+
+  /**
+   * A mimetic method: all that depends on what its unknowns mean. The solver, its terms and the
+   * patches around wells reach a method through this interface alone.
+   */
   template <int dim>
   class Discretization
   {
   public:
-    /// What a worker computes. The boundary conditions are in none of them.
+    /// What a worker computes. The terms are in none of them.
     enum class Part
     {
       /// The matrix and the load.
       system,
       load,
 
-      /// The matrix times the constant 1, as a right-hand side.
-      sinks
+      /// The matrix times the constant 1, as a right-hand side: what the cell absorbs at u = 1.
+      absorption
     };
 
-    /// The method on the space of @p dof_handler, with no source yet. All arguments must outlive
-    /// it. Collective.
+    /// What a method reads. All of it must outlive the method, and the data may change.
+    struct Input
+    {
+      const DoFHandler<dim> &dof_handler;
+      const Problem<dim>    &problem;
+      const CellData<dim>   &data;
+      const Settings<dim>   &settings;
+    };
+
+    /// The method whose space the DoFHandler has. Collective.
     static std::unique_ptr<Discretization>
-    create(const DoFHandler<dim> &dof_handler,
-           const Problem<dim>    &problem,
-           const Settings<dim>   &settings);
+    create(const Input &input);
 
     virtual ~Discretization() = default;
 
-    /// Averages the source. Collective.
-    void
-    read_source(const FloatingPieces<dim> &floating);
-
-    /// Evaluates the conditions, once there is a source. Collective.
-    BoundaryData
-    read_boundary(const FloatingPieces<dim> &floating);
-
-    /// The completions for the present source and time step.
-    std::vector<WellContact>
-    well_contacts() const;
-
-    /// What a cell takes up per volume is absorption (u - step.level) - density.
-    double
-    absorption(const Index cell) const
-    {
-      return data.reaction[cell] + step.rate * data.storage[cell];
-    }
-    double
-    density(const Index cell) const
-    {
-      return step.rate == 0 ?
-               source[cell] :
-               source[cell] - data.reaction[cell] * step.level +
-                 step.rate * data.storage[cell] * (step.past.cells[cell] - step.level);
-    }
-
+    /// Computes a @p part of each cell's system.
     virtual CellWorker<dim>
     worker(Part part) const = 0;
 
+    /// Whether the load needs CellData::source_moments.
+    virtual bool
+    needs_source_moments() const
+    {
+      return false;
+    }
+
+    /// Evaluates the problem's Dirichlet conditions. Collective.
+    FixedValues
+    read_fixed_values();
+
+    /// Appends to @p values those of a function @p u on the degrees of freedom of a @p face.
+    virtual void
+    interpolate(Index                                            face,
+                FaceQuadrature<dim>                             &quadrature,
+                const std::function<double(const Point<dim> &)> &u,
+                std::vector<std::pair<Index, double>>           &values) const = 0;
+
+    /**
+     * Tests the outflow through a boundary @p face, whose @p quadrature is ready, with the face's
+     * shape functions. The @p given outflow and the @p transfer coefficient come at each point,
+     * times its weight. The second is empty for a Neumann condition.
+     */
+    virtual FaceOutflow
+    integrate(Index                      face,
+              const FaceQuadrature<dim> &quadrature,
+              const std::vector<double> &given,
+              const std::vector<double> &transfer) const = 0;
+
+    /// A source at a @p point of an active owned @p cell, with the present data.
+    PointSource
+    point_source(Index cell, const Point<dim> &point) const;
+
     /// The solution with the values @p u, with this rank's part of the boundary fluxes. Collective.
     virtual Solution<dim>
-    recover(const Potential &u, const BoundaryData &boundary, const BoundaryFlows &flows) const = 0;
+    recover(const Potential &u, const Flows &flows) const = 0;
 
     /// Sets the local entries of @p u to those of an earlier @p solution. False if it has none.
     virtual bool
     copy_values(const Solution<dim> &solution, Vector &u) const = 0;
 
-    CellData<dim>                data;
-    Seals<dim>                   seals;
-    CellMeans<double>            source;
-    Jumps<dim>                   jumps;
-    TimeStep                     step;
-    std::vector<Completion<dim>> completions;
+    const DoFHandler<dim> &dof_handler;
+    const Mesh<dim>       &mesh;
+    const Problem<dim>    &problem;
+    const CellData<dim>   &data;
+    const Settings<dim>   &settings;
+    const Jumps<dim>       jumps;
 
-    /// By cell, for recover(); empty without wells.
-    std::vector<double> well_flows;
+    /// The values of the constant function 1, by local number.
+    const std::vector<char> one;
 
   protected:
-    Discretization(const DoFHandler<dim> &dof_handler,
-                   const Problem<dim>    &problem,
-                   const Settings<dim>   &settings);
+    explicit Discretization(const Input &input);
 
-    /// Whether the load needs #source_moments.
-    virtual bool
-    needs_moments() const
-    {
-      return false;
-    }
-
+  private:
     /// The Dirichlet values, by local number. Collective.
     virtual std::vector<std::pair<Index, double>>
     read_dirichlet_values() = 0;
@@ -106,40 +116,16 @@ namespace MFD::internal
     virtual std::vector<char>
     idle_entities() const = 0;
 
-    /// Fills in the degrees of freedom and the numbers of a @p term whose face is known.
+    /// Completes a @p source at this @p point, whose cell and degrees of freedom are known.
     virtual void
-    integrate(const BoundaryCondition<dim> &condition,
-              FaceQuadrature<dim>          &quadrature,
-              FaceTerm                     &term) const = 0;
-
-    /// Fills in the weights of a @p contact at this @p point, and what else the method adds.
-    virtual void
-    weigh(const Point<dim> &point, WellContact &contact) const = 0;
-
-    double
-    well_density(const Index cell) const
-    {
-      return well_flows.empty() ? 0 : well_flows[cell] / mesh.measure(cell);
-    }
-
-    /// Each cell's integral of g (x - x_P); empty if all are zero.
-    std::vector<Tensor<1, dim>> source_moments;
-
-    const DoFHandler<dim> &dof_handler;
-    const Mesh<dim>       &mesh;
-    const Problem<dim>    &problem;
-    const Settings<dim>   &settings;
+    weigh(const Point<dim> &point, PointSource &source) const = 0;
   };
 
   template <int dim>
   std::unique_ptr<Discretization<dim>>
-  make_nodal(const DoFHandler<dim> &dof_handler,
-             const Problem<dim>    &problem,
-             const Settings<dim>   &settings);
+  make_nodal(const typename Discretization<dim>::Input &input);
 
   template <int dim>
   std::unique_ptr<Discretization<dim>>
-  make_mixed(const DoFHandler<dim> &dof_handler,
-             const Problem<dim>    &problem,
-             const Settings<dim>   &settings);
+  make_mixed(const typename Discretization<dim>::Input &input);
 } // namespace MFD::internal

@@ -16,7 +16,7 @@ namespace MFD::internal
     const Mesh<dim>         &mesh = dof_handler.mesh();
     std::vector<GlobalIndex> lowest(mesh.n_vertices(), GlobalIndex(-1));
     for (Index c = 0; c < mesh.n_cells(); ++c)
-      if (discretization.seals.is_active(c))
+      if (discretization.data.seals.is_active(c))
         for (const Index v : mesh.cell_vertices(c))
           lowest[v] = std::min(lowest[v], pieces[c]);
     mesh.shared_vertices().minimize(lowest);
@@ -31,7 +31,7 @@ namespace MFD::internal
       {
         const auto vertices = mesh.cell_vertices(c);
         const auto is_guest = [&](const Index v) { return lowest[v] < pieces[c]; };
-        if (!discretization.seals.is_active(c) ||
+        if (!discretization.data.seals.is_active(c) ||
             std::none_of(vertices.begin(), vertices.end(), is_guest))
           continue;
         get_local_dofs(dof_handler, c, dofs);
@@ -45,8 +45,9 @@ namespace MFD::internal
               for (Index j = 0; j < term->transfer.n() && !term->is_well(); ++j)
                 rhs -= term->transfer(i, j) * u.above(term->dofs[j], term->level);
             }
-        const double level = discretization.absorption(c) > 0 ? discretization.step.level :
-                                                                u.high.local_element(dofs[0]);
+        const double level = discretization.data.absorption(c) > 0 ?
+                               discretization.data.step.reference :
+                               u.high.local_element(dofs[0]);
         for (Index i = 0; i < dofs.size(); ++i)
           if (is_guest(vertices[i]) && !boundary.is_fixed[dofs[i]])
             {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization.h"
+#include "solvers/terms/boundary_data.h"
 
 namespace MFD::internal
 {

@@ -1,6 +1,7 @@
 #include <mfdeal/local/static_condensation.h>
 
 #include "base/huge_pages.h"
+#include "base/stopwatch.h"
 #include "discretization.h"
 #include "dofs/local_dofs.h"
 #include "local/face_trace.h"
@@ -14,17 +15,13 @@ namespace MFD::internal
     class Mixed : public Discretization<dim>
     {
       using Base = Discretization<dim>;
-      using Base::data, Base::dof_handler, Base::mesh, Base::problem, Base::settings;
-      using Base::seals, Base::jumps, Base::step, Base::absorption, Base::density,
-        Base::well_density;
+      using Base::data, Base::dof_handler, Base::jumps, Base::mesh, Base::problem, Base::settings;
       using Part = typename Base::Part;
 
     public:
-      Mixed(const DoFHandler<dim> &handler,
-            const Problem<dim>    &equation,
-            const Settings<dim>   &choices)
-        : Base(handler, equation, choices)
-        , modes(handler.face_modes())
+      explicit Mixed(const typename Base::Input &input)
+        : Base(input)
+        , modes(dof_handler.face_modes())
       {
       }
 
@@ -34,9 +31,10 @@ namespace MFD::internal
         return
           [this, part, condensation = StaticCondensation<dim>(), barriers = std::vector<Barrier>()](
             const auto &cell, auto &matrix, auto &rhs) mutable {
-            const Index  c    = cell.index();
-            const double load = part == Part::sinks ? absorption(c) : density(c);
-            if ((part != Part::system && load == 0) || !seals.is_active(c))
+            const Index  c = cell.index();
+            const double load =
+              part == Part::absorption ? data.absorption(c) : data.load_density(c);
+            if ((part != Part::system && load == 0) || !data.seals.is_active(c))
               return;
             move_to(c, condensation, barriers);
             condensation.system_rhs(load, rhs);
@@ -46,22 +44,21 @@ namespace MFD::internal
       }
 
       Solution<dim>
-      recover(const Potential     &u,
-              const BoundaryData  &boundary,
-              const BoundaryFlows &flows) const override
+      recover(const Potential &u, const Flows &flows) const override
       {
+        Stopwatch           stopwatch;
         Solution<dim>       solution = empty_solution(mesh);
         std::vector<double> from_behind;
         resize_large(from_behind, mesh.n_faces());
         resize_large(solution.face_fluxes, mesh.n_faces());
         collectively(mesh.communicator(), [&] {
           for_each_range(mesh.n_cells(), [&](const Index begin, const Index end) {
-            recover_cells(begin, end, u, solution, from_behind);
+            recover_cells(begin, end, u, flows, solution, from_behind);
           });
         });
 
-        // The two sides of a face agree up to the residual. On the boundary, the condition knows
-        // best.
+        // The two cells of an inner face agree on its flux up to the residual, so take their mean.
+        // A boundary face takes the flow of its condition, which the mass balance has used.
         resize_large(solution.face_values, modes.size());
         parallel_for(mesh.n_faces(), [&](const Index f) {
           if (modes.n_modes(f) == 0)
@@ -74,15 +71,62 @@ namespace MFD::internal
         });
         Index place = 0;
         for (const Index f : dirichlet_faces)
-          solution.face_fluxes[f] = flows.of_fixed[std::exchange(place, place + modes.n_modes(f))];
-        for (Index t = 0; t < boundary.terms.size(); ++t)
-          if (const Index f = boundary.terms[t].face; f != invalid_index)
-            solution.face_fluxes[f] = flows.of_terms[t];
+          solution.face_fluxes[f] = flows.at_fixed[std::exchange(place, place + modes.n_modes(f))];
+        for (const auto &[f, outflow] : flows.through_faces)
+          solution.face_fluxes[f] = outflow;
         mesh.shared_faces().reduce(solution.face_fluxes, std::plus<>());
         for_each_boundary_face(mesh, [&](const Index f) {
           solution.boundary_fluxes[mesh.boundary_id(f)] += solution.face_fluxes[f];
         });
+        solution.statistics.solve_seconds = stopwatch.lap(); // this is back substitution
         return solution;
+      }
+
+      void
+      interpolate(const Index                                      face,
+                  FaceQuadrature<dim>                             &quadrature,
+                  const std::function<double(const Point<dim> &)> &u,
+                  std::vector<std::pair<Index, double>>           &values) const override
+      {
+        const Tensor<1, dim> trace = face_trace(mesh, modes, face, quadrature, u);
+        for (Index k = 0; k < modes.n_modes(face); ++k)
+          values.emplace_back(local_dof(dof_handler, face) + k, trace[k]);
+      }
+
+      /// Projects the outflow onto the face's modes, which are orthogonal and of equal norm.
+      FaceOutflow
+      integrate(const Index                f,
+                const FaceQuadrature<dim> &quadrature,
+                const std::vector<double> &given,
+                const std::vector<double> &transfer) const override
+      {
+        const Index n    = modes.n_modes(f);
+        const auto  mode = [&](const Index k, const Index q) {
+          return modes[f][k].dual * quadrature.normal(q);
+        };
+        double area = 0, norm_square = 0;
+        for (Index q = 0; q < given.size(); ++q)
+          {
+            area += quadrature.weight(q);
+            norm_square += quadrature.weight(q) * std::pow(mode(0, q), 2);
+          }
+        FaceOutflow outflow;
+        outflow.given.resize(n);
+        for (Index k = 0; k < n; ++k)
+          {
+            outflow.dofs.push_back(local_dof(dof_handler, f) + k);
+            // A Neumann flux keeps its exact total. A Robin flux is projected, which keeps the
+            // matrix symmetric.
+            const bool is_total = k == 0 && transfer.empty();
+            for (Index q = 0; q < given.size(); ++q)
+              outflow.given[k] += given[q] * (is_total ? 1 : mode(k, q) / norm_square);
+          }
+        if (const double sum = std::accumulate(transfer.begin(), transfer.end(), 0.); sum > 0)
+          {
+            outflow.transfer.reinit(n, n);
+            outflow.transfer.diagadd(sum / (area * norm_square));
+          }
+        return outflow;
       }
 
       bool
@@ -104,36 +148,36 @@ namespace MFD::internal
               std::vector<Barrier>    &barriers) const
       {
         const DoFCellAccessor<dim> cell(dof_handler, c);
-        if (seals.get_barriers(c, barriers))
+        if (data.seals.get_barriers(c, barriers))
           condensation.reinit(
-            cell, data.diffusion[c], absorption(c), *settings.stabilization, barriers);
+            cell, data.diffusion[c], data.absorption(c), *settings.stabilization, barriers);
         else
-          condensation.reinit(cell, data.diffusion[c], absorption(c), *settings.stabilization);
+          condensation.reinit(cell, data.diffusion[c], data.absorption(c), *settings.stabilization);
       }
 
-      /// The well is a source in the cell, and sees the cell's value.
+      /// The source is spread over the cell, and sees the cell's value.
       void
-      weigh(const Point<dim> &, WellContact &contact) const override
+      weigh(const Point<dim> &, PointSource &source) const override
       {
-        const Index             c = contact.cell;
+        const Index             c = source.cell;
         StaticCondensation<dim> condensation;
         std::vector<Barrier>    barriers;
         dealii::Vector<double>  weights;
         move_to(c, condensation, barriers);
         condensation.system_rhs(1 / mesh.measure(c), weights);
-        contact.weights.assign(weights.begin(), weights.end());
+        source.weights.assign(weights.begin(), weights.end());
         const double per_density =
           condensation.recover(std::vector<double>(weights.size()), 1).value;
-        contact.resistance += per_density / mesh.measure(c);
-        contact.bias   = per_density * density(c);
-        contact.share  = per_density * absorption(c);
-        contact.anchor = step.level;
+        source.resistance     = per_density / mesh.measure(c);
+        source.offset         = per_density * data.load_density(c);
+        source.absorbed_share = per_density * data.absorption(c);
+        source.reference      = data.step.reference;
       }
 
       std::vector<char>
       idle_entities() const override
       {
-        return seals.closed_faces();
+        return data.seals.closed_faces();
       }
 
       /// Each face gets the outflow of the cell that its normal leaves, and @p from_behind that of
@@ -142,6 +186,7 @@ namespace MFD::internal
       recover_cells(const Index          begin,
                     const Index          end,
                     const Potential     &u,
+                    const Flows         &flows,
                     Solution<dim>       &solution,
                     std::vector<double> &from_behind) const
       {
@@ -151,17 +196,17 @@ namespace MFD::internal
         std::vector<Barrier>    barriers;
         for (Index c = begin; c < end; ++c)
           {
-            if (!seals.is_active(c))
+            if (!data.seals.is_active(c))
               continue;
             move_to(c, condensation, barriers);
             const MixedValues<dim> &values = condensation.values();
             get_local_dofs(dof_handler, c, dofs);
             Index open = 0;
-            while (open + 1 < dofs.size() && seals.is_closed(values.face(open)))
+            while (open + 1 < dofs.size() && data.seals.is_closed(values.face(open)))
               ++open;
-            const double level = u.high.local_element(dofs[open]),
-                         surplus =
-                           density(c) + well_density(c) - absorption(c) * (level - step.level);
+            const double level   = u.high.local_element(dofs[open]),
+                         surplus = data.load_density(c) + flows.into(c) / mesh.measure(c) -
+                                   data.absorption(c) * (level - data.step.reference);
             rises.clear();
             for (Index i = 0; i < dofs.size(); ++i)
               rises.push_back(u.above(dofs[i], values.one(i) * level));
@@ -171,7 +216,7 @@ namespace MFD::internal
             solution.values[c]                    = level + rise;
             solution.gradients[c]                 = gradient;
             solution.fluxes[c]                    = -(data.diffusion[c] * gradient);
-            solution.net_sources[c] = mesh.measure(c) * (surplus - absorption(c) * rise);
+            solution.net_sources[c] = mesh.measure(c) * (surplus - data.absorption(c) * rise);
             for (Index i = 0; i < dofs.size(); ++i)
               if (const Index f = values.face(i); values.one(i) != 0)
                 (mesh.face_cells(f)[0] == c ? solution.face_fluxes : from_behind)[f] = outflows[i];
@@ -185,7 +230,7 @@ namespace MFD::internal
         faces.clear();
         for_each_dirichlet_face(mesh,
                                 problem,
-                                seals.closed_faces(),
+                                data.seals.closed_faces(),
                                 [&](const Index f, const auto &) { faces.push_back(f); });
         std::vector<Tensor<1, dim>> traces(faces.size());
         const auto                  trace_range = [&](const Index begin, const Index end) {
@@ -207,63 +252,22 @@ namespace MFD::internal
         return values;
       }
 
-      /// Projects the outflow onto the face's modes, which are orthogonal and of equal norm.
-      void
-      integrate(const BoundaryCondition<dim> &condition,
-                FaceQuadrature<dim>          &quadrature,
-                FaceTerm                     &term) const override
-      {
-        const Index f = term.face, n = modes.n_modes(f);
-        const auto &points = quadrature.reinit(mesh, f);
-        double      area = 0, norm_square = 0, transfer = 0;
-        for (Index q = 0; q < points.size(); ++q)
-          {
-            area += points[q].weight;
-            norm_square += points[q].weight * std::pow(modes[f][0].dual * quadrature.normal(q), 2);
-          }
-        term.given.resize(n);
-        term.level = outside_level(condition, fine_cell_at(mesh, f), points[0].point);
-        for (Index q = 0; q < points.size(); ++q)
-          {
-            const Outflow outflow(condition, fine_cell_at(mesh, f), points[q].point, term.level);
-            transfer += points[q].weight * outflow.transfer / (area * norm_square);
-            for (Index k = 0; k < n; ++k)
-              {
-                // A given flux keeps its exact total. The transfer must be projected to stay
-                // symmetric.
-                const bool is_total = k == 0 && condition.transfer.is_zero();
-                term.given[k] +=
-                  points[q].weight * outflow.given *
-                  (is_total ? 1 : modes[f][k].dual * quadrature.normal(q) / norm_square);
-              }
-          }
-        for (Index k = 0; k < n; ++k)
-          term.dofs.push_back(local_dof(dof_handler, f) + k);
-        if (transfer > 0)
-          {
-            term.transfer.reinit(n, n);
-            term.transfer.diagadd(transfer);
-          }
-      }
-
       const FaceModes<dim> &modes;
 
-      /// In the order of their fixed values.
+      /// The Dirichlet faces, in the order of their fixed values.
       std::vector<Index> dirichlet_faces;
     };
   } // namespace
 
   template <int dim>
   std::unique_ptr<Discretization<dim>>
-  make_mixed(const DoFHandler<dim> &dof_handler,
-             const Problem<dim>    &problem,
-             const Settings<dim>   &settings)
+  make_mixed(const typename Discretization<dim>::Input &input)
   {
-    return std::make_unique<Mixed<dim>>(dof_handler, problem, settings);
+    return std::make_unique<Mixed<dim>>(input);
   }
 
   template std::unique_ptr<Discretization<2>>
-  make_mixed(const DoFHandler<2> &, const Problem<2> &, const Settings<2> &);
+  make_mixed<2>(const Discretization<2>::Input &);
   template std::unique_ptr<Discretization<3>>
-  make_mixed(const DoFHandler<3> &, const Problem<3> &, const Settings<3> &);
+  make_mixed<3>(const Discretization<3>::Input &);
 } // namespace MFD::internal

@@ -13,16 +13,12 @@ namespace MFD::internal
     class Nodal : public Discretization<dim>
     {
       using Base = Discretization<dim>;
-      using Base::absorption, Base::density, Base::well_density;
-      using Base::data, Base::dof_handler, Base::mesh, Base::problem, Base::settings;
-      using Base::source_moments, Base::seals, Base::jumps, Base::step;
+      using Base::data, Base::dof_handler, Base::jumps, Base::mesh, Base::problem, Base::settings;
       using Part = typename Base::Part;
 
     public:
-      Nodal(const DoFHandler<dim> &handler,
-            const Problem<dim>    &equation,
-            const Settings<dim>   &choices)
-        : Base(handler, equation, choices)
+      explicit Nodal(const typename Base::Input &input)
+        : Base(input)
       {
         if (settings.tau)
           given_tau = {mesh, *settings.tau, [](const double tau, const auto &cell) {
@@ -37,23 +33,24 @@ namespace MFD::internal
                  const auto &cell, auto &matrix, auto &rhs) mutable {
           const Index           c    = cell.index();
           const Tensor<1, dim> &beta = data.advection[c];
-          if (!seals.is_active(c))
+          if (!data.seals.is_active(c))
             return;
           values.reinit(cell);
           const double tau =
             settings.tau ?
               given_tau[c] :
               values.streamline_parameter(data.diffusion[c], beta, *settings.stabilization);
-          const double load = cell.measure() * (part == Part::sinks ? absorption(c) : density(c));
+          const double load =
+            cell.measure() * (part == Part::absorption ? data.absorption(c) : data.load_density(c));
           for (Index v = 0; v < values.n_dofs(); ++v)
             rhs[v] = load * (values.weight(v) + tau * (values.gradient(v) * beta));
-          if (part != Part::sinks && !source_moments.empty())
+          if (part != Part::absorption && !data.source_moments.empty())
             {
-              const Tensor<1, dim> moment = moment_weight(values, tau) * source_moments[c];
+              const Tensor<1, dim> moment = moment_weight(values, tau) * data.source_moments[c];
               for (Index v = 0; v < values.n_dofs(); ++v)
                 rhs[v] += values.gradient(v) * moment;
             }
-          if (part != Part::sinks && step.rate * data.storage[c] > 0)
+          if (part != Part::absorption && data.step.rate * data.storage[c] > 0)
             add_stored_variation(values, tau, scratch, rhs);
           if (part == Part::system)
             compute_matrix(values, tau, matrix);
@@ -61,14 +58,12 @@ namespace MFD::internal
       }
 
       Solution<dim>
-      recover(const Potential     &u,
-              const BoundaryData  &boundary,
-              const BoundaryFlows &flows) const override
+      recover(const Potential &u, const Flows &flows) const override
       {
         Solution<dim>       solution = empty_solution(mesh);
         std::vector<double> outflows(mesh.n_vertices());
         solution.vertex_values = fixed->values;
-        auto outflow           = flows.of_fixed.begin(); // in the order of the vertices
+        auto outflow           = flows.at_fixed.begin(); // in the order of the vertices
         for (Index v = 0; v < mesh.n_vertices(); ++v)
           if (dof_handler.n_dofs_on(v) > 0)
             {
@@ -79,16 +74,59 @@ namespace MFD::internal
               outflow += fixed->is_fixed[v];
             }
         for_each_range(mesh.n_cells(), [&](const Index begin, const Index end) {
-          reconstruct(begin, end, u, solution);
+          reconstruct(begin, end, u, flows, solution);
         });
 
-        add_dirichlet_fluxes(mesh, problem, seals.closed_faces(), std::move(outflows), solution);
-        for (Index t = 0; t < boundary.terms.size(); ++t)
-          if (const Index f = boundary.terms[t].face; f != invalid_index)
-            solution.boundary_fluxes[mesh.boundary_id(f)] += flows.of_terms[t];
+        add_dirichlet_fluxes(
+          mesh, problem, data.seals.closed_faces(), std::move(outflows), solution);
+        for (const auto &[f, flow] : flows.through_faces)
+          solution.boundary_fluxes[mesh.boundary_id(f)] += flow;
         if (mesh.is_agglomerated())
           fill_fine_vertices(solution);
         return solution;
+      }
+
+      bool
+      needs_source_moments() const override
+      {
+        return settings.stabilization->is_affine_invariant();
+      }
+
+      void
+      interpolate(const Index face,
+                  FaceQuadrature<dim> &,
+                  const std::function<double(const Point<dim> &)> &u,
+                  std::vector<std::pair<Index, double>>           &values) const override
+      {
+        for (const Index v : mesh.face_vertices(face))
+          values.emplace_back(local_dof(dof_handler, v), u(mesh.vertices()[v]));
+      }
+
+      FaceOutflow
+      integrate(const Index                face,
+                const FaceQuadrature<dim> &quadrature,
+                const std::vector<double> &given,
+                const std::vector<double> &transfer) const override
+      {
+        FaceOutflow outflow;
+        for (const Index v : mesh.face_vertices(face))
+          outflow.dofs.push_back(local_dof(dof_handler, v));
+        const Index n = outflow.dofs.size();
+        outflow.given.resize(n);
+        for (Index q = 0; q < given.size(); ++q)
+          {
+            const bool is_robin = !transfer.empty() && transfer[q] != 0;
+            if (is_robin)
+              prepare_sum(outflow.transfer, n);
+            for (Index v = 0; v < n; ++v)
+              {
+                const double test = quadrature.shape_value(v, q);
+                outflow.given[v] += test * given[q];
+                for (Index w = 0; w < n && is_robin; ++w)
+                  outflow.transfer(v, w) += test * transfer[q] * quadrature.shape_value(w, q);
+              }
+          }
+        return outflow;
       }
 
       bool
@@ -109,7 +147,8 @@ namespace MFD::internal
         std::vector<double> past;
       };
 
-      /// The density has the mean of the past u; this adds the rest of it.
+      /// Adds the load of the past u's variation within the cell. CellData::load_density() has its
+      /// mean.
       void
       add_stored_variation(const NodalValues<dim> &values,
                            const double            tau,
@@ -121,41 +160,35 @@ namespace MFD::internal
         const auto vertices = mesh.cell_vertices(c);
         past.resize(n);
         for (Index v = 0; v < n; ++v)
-          past[v] = step.past.vertices[vertices[v]] - step.past.vertices[vertices[0]];
+          past[v] = data.step.past.vertices[vertices[v]] - data.step.past.vertices[vertices[0]];
         const double mean = values.reconstruct_value(past);
         mass.reinit(n, n);
-        add_reaction(values, tau, step.rate * data.storage[c], mass);
+        add_reaction(values, tau, data.step.rate * data.storage[c], mass);
         for (Index v = 0; v < n; ++v)
           for (Index w = 0; w < n; ++w)
             rhs[v] += mass(v, w) * (past[w] - mean);
       }
 
       void
-      weigh(const Point<dim> &point, WellContact &contact) const override
+      weigh(const Point<dim> &point, PointSource &source) const override
       {
         NodalValues<dim> values;
-        values.reinit({mesh, contact.cell});
+        values.reinit({mesh, source.cell});
         for (unsigned int v = 0; v < values.n_dofs(); ++v)
-          contact.weights.push_back(weight_at(values, v, point));
+          source.weights.push_back(values.shape_value(v, point));
       }
 
       std::vector<char>
       idle_entities() const override
       {
-        if (!on_any_rank(!seals.statuses().empty(), mesh.communicator()))
+        if (!on_any_rank(!data.seals.statuses().empty(), mesh.communicator()))
           return {};
         std::vector<char> is_idle(mesh.n_vertices(), 1);
         for (Index c = 0; c < mesh.n_cells(); ++c)
           for (const Index v : mesh.cell_vertices(c))
-            is_idle[v] = is_idle[v] && !seals.is_active(c);
+            is_idle[v] = is_idle[v] && !data.seals.is_active(c);
         mesh.shared_vertices().minimize(is_idle);
         return is_idle;
-      }
-
-      bool
-      needs_moments() const override
-      {
-        return settings.stabilization->is_affine_invariant();
       }
 
       /// The advection term has no first moment to match those of the data, so they fade where it
@@ -177,7 +210,7 @@ namespace MFD::internal
         const Tensor<1, dim> &beta = data.advection[c];
         values.advection_diffusion_matrix(
           data.diffusion[c], beta, tau, matrix, *settings.stabilization);
-        if (const double reaction = absorption(c); reaction > 0)
+        if (const double reaction = data.absorption(c); reaction > 0)
           add_reaction(values, tau, reaction, matrix);
       }
 
@@ -189,7 +222,7 @@ namespace MFD::internal
       {
         const Index c = values.cell().index();
         values.add_mass_matrix(reaction, matrix);
-        if (needs_moments())
+        if (needs_source_moments())
           values.add_moment_matrix(moment_weight(values, tau) * reaction, matrix);
         for (Index v = 0; v < values.n_dofs() && tau > 0; ++v)
           for (Index w = 0; w < values.n_dofs(); ++w)
@@ -201,6 +234,7 @@ namespace MFD::internal
       reconstruct(const Index      begin,
                   const Index      end,
                   const Potential &u,
+                  const Flows     &flows,
                   Solution<dim>   &solution) const
       {
         NodalValues<dim>    values;
@@ -208,7 +242,7 @@ namespace MFD::internal
         std::vector<double> rises;
         for (Index c = begin; c < end; ++c)
           {
-            if (!seals.is_active(c))
+            if (!data.seals.is_active(c))
               continue;
             values.reinit({mesh, c});
             get_local_dofs(dof_handler, c, dofs);
@@ -222,9 +256,9 @@ namespace MFD::internal
             solution.gradients[c] = values.reconstruct_gradient(rises);
             solution.fluxes[c]    = -(data.diffusion[c] * solution.gradients[c]);
             solution.net_sources[c] =
-              mesh.measure(c) *
-              (density(c) + well_density(c) - absorption(c) * ((level - step.level) + rise) -
-               data.advection[c] * solution.gradients[c]);
+              mesh.measure(c) * (data.load_density(c) + flows.into(c) / mesh.measure(c) -
+                                 data.absorption(c) * ((level - data.step.reference) + rise) -
+                                 data.advection[c] * solution.gradients[c]);
           }
       }
 
@@ -235,7 +269,7 @@ namespace MFD::internal
       {
         std::vector<double> sums(mesh.n_vertices()), counts(mesh.n_vertices());
         for (const auto &cell : mesh.active_cell_iterators())
-          if (seals.is_active(cell.index()))
+          if (data.seals.is_active(cell.index()))
             for (const Index part : mesh.fine_cells(cell.index()))
               for (const Index v : mesh.finest().cell_vertices(part))
                 {
@@ -252,39 +286,12 @@ namespace MFD::internal
       std::vector<std::pair<Index, double>>
       read_dirichlet_values() override
       {
-        fixed.emplace(mesh, problem, seals.closed_faces());
+        fixed.emplace(mesh, problem, data.seals.closed_faces());
         std::vector<std::pair<Index, double>> values;
         for (Index v = 0; v < mesh.n_vertices(); ++v)
           if (fixed->is_fixed[v] && dof_handler.n_dofs_on(v) > 0)
             values.emplace_back(local_dof(dof_handler, v), fixed->values[v]);
         return values;
-      }
-
-      void
-      integrate(const BoundaryCondition<dim> &condition,
-                FaceQuadrature<dim>          &quadrature,
-                FaceTerm                     &term) const override
-      {
-        for (const Index v : mesh.face_vertices(term.face))
-          term.dofs.push_back(local_dof(dof_handler, v));
-        const Index             n      = term.dofs.size();
-        const CellAccessor<dim> cell   = fine_cell_at(mesh, term.face);
-        const auto             &points = quadrature.reinit(mesh, term.face);
-        term.given.resize(n);
-        term.level = outside_level(condition, cell, points[0].point);
-        for (Index q = 0; q < points.size(); ++q)
-          {
-            const Outflow outflow(condition, cell, points[q].point, term.level);
-            if (outflow.transfer > 0)
-              prepare_sum(term.transfer, n);
-            for (Index v = 0; v < n; ++v)
-              {
-                const double test = points[q].weight * quadrature.shape_value(v, q);
-                term.given[v] += test * outflow.given;
-                for (Index w = 0; w < n && outflow.transfer > 0; ++w)
-                  term.transfer(v, w) += test * outflow.transfer * quadrature.shape_value(w, q);
-              }
-          }
       }
 
       CellMeans<double>                 given_tau;
@@ -294,15 +301,13 @@ namespace MFD::internal
 
   template <int dim>
   std::unique_ptr<Discretization<dim>>
-  make_nodal(const DoFHandler<dim> &dof_handler,
-             const Problem<dim>    &problem,
-             const Settings<dim>   &settings)
+  make_nodal(const typename Discretization<dim>::Input &input)
   {
-    return std::make_unique<Nodal<dim>>(dof_handler, problem, settings);
+    return std::make_unique<Nodal<dim>>(input);
   }
 
   template std::unique_ptr<Discretization<2>>
-  make_nodal(const DoFHandler<2> &, const Problem<2> &, const Settings<2> &);
+  make_nodal<2>(const Discretization<2>::Input &);
   template std::unique_ptr<Discretization<3>>
-  make_nodal(const DoFHandler<3> &, const Problem<3> &, const Settings<3> &);
+  make_nodal<3>(const Discretization<3>::Input &);
 } // namespace MFD::internal

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "lac/krylov/linear_solver.h"
-#include "solvers/cell_data.h"
+#include "solvers/model/boundary_faces.h"
 
 // What the methods with vertex values have in common.
 namespace MFD::internal

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solvers/cell_data.h"
+#include "solvers/model/boundary_faces.h"
 
 namespace MFD::internal
 {

@@ -73,6 +73,15 @@ namespace MFD::internal
       return is_floating(cell) ? shifts.at(pieces[cell]) : 0;
     }
 
+    /// source_shift() as a function, which is empty if no piece floats.
+    std::function<double(Index)>
+    source_shifts() const
+    {
+      if (!exist())
+        return {};
+      return [this](const Index cell) { return source_shift(cell); };
+    }
+
     /// The shifted source of a floating @p cell less its given outflow. On each piece these sum to
     /// zero.
     double

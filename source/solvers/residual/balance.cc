@@ -80,10 +80,10 @@ namespace MFD::internal
   void
   Balance::subtract_face_terms(const Potential &u, Vector &sums, Vector &gross)
   {
-    flows.of_terms.clear();
+    term_flows.clear();
     for (const FaceTerm &term : boundary.terms)
       {
-        double &total = flows.of_terms.emplace_back();
+        double &total = term_flows.emplace_back();
         for (Index i = 0; i < term.dofs.size(); ++i)
           {
             double outflow = term.given[i], size = std::abs(outflow) + term.cancelled;
@@ -112,9 +112,8 @@ namespace MFD::internal
         const FaceTerm &term = boundary.terms[t];
         for (Index i = 0; i < term.transfer.m() && !term.is_well(); ++i)
           if (const Index dof = term.dofs[i]; one[dof] && !boundary.is_fixed[dof])
-            flows.of_terms[t] +=
-              residual.local_element(dof) * std::abs(term.transfer(i, i)) /
-              (cell_diagonal.local_element(dof) + face_diagonal.local_element(dof));
+            term_flows[t] += residual.local_element(dof) * std::abs(term.transfer(i, i)) /
+                             (cell_diagonal.local_element(dof) + face_diagonal.local_element(dof));
       }
   }
 
@@ -196,21 +195,25 @@ namespace MFD::internal
 
     update_ghosts(residual);
     settle_robin_flows(residual);
-    flows.of_fixed.clear();
+    flows.at_fixed.clear();
     for (const auto &[dof, value] : boundary.fixed_values)
-      flows.of_fixed.push_back(std::exchange(residual.local_element(dof), 0));
+      flows.at_fixed.push_back(std::exchange(residual.local_element(dof), 0));
     residual.zero_out_ghost_values();
+    flows.through_faces.clear();
+    for (Index t = 0; t < boundary.terms.size(); ++t)
+      if (boundary.terms[t].face != invalid_index)
+        flows.through_faces.emplace_back(boundary.terms[t].face, term_flows[t]);
     for (Index t = 0; t < boundary.terms.size(); ++t)
       if (boundary.terms[t].is_well())
-        inner_flow += std::abs(flows.of_terms[t]);
+        inner_flow += std::abs(term_flows[t]);
       else if (boundary.terms[t].face != invalid_index)
-        outer_flow += std::abs(flows.of_terms[t]);
+        outer_flow += std::abs(term_flows[t]);
     all_reduce(totals, MPI_SUM, layout->get_mpi_communicator());
-    flows.gross = totals[5] + 2 * std::abs(totals[6]);
+    flows.gross_outer = totals[5] + 2 * std::abs(totals[6]);
     return {std::sqrt(totals[0]),
             std::sqrt(totals[1]),
             totals[2],
             totals[3],
-            0.5 * (totals[4] + flows.gross + hidden_flow.value_or(0))};
+            0.5 * (totals[4] + flows.gross_outer + hidden_flow.value_or(0))};
   }
 } // namespace MFD::internal

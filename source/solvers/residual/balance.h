@@ -5,21 +5,10 @@
 #include "lac/krylov/convergence.h"
 #include "lac/matrices/conservative_matrix.h"
 #include "rim.h"
+#include "solvers/methods/flows.h"
 
 namespace MFD::internal
 {
-  /// The flows through the boundary.
-  struct BoundaryFlows
-  {
-    /// What leaves each of the fixed values through the Dirichlet faces of all ranks.
-    std::vector<double> of_fixed;
-
-    /// What leaves through the face of each FaceTerm.
-    std::vector<double> of_terms;
-
-    /// The sum of the sizes of all these flows, and of those that jumps drive, over all ranks.
-    double gross = 0;
-  };
 
   /**
    * The mass balance of each degree of freedom: load - sinks u - flows to the neighbors - outflow.
@@ -72,7 +61,7 @@ namespace MFD::internal
     /// One for each coupling, or none.
     std::vector<CouplingJump> jumps;
 
-    BoundaryFlows flows;
+    Flows flows;
 
     /// The constant function, by local number.
     const std::vector<char> one;
@@ -83,6 +72,7 @@ namespace MFD::internal
     void
     settle_robin_flows(const Vector &residual);
 
+    std::vector<double>   term_flows;
     Layout                layout;
     const BoundaryData   &boundary;
     std::vector<char>     is_on_rim;

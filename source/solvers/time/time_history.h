@@ -19,8 +19,9 @@ namespace MFD::internal
     double    rate = 0;
     TimeState past = {};
 
-    /// A value near the past ones, the same on all ranks, so that the level of u costs no digits.
-    double level = 0;
+    /// A value near the past ones, the same on all ranks. The storage term is computed from
+    /// differences to it, so that a large constant part of u costs no digits.
+    double reference = 0;
   };
 
   /// What the second-order backward difference formula, with steps of any length, keeps of the
@@ -54,7 +55,7 @@ namespace MFD::internal
     bool
     can_step(double length) const;
 
-    /// The formula for that step, without its level.
+    /// The formula for that step, without its reference value.
     TimeStep
     step(double length) const;
 

@@ -2,10 +2,8 @@
 
 #include <mfdeal/grid/distribution.h>
 #include <mfdeal/lac/assemble.h>
-#include <mfdeal/local/static_condensation.h>
 
 #include "lac/trilinos.h"
-#include "local/face_trace.h"
 #include "well_patch.h"
 
 namespace MFD::internal
@@ -58,30 +56,48 @@ namespace MFD::internal
       return flow;
     }
 
+    template <int dim>
+    Problem<dim>
+    uniform_rock(const SymmetricTensor<2, dim> &K)
+    {
+      Problem<dim> problem;
+      problem.diffusion = K;
+      return problem;
+    }
+
+    /// Settings::tau may be given by cell, and so would not fit a patch.
+    template <int dim>
+    Settings<dim>
+    without_advection(Settings<dim> settings)
+    {
+      settings.tau.reset();
+      return settings;
+    }
+
     /// Solves for the flow from a well on one patch, with the exact solution as boundary data.
     template <int dim>
     class PatchProblem
     {
     public:
-      PatchProblem(const DoFHandler<dim>               &whole,
-                   const Problem<dim>                  &problem,
-                   const Settings<dim>                 &settings,
+      PatchProblem(const Discretization<dim>           &whole,
                    const WellPatch<dim>                &patch,
                    LineSource<dim>                      line,
                    const std::vector<Perforation<dim>> &all,
                    const Perforation<dim>              &own)
-        : problem(problem)
-        , settings(settings)
+        : problem(whole.problem)
+        , settings(without_advection(whole.settings))
         , own(own)
         , source(std::move(line))
-        , mesh(mesh_of(patch, whole.mesh().is_agglomerated()))
+        , mesh(mesh_of(patch, whole.mesh.is_agglomerated()))
         , dof_handler(mesh)
-        , is_nodal(whole.space() == Space::nodes)
+        , rock(uniform_rock(source.K))
+        , data(mesh, rock)
         , cell(mesh.parent(position(patch.labels, own.global_cell)))
         , perforations(mesh.n_cells())
         , is_fixed(mesh.n_faces())
       {
-        dof_handler.distribute_dofs(whole.space(), settings.flatness);
+        dof_handler.distribute_dofs(whole.dof_handler.space(), settings.flatness);
+        method = Discretization<dim>::create({dof_handler, rock, data, settings});
         for (const Perforation<dim> &perforation : all)
           if (const Index place = position(patch.labels, perforation.global_cell);
               place < patch.labels.size())
@@ -97,7 +113,9 @@ namespace MFD::internal
         Matrix                                  matrix;
         dealii::TrilinosWrappers::MPI::Vector   rhs;
         const dealii::AffineConstraints<double> constraints = fixed_values();
-        assemble(dof_handler, constraints, worker(), matrix, rhs);
+        assemble(
+          dof_handler, constraints, method->worker(Discretization<dim>::Part::system), matrix, rhs);
+        add_loads(constraints, rhs.begin());
         dealii::Vector<double> u(dof_handler.n_dofs());
         factorization(rows_of(matrix))(rhs.begin(), u.begin());
         constraints.distribute(u);
@@ -109,7 +127,8 @@ namespace MFD::internal
           exact += source.value(own.middle + (dim == 3 ? (q + 0.5) / n_points - 0.5 : 0) *
                                                own.span / along.norm() * along) /
                    n_points;
-        return exact - value_in_cell(u);
+        const PointSource inflow = method->point_source(cell, own.middle);
+        return exact - (inflow.weighted_sum(u.begin()) + inflow.resistance * own.length);
       }
 
     private:
@@ -186,36 +205,26 @@ namespace MFD::internal
       dealii::AffineConstraints<double>
       fixed_values() const
       {
-        dealii::AffineConstraints<double> constraints;
-        const auto                        fix = [&](const DoFIndex dof, const double value) {
-          constraints.add_line(dof);
-          constraints.set_inhomogeneity(dof, value);
-        };
-        FaceQuadrature<dim> quadrature(Accuracy::accurate);
+        dealii::AffineConstraints<double>     constraints;
+        std::vector<std::pair<Index, double>> values;
+        FaceQuadrature<dim>                   quadrature(Accuracy::accurate);
         for (Index f = 0; f < mesh.n_faces(); ++f)
-          if (is_fixed[f] && is_nodal)
-            for (const Index v : mesh.face_vertices(f))
-              fix(dof_handler.dof_index(v), source.value(mesh.vertices()[v]));
-          else if (is_fixed[f])
-            {
-              const Tensor<1, dim> trace =
-                face_trace(mesh, dof_handler.face_modes(), f, quadrature, [&](const Point<dim> &x) {
-                  return source.value(x);
-                });
-              for (unsigned int k = 0; k < dof_handler.n_dofs_on(f); ++k)
-                fix(dof_handler.dof_index(f, k), trace[k]);
-            }
+          if (is_fixed[f])
+            method->interpolate(
+              f, quadrature, [&](const Point<dim> &x) { return source.value(x); }, values);
+        for (const auto &[dof, value] : values)
+          {
+            constraints.add_line(dof);
+            constraints.set_inhomogeneity(dof, value);
+          }
         constraints.close();
         return constraints;
       }
 
-      /// Calls visit(q, flow) with the outflow at each point of a @p quadrature on @p face. Their
-      /// sum is accurate even where the well passes near.
-      template <typename Visitor>
-      void
-      for_each_outflow(const Index          face,
-                       FaceQuadrature<dim> &quadrature,
-                       const Visitor       &visit) const
+      /// The exact outflow at each point of a @p quadrature on @p face, times its weight. The sum
+      /// is accurate even where the well passes near.
+      std::vector<double>
+      outflows(const Index face, FaceQuadrature<dim> &quadrature) const
       {
         const auto &points = quadrature.reinit(mesh, face);
         double      missed = 0;
@@ -231,75 +240,50 @@ namespace MFD::internal
             points[q].weight * (source.flux(points[q].point) * quadrature.normal(q));
         missed /= mesh.face_measure(face);
         for (Index q = 0; q < points.size(); ++q)
-          visit(q, flows[q] + missed * points[q].weight);
+          flows[q] += missed * points[q].weight;
+        return flows;
       }
 
-      CellWorker<dim>
-      worker() const
+      /// The load of the well and of the faces with a given flux. Only a face's total counts: its
+      /// higher moments are not resolved near the well.
+      void
+      add_loads(const dealii::AffineConstraints<double> &constraints, double *rhs) const
       {
-        return [this,
-                nodal      = NodalValues<dim>(),
-                mixed      = StaticCondensation<dim>(),
-                quadrature = FaceQuadrature<dim>(Accuracy::accurate)](
-                 const auto &here, auto &matrix, auto &rhs) mutable {
-          const Index                   c           = here.index();
-          const Perforation<dim> *const perforation = perforations[c];
-          if (is_nodal)
-            {
-              nodal.reinit(here);
-              nodal.stiffness_matrix(source.K, matrix, *settings.stabilization);
-              for (unsigned int v = 0; v < nodal.n_dofs() && perforation != nullptr; ++v)
-                rhs[v] = perforation->length * weight_at(nodal, v, perforation->middle);
-            }
-          else
-            {
-              mixed.reinit(here, source.K, 0, *settings.stabilization);
-              mixed.system_matrix(matrix);
-              mixed.system_rhs(perforation != nullptr ? perforation->length / here.measure() : 0,
-                               rhs);
-            }
-          Index first_mode = 0;
-          for (const Index f : mesh.cell_faces(c))
-            {
-              if (mesh.at_boundary(f) && !is_fixed[f] && !is_degenerate(mesh, f))
-                for_each_outflow(f, quadrature, [&](const Index q, const double flow) {
-                  if (!is_nodal)
-                    rhs[first_mode] -= flow;
-                  for (Index v = 0; is_nodal && v < mesh.face_vertices(f).size(); ++v)
-                    rhs[position(mesh.cell_vertices(c), mesh.face_vertices(f)[v])] -=
-                      flow * quadrature.shape_value(v, q);
-                });
-              first_mode += is_nodal ? 0 : dof_handler.n_dofs_on(f);
-            }
+        const auto add = [&](const std::vector<Index> &dofs, const Index i, const double load) {
+          rhs[dofs[i]] += constraints.is_constrained(dofs[i]) ? 0 : load;
         };
+        for (Index c = 0; c < mesh.n_cells(); ++c)
+          if (perforations[c] != nullptr)
+            {
+              const PointSource inflow = method->point_source(c, perforations[c]->middle);
+              for (Index i = 0; i < inflow.dofs.size(); ++i)
+                add(inflow.dofs, i, perforations[c]->length * inflow.weights[i]);
+            }
+        FaceQuadrature<dim> quadrature(Accuracy::accurate);
+        for_each_boundary_face(mesh, [&](const Index f) {
+          if (is_fixed[f] || is_degenerate(mesh, f))
+            return;
+          const FaceOutflow outflow = method->integrate(f, quadrature, outflows(f, quadrature), {});
+          for (Index i = 0; i < outflow.dofs.size(); ++i)
+            add(outflow.dofs, i, -method->one[outflow.dofs[i]] * outflow.given[i]);
+        });
       }
 
-      double
-      value_in_cell(const dealii::Vector<double> &u) const
-      {
-        const DoFCellAccessor<dim> accessor(dof_handler, cell);
-        std::vector<double>        values;
-        accessor.get_dof_values(u, values);
-        if (is_nodal)
-          {
-            NodalValues<dim> nodal;
-            nodal.reinit(accessor);
-            return nodal.reconstruct_value(values) +
-                   nodal.reconstruct_gradient(values) * (own.middle - accessor.centroid());
-          }
-        StaticCondensation<dim> mixed;
-        mixed.reinit(accessor, source.K, 0, *settings.stabilization);
-        return mixed.recover(values, own.length / accessor.measure()).value;
-      }
-
+      /// The model, for its boundary conditions.
       const Problem<dim>     &problem;
-      const Settings<dim>    &settings;
+      const Settings<dim>     settings;
       const Perforation<dim> &own;
       LineSource<dim>         source;
       Mesh<dim>               mesh;
       DoFHandler<dim>         dof_handler;
-      bool                    is_nodal;
-      Index                   cell;
+
+      /// Uniform rock without sources, and the method on it.
+      const Problem<dim>                         rock;
+      const CellData<dim>                        data;
+      std::unique_ptr<const Discretization<dim>> method;
+
+      /// The cell of the perforation whose index is sought.
+      Index cell;
 
       /// By cell of the patch; null where the well does not pass.
       std::vector<const Perforation<dim> *> perforations;
@@ -309,23 +293,20 @@ namespace MFD::internal
 
   template <int dim>
   std::vector<Completion<dim>>
-  complete_wells(const DoFHandler<dim> &dof_handler,
-                 const Problem<dim>    &problem,
-                 const Settings<dim>   &settings,
-                 const CellData<dim>   &data,
-                 const Seals<dim>      &seals)
+  complete_wells(const Discretization<dim> &method)
   {
-    const Mesh<dim>             &mesh = dof_handler.mesh();
+    const Mesh<dim>             &mesh  = method.mesh;
+    const Seals<dim>            &seals = method.data.seals;
     std::vector<Completion<dim>> completions;
     Index                        number = 0;
-    for (const auto &entry : problem.wells)
+    for (const auto &entry : method.problem.wells)
       {
         const Well<dim>             &well = entry.second;
         const WellPath<dim>          path(mesh, seals, entry.first, well);
         std::vector<LineSource<dim>> sources;
         sources.reserve(path.perforations.size());
         for (const Perforation<dim> &own : path.perforations)
-          sources.emplace_back(well, path.ends_in_rock, data.diffusion[own.cell]);
+          sources.emplace_back(well, path.ends_in_rock, method.data.diffusion[own.cell]);
         const auto all     = all_gather(path.perforations, mesh.communicator());
         const auto patches = gather_patches(mesh, seals, path.perforations, sources);
         collectively(mesh.communicator(), [&] {
@@ -333,11 +314,9 @@ namespace MFD::internal
             {
               const Perforation<dim> &own = path.perforations[p];
               const double            drop =
-                             PatchProblem<dim>(
-                               dof_handler, problem, settings, patches[p], sources[p], all, own)
-                               .solve(),
-                           flow    = sources[p].scale * own.length,
-                           per_log = sources[p].per_log() / flow;
+                             PatchProblem<dim>(method, patches[p], sources[p], all, own).solve(),
+                           flow     = sources[p].scale * own.length,
+                           per_skin = sources[p].per_log() / flow;
               AssertThrow(std::isfinite(drop),
                           ExcFailure("The index of the well ",
                                      entry.first,
@@ -345,7 +324,7 @@ namespace MFD::internal
                                      own.global_cell,
                                      " is not finite."));
               completions.push_back(
-                {number, own.cell, own.middle, drop / flow + well.skin * per_log, per_log});
+                {number, own.cell, own.middle, drop / flow + well.skin * per_skin, per_skin});
             }
         });
         ++number;
@@ -353,12 +332,8 @@ namespace MFD::internal
     return completions;
   }
 
-#define INSTANTIATE(dim)                                                          \
-  template std::vector<Completion<(dim)>> complete_wells(const DoFHandler<dim> &, \
-                                                         const Problem<dim> &,    \
-                                                         const Settings<dim> &,   \
-                                                         const CellData<dim> &,   \
-                                                         const Seals<dim> &);
-  INSTANTIATE(2)
-  INSTANTIATE(3)
+  template std::vector<Completion<2>>
+  complete_wells(const Discretization<2> &);
+  template std::vector<Completion<3>>
+  complete_wells(const Discretization<3> &);
 } // namespace MFD::internal

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <mfdeal/local/dense.h>
+
+#include "lac/matrices/conservative_matrix.h"
+
+// What a method makes of boundary conditions and point sources. All degrees of freedom are given by
+// their local numbers, and `one` is the method's constant function.
+namespace MFD::internal
+{
+  /// The degrees of freedom that are no unknowns.
+  struct FixedValues
+  {
+    /// By local number.
+    std::vector<char> is_fixed;
+
+    /// The Dirichlet values, and then a zero for each degree of freedom that no flow reaches.
+    std::vector<std::pair<Index, double>> values;
+    std::size_t                           n_dirichlet_values = 0;
+  };
+
+  /// What leaves the degrees of freedom of a boundary face: given + transfer (u - reference one).
+  struct FaceOutflow
+  {
+    std::vector<Index>  dofs;
+    std::vector<double> given;
+
+    /// Empty on a Neumann face.
+    FullMatrix<double> transfer;
+
+    /// The outside value at one point, so that nothing cancels where u is near it.
+    double reference = 0;
+  };
+
+  /**
+   * A flow q into a cell at one point. It loads the degrees of freedom with q times the weights,
+   * and u at the point is
+   *
+   *     weights . u + offset + absorbed_share reference + resistance q.
+   */
+  struct PointSource
+  {
+    /// u at the point without the flow, less a @p level near it.
+    double
+    value_above(const Potential &u, const std::vector<char> &one, const double level) const
+    {
+      double sum = offset + absorbed_share * (reference - level);
+      for (Index i = 0; i < dofs.size(); ++i)
+        sum += weights[i] * u.above(dofs[i], one[dofs[i]] * level);
+      return sum;
+    }
+
+    /// The product of the weights with a @p vector of all local numbers.
+    double
+    weighted_sum(const double *vector) const
+    {
+      double sum = 0;
+      for (Index i = 0; i < dofs.size(); ++i)
+        sum += weights[i] * vector[dofs[i]];
+      return sum;
+    }
+
+    Index               cell;
+    std::vector<Index>  dofs    = {};
+    std::vector<double> weights = {};
+
+    /// Zero unless the method has condensed an unknown of the cell.
+    double resistance = 0;
+
+    /// From the cell's other sources, and from the jumps at periodic sides.
+    double offset = 0;
+
+    /// The part of q that the cell absorbs, which is 1 - weights . one, and the u at which it
+    /// absorbs nothing.
+    double absorbed_share = 0, reference = 0;
+  };
+} // namespace MFD::internal
