@@ -71,6 +71,18 @@ namespace MFD::internal
     return value;
   }
 
+  void
+  sum_over_ranks(const std::initializer_list<double *> numbers, MPI_Comm communicator)
+  {
+    std::vector<double> sums;
+    for (const double *number : numbers)
+      sums.push_back(*number);
+    all_reduce(sums, MPI_SUM, communicator);
+    auto sum = sums.begin();
+    for (double *number : numbers)
+      *number = *sum++;
+  }
+
   double
   global_max(double value, MPI_Comm communicator)
   {

@@ -32,6 +32,10 @@ namespace MFD::internal
   double
   global_sum(double value, MPI_Comm communicator);
 
+  /// Replaces each of the @p numbers by its sum over all ranks, in one reduction.
+  void
+  sum_over_ranks(std::initializer_list<double *> numbers, MPI_Comm communicator);
+
   /// The maximum over all ranks.
   double
   global_max(double value, MPI_Comm communicator);

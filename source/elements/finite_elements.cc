@@ -106,7 +106,7 @@ namespace MFD::internal
                     test * (beta * values.shape_grad(j, q) + reaction * values.shape_value(j, q));
               }
           }
-        if (task.floating.is_anchor(c))
+        if (task.floating.is_grounded(c))
           copy.matrix(0, 0) *= 2;
         for_each_flux_face(task.mesh, problem, c, [&](const Index f, const auto &condition) {
           add_face(c, f, condition, copy);
@@ -304,7 +304,7 @@ namespace MFD::internal
       }
 
       void
-      correct(const Vector &correction) override
+      correct(Vector &correction) override
       {
         plain.x += correction;
       }

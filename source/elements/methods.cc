@@ -3,6 +3,7 @@
 #include "base/communication.h"
 #include "base/stopwatch.h"
 #include "solvers/checks.h"
+#include "solvers/terms/terms.h"
 
 namespace MFD::internal
 {
@@ -27,14 +28,14 @@ namespace MFD::internal
     Seals<dim>          none(mesh);
     Problem<dim>        whole   = problem; // these methods cannot leave out a piece
     whole.allows_cut_off_pieces = false;
-    floating.update(whole, none);
+    floating.update(whole, connectivity_of(terms_within_cells(mesh, whole, none)), none);
     const double preparation_seconds = stopwatch.lap();
 
     ElementResult<dim> result =
       (method == Method::fe ? solve_finite_elements<dim> :
                               solve_raviart_thomas<dim>)({mesh, problem, settings, floating});
     Solution<dim> solution = std::move(result.solution);
-    floating.remove_means(solution, nullptr);
+    shift_values(mesh, floating.shifts_to_zero_mean(solution.values), solution);
     solution.statistics.setup_seconds += preparation_seconds;
     solution.statistics.iterations = result.convergence.iterations;
     solution.statistics.residual   = result.convergence.residual;

@@ -79,7 +79,7 @@ namespace MFD::internal
                                            task.floating.source_shift(c));
         check_not_negative(-copy.matrix(n, n), "reaction", cell);
         check_finite(copy.rhs(n), "source", cell);
-        if (task.floating.is_anchor(c))
+        if (task.floating.is_grounded(c))
           copy.matrix(n, n) -= std::pow(values.outflows[0], 2) / copy.matrix(0, 0);
         for (unsigned int i = 0; i < n; ++i)
           copy.matrix(i, n) = copy.matrix(n, i) = -values.outflows[i];

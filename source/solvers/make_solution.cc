@@ -3,8 +3,8 @@
 #include "checks.h"
 #include "dofs/local_dofs.h"
 #include "solvers/methods/discretization.h"
-#include "solvers/residual/balance.h"
-#include "solvers/terms/read_boundary.h"
+#include "solvers/residual/constrained_operator.h"
+#include "solvers/terms/terms.h"
 
 namespace MFD::internal
 {
@@ -15,7 +15,7 @@ namespace MFD::internal
                 const Problem<dim>        &problem,
                 const Settings<dim>       &settings)
   {
-    using Part            = typename Discretization<dim>::Part;
+
     const Mesh<dim> &mesh = dof_handler.mesh();
     AssertThrow(dof_handler.space() == Space::nodes || dof_handler.space() == Space::faces,
                 ExcInput("A Solution is made from values on Space::nodes or Space::faces."));
@@ -27,20 +27,16 @@ namespace MFD::internal
     const auto discretization = Discretization<dim>::create({dof_handler, problem, data, settings});
     const FloatingPieces<dim> none(mesh, false); // the level of u is the caller's
     data.read_source(problem.source, discretization->needs_source_moments(), {});
-    const BoundaryData boundary = read_boundary(*discretization, none);
-
-    const Rim<dim> rim(dof_handler, boundary, discretization->jumps);
-    RimTerms       terms = rim.collect(discretization->worker(Part::system), true);
-    Balance        balance(dof_handler.partitioner(),
-                    constant_function(dof_handler),
-                    boundary,
-                    rim.is_on_rim,
-                    std::move(terms.couplings));
-    balance.jumps = std::move(terms.jumps);
-    balance.set_rim_rows(terms.loads, balance.load);
-    if (!problem.reaction.is_zero())
-      balance.set_rim_rows(rim.collect(discretization->worker(Part::absorption), false).loads,
-                           balance.sinks);
+    const FixedValues fixed = discretization->read_fixed_values();
+    const Terms<dim>  terms = all_terms(*discretization, none);
+    TermMatrix        matrix;
+    for (const auto &term : terms)
+      {
+        term->update(*discretization, fixed);
+        term->add_to_matrix(matrix);
+      }
+    const CellBalance<dim>   cells(*discretization, fixed, matrix.blocks, std::nullopt);
+    ConstrainedOperator<dim> balance(cells, terms, matrix, fixed, *discretization);
 
     Potential u(dof_handler.partitioner());
     u.add(owned_values.data());
@@ -48,9 +44,7 @@ namespace MFD::internal
     balance.evaluate(u, nullptr, {}, residual);
     Solution<dim> solution               = discretization->recover(u, balance.flows);
     solution.statuses                    = data.seals.statuses();
-    solution.exclusions.n_inactive_cells = GlobalIndex(global_sum(
-      std::count(solution.statuses.begin(), solution.statuses.end(), CellStatus::inactive),
-      mesh.communicator()));
+    solution.exclusions.n_inactive_cells = data.seals.count(CellStatus::inactive);
     conclude<dim>(
       mesh,
       balance.flows.gross_outer,

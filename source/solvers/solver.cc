@@ -62,15 +62,7 @@ namespace MFD
     take(TimeStep step, const std::optional<std::vector<double>> &start)
     {
       this->set_step(std::move(step));
-      Solution<dim>        solution = this->solve(start ? &*start : nullptr);
-      const CellData<dim> &cells    = *this->data;
-      const Mesh<dim>     &mesh     = this->dof_handler.mesh();
-      for (Index c = 0; c < mesh.n_cells(); ++c)
-        if (solution.is_active(c))
-          solution.storage_rate += mesh.measure(c) * cells.step.rate * cells.storage[c] *
-                                   (solution.values[c] - cells.step.past.cells[c]);
-      solution.storage_rate = global_sum(solution.storage_rate, mesh.communicator());
-      return solution;
+      return this->solve(start ? &*start : nullptr);
     }
 
     /// Takes a step without a past in a few parts, by the backward Euler method, which damps an

@@ -6,10 +6,8 @@
 #include "checks.h"
 #include "dofs/local_dofs.h"
 #include "lac/multigrid/thin_cells/thin_cell_cycles.h"
-#include "solvers/methods/leaks.h"
 #include "solvers/methods/vertex_methods.h"
 #include "solvers/residual/iterate.h"
-#include "solvers/residual/levels.h"
 
 namespace MFD::internal
 {
@@ -31,10 +29,7 @@ namespace MFD::internal
     statistics.setup_seconds = stopwatch.lap();
     discretization =
       Discretization<dim>::create({dof_handler, problem, data.emplace(mesh, problem), settings});
-    completions = complete_wells(*discretization);
-
-    for (const Completion<dim> &completion : completions)
-      floating.add_well_cell(completion.well, completion.cell);
+    terms                       = all_terms(*discretization, floating);
     statistics.assembly_seconds = stopwatch.lap();
   }
 
@@ -49,6 +44,7 @@ namespace MFD::internal
           std::pair(std::min(low, step.past.cells[c]), std::max(high, step.past.cells[c]));
     MPI_Comm communicator = dof_handler.mesh().communicator();
     step.reference        = 0.5 * (global_max(high, communicator) - global_max(-low, communicator));
+    step.peak_flow        = peak_flow;
     if (step.rate != data->step.rate)
       system.reset();
     data->step         = std::move(step);
@@ -78,24 +74,26 @@ namespace MFD::internal
     dof_handler.check_dofs();
     const Mesh<dim> &mesh = dof_handler.mesh();
     stopwatch.lap();
-    if (has_new_source || has_new_conditions || !system || wells)
+    if (has_new_source || has_new_conditions || !system)
       read_data();
-    const auto [hidden_source, hidden_rest] = hidden_flows();
-    system->balance.sink_level              = data->step.reference;
-    if (problem.transient)
-      system->balance.hidden_flow = hidden_source + hidden_rest;
 
+    Flows             flows;
     Potential         u(dof_handler.partitioner());
-    const Convergence state           = iterate(start, u);
+    const Convergence state           = iterate(start, u, flows);
     statistics.unknowns               = dof_handler.n_dofs() - system->n_fixed;
     statistics.matrix_entries         = system->n_entries - system->n_fixed;
     statistics.iterations             = state.iterations;
     statistics.residual               = state.residual;
     statistics.preconditioner_seconds = system->linear_solver.take_preconditioner_seconds();
     statistics.solve_seconds += stopwatch.lap();
-    const double leak =
-      method == Method::nodal && data->seals.exist() ? leaking_share(u, state.defect.flow) : 0;
-    const Flows flows = std::move(system->balance.flows);
+    const double leak = discretization->flow_through_seals(u, fixed, flows, floating.labels());
+    AssertThrow(
+      leak <= 0.1 * state.defect.flow,
+      ExcNotApplicable("The nodal method cannot honor a seal that has no thickness: ",
+                       std::setprecision(2),
+                       100 * leak / state.defect.flow,
+                       "% of the flow would pass through the vertices that its two sides share. "
+                       "Use the mixed method."));
     if (is_last)
       {
         system.reset();
@@ -103,84 +101,26 @@ namespace MFD::internal
         blocks = {};
       }
 
-    Solution<dim> solution    = recover(u, flows);
-    solution.statistics       = std::exchange(statistics, {});
-    solution.flow_uncertainty = state.defect.flow_uncertainty() + leak;
-    const auto source_of      = [&](const Index c) {
-      return mesh.measure(c) * data->source[c] + (wells ? solution.well_flows[c] : 0);
-    };
-    peak_flow = std::max(peak_flow,
-                         conclude<dim>(mesh, flows.gross_outer + hidden_rest, source_of, solution));
-    return solution;
-  }
-
-  template <int dim>
-  Solution<dim>
-  SystemSolver<dim>::recover(const Potential &u, Flows flows)
-  {
-    if (wells)
-      flows.into_cells = wells->cell_flows(dof_handler.mesh().n_cells());
     Solution<dim> solution = discretization->recover(u, flows);
     statistics += solution.statistics;
-    solution.well_flows = flows.into_cells;
-    for (const auto &[name, well] : problem.wells)
-      solution.wells.emplace(name, wells->state(solution.wells.size()));
-    floating.remove_means(solution, method == Method::mixed ? &dof_handler.face_modes() : nullptr);
-    solution.statuses   = data->seals.statuses();
-    solution.exclusions = floating.exclusions;
+    const std::vector<double> shifts = floating.shifts_to_zero_mean(solution.values);
+    discretization->shift(shifts, solution);
+    for (const auto &term : terms)
+      term->report(shifts, solution);
+    solution.statuses                    = data->seals.statuses();
+    solution.exclusions                  = floating.exclusions;
+    solution.exclusions.n_inactive_cells = data->seals.count(CellStatus::inactive);
+    solution.exclusions.n_cut_off_cells  = data->seals.count(CellStatus::cut_off);
+    solution.statistics                  = std::exchange(statistics, {});
+    solution.flow_uncertainty =
+      state.defect.flow_uncertainty() + (leak > 0 ? leak / state.defect.flow : 0);
+    const auto source_of = [&](const Index c) {
+      return mesh.measure(c) * data->source[c] + flows.into(c);
+    };
+    peak_flow =
+      std::max(peak_flow,
+               conclude<dim>(mesh, flows.gross_outer + flows.gross_cancelled, source_of, solution));
     return solution;
-  }
-
-  /// In a time step, the flows that the storage can cancel within a cell: the sources, and the
-  /// rest. That has a floor, since near rest the flows fade to the rounding of the past u.
-  template <int dim>
-  std::array<double, 2>
-  SystemSolver<dim>::hidden_flows() const
-  {
-    std::array<double, 2> flows{};
-    if (!problem.transient)
-      return flows;
-    const Mesh<dim> &mesh = dof_handler.mesh();
-    for (Index c = 0; c < mesh.n_cells(); ++c)
-      {
-        flows[0] += mesh.measure(c) * std::abs(data->source[c]);
-        flows[1] += mesh.measure(c) * data->reaction[c] * std::abs(data->step.past.cells[c]);
-      }
-    all_reduce({flows.data(), flows.size()}, MPI_SUM, mesh.communicator());
-    flows[1] += 1e-4 * peak_flow;
-    return flows;
-  }
-
-  template <int dim>
-  BoundaryData
-  SystemSolver<dim>::read_boundary_and_wells()
-  {
-    BoundaryData terms = read_boundary(*discretization, floating);
-    if (problem.wells.empty())
-      return terms;
-    std::vector<WellControl> controls;
-    for (const auto &[name, well] : problem.wells)
-      {
-        AssertThrow(std::isfinite(well.control.value),
-                    ExcInput("The rate or u of the well ", name, " is not finite."));
-        controls.push_back(well.control);
-      }
-    std::vector<WellContact> contacts;
-    for (const auto &[well, cell, point, resistance, per_skin] : completions)
-      {
-        const PointSource at = discretization->point_source(cell, point);
-        contacts.push_back({well,
-                            cell,
-                            at.dofs,
-                            at.weights,
-                            resistance + at.resistance,
-                            per_skin,
-                            at.offset,
-                            at.absorbed_share,
-                            at.reference});
-      }
-    wells.emplace(contacts, controls, dof_handler.partitioner()).add_to(terms);
-    return terms;
   }
 
   template <int dim>
@@ -189,7 +129,7 @@ namespace MFD::internal
   {
     const bool was_floating = floating.exist();
     has_new_conditions      = true;
-    floating.update(problem, data->seals);
+    floating.update(problem, connectivity_of(terms), data->seals);
     if (on_any_rank(data->seals.statuses() != statuses, dof_handler.mesh().communicator()))
       {
         system.reset();
@@ -200,61 +140,31 @@ namespace MFD::internal
     if (has_new_source)
       data->read_source(
         problem.source, discretization->needs_source_moments(), floating.source_shifts());
-    BoundaryData new_boundary = read_boundary_and_wells();
-    if (on_any_rank(!new_boundary.has_matrix_of(boundary), dof_handler.mesh().communicator()) ||
+    FixedValues new_fixed = discretization->read_fixed_values();
+    TermMatrix  new_matrix;
+    for (const auto &term : terms)
+      {
+        term->update(*discretization, new_fixed);
+        term->add_to_matrix(new_matrix);
+      }
+    std::stable_sort(new_matrix.blocks.begin(),
+                     new_matrix.blocks.end(),
+                     [](const auto &a, const auto &b) { return a.cell < b.cell; });
+    if (on_any_rank(new_fixed.is_fixed != fixed.is_fixed || new_matrix.blocks != term_matrix.blocks,
+                    dof_handler.mesh().communicator()) ||
         has_jumps != discretization->jumps.exist())
       system.reset();
-    boundary = std::move(new_boundary);
+    fixed       = std::move(new_fixed);
+    term_matrix = std::move(new_matrix);
 
     if (!system)
       build_system();
-    else
-      update_right_hand_side();
-    for (const auto &[dof, value] : boundary.fixed_values)
+    else if (has_new_source || problem.transient || has_jumps)
+      system->balance.update_load();
+    for (const auto &[dof, value] : fixed.values)
       constraints.set_inhomogeneity(dof_handler.partitioner()->local_to_global(dof), value);
     has_new_source = has_new_conditions = false;
     statistics.assembly_seconds += stopwatch.lap();
-  }
-
-  template <int dim>
-  void
-  SystemSolver<dim>::update_right_hand_side()
-  {
-    if (has_new_source || problem.transient)
-      system->balance.load = problem.source.is_zero() && !floating.exist() && !problem.transient ?
-                               std::vector<double>() :
-                               sum_of(Part::load);
-    if (has_jumps)
-      system->balance.jumps = Rim<dim>(dof_handler, boundary, discretization->jumps)
-                                .collect(discretization->worker(Part::system), true)
-                                .jumps;
-  }
-
-  /// The part of the @p flow that passes seals through shared vertices. Throws if it is large.
-  template <int dim>
-  double
-  SystemSolver<dim>::leaking_share(const Potential &u, const double flow) const
-  {
-    const double leak =
-      flow_between_pieces(dof_handler, *discretization, boundary, floating.labels(), u);
-    AssertThrow(
-      leak <= 0.1 * flow,
-      ExcNotApplicable("The nodal method cannot honor a seal that has no thickness: ",
-                       std::setprecision(2),
-                       100 * leak / flow,
-                       "% of the flow would pass through the vertices that its two sides share. "
-                       "Use the mixed method."));
-    return leak > 0 ? leak / flow : 0;
-  }
-
-  /// The owned rows of the right-hand side that is this @p part, without constraints.
-  template <int dim>
-  std::vector<double>
-  SystemSolver<dim>::sum_of(const Part part) const
-  {
-    dealii::TrilinosWrappers::MPI::Vector sums;
-    assemble(dof_handler, dealii::AffineConstraints<double>(), discretization->worker(part), sums);
-    return large_copy(sums);
   }
 
   template <int dim>
@@ -286,16 +196,16 @@ namespace MFD::internal
              const auto &cell, auto &local, auto &rhs) mutable {
       cell_worker(cell, local, rhs);
       auto term =
-        std::partition_point(boundary.terms.begin(),
-                             boundary.terms.end(),
-                             [&](const FaceTerm &other) { return other.cell < cell.index(); });
-      for (; term != boundary.terms.end() && term->cell == cell.index(); ++term)
+        std::partition_point(term_matrix.blocks.begin(),
+                             term_matrix.blocks.end(),
+                             [&](const MatrixBlock &other) { return other.cell < cell.index(); });
+      for (; term != term_matrix.blocks.end() && term->cell == cell.index(); ++term)
         {
           get_local_dofs(dof_handler, cell.index(), dofs);
-          for (Index i = 0; i < term->transfer.m(); ++i)
-            for (Index j = 0; j < term->transfer.n(); ++j)
+          for (Index i = 0; i < term->entries.m(); ++i)
+            for (Index j = 0; j < term->entries.n(); ++j)
               local(position(dofs, term->dofs[i]), position(dofs, term->dofs[j])) +=
-                term->transfer(i, j);
+                term->entries(i, j);
         }
     };
   }
@@ -317,7 +227,7 @@ namespace MFD::internal
   {
     reset_constraints(
       constraints, dof_handler.locally_owned_dofs(), dof_handler.locally_relevant_dofs());
-    for (const auto &[dof, value] : boundary.fixed_values)
+    for (const auto &[dof, value] : fixed.values)
       constraints.add_line(dof_handler.partitioner()->local_to_global(dof));
     constraints.close();
 
@@ -336,30 +246,20 @@ namespace MFD::internal
   {
     MPI_Comm            communicator = dof_handler.mesh().communicator();
     std::vector<double> load         = assemble_matrix();
-    Rim<dim>            rim(dof_handler, boundary, discretization->jumps);
-    RimTerms            rim_terms = rim.collect(discretization->worker(Part::system), true);
-    Balance             balance(dof_handler.partitioner(),
-                    constant_function(dof_handler),
-                    boundary,
-                    rim.is_on_rim,
-                    std::move(rim_terms.couplings));
-    balance.set_rim_rows(rim_terms.loads, load);
-    balance.load  = std::move(load);
-    balance.jumps = std::move(rim_terms.jumps);
-    has_jumps     = discretization->jumps.exist();
-    if (!problem.reaction.is_zero() || problem.transient)
-      balance.sinks = sum_of(Part::absorption);
+    CellBalance<dim>    balance(*discretization, fixed, term_matrix.blocks, std::move(load));
+    has_jumps = discretization->jumps.exist();
     const double n_fixed =
-      std::accumulate(boundary.is_fixed.begin(),
-                      boundary.is_fixed.begin() + dof_handler.partitioner()->locally_owned_size(),
+      std::accumulate(fixed.is_fixed.begin(),
+                      fixed.is_fixed.begin() + dof_handler.partitioner()->locally_owned_size(),
                       0.);
     const std::optional<SparseRows> rows =
       blocks.m() > 0 ? std::nullopt : std::optional(rows_of(matrix));
-    auto differences = rows ? ConservativeMatrix::of(*rows, balance.one, balance.leak()) :
-                              ConservativeMatrix::of(blocks.blocks(), balance.leak());
+    auto differences = rows ?
+                         ConservativeMatrix::of(*rows, discretization->one, balance.row_sums()) :
+                         ConservativeMatrix::of(blocks.blocks(), balance.row_sums());
     statistics.assembly_seconds += stopwatch.lap();
 
-    const LinearSolver::Choices choices = preconditioners(contains(balance.one, 0));
+    const LinearSolver::Choices choices = preconditioners(contains(discretization->one, 0));
     system.emplace(System{std::move(balance),
                           std::move(differences),
                           rows ? LinearSolver(*rows, choices, settings.solver) :
@@ -389,7 +289,7 @@ namespace MFD::internal
       };
     };
     LinearSolver::Choices choices{character(dof_handler.mesh(), problem), dim, build_multigrid};
-    if (wells && !wells->is_definite() && choices.character == Character::symmetric)
+    if (!term_matrix.is_definite && choices.character == Character::symmetric)
       choices.character = Character::mildly_advective; // which takes GMRES
     if (on_any_rank(has_warped_faces, dof_handler.mesh().communicator()))
       if (const Anisotropy anisotropy = Anisotropy::of(dof_handler.mesh(), diffusion);
@@ -419,25 +319,22 @@ namespace MFD::internal
 
   template <int dim>
   Convergence
-  SystemSolver<dim>::iterate(const std::vector<double> *const start, Potential &u)
+  SystemSolver<dim>::iterate(const std::vector<double> *const start, Potential &u, Flows &flows)
   {
-    const std::vector<GlobalIndex> pieces = pieces_of_dofs();
-    set_levels(system->balance, boundary, pieces, u);
+    InitialGuess guess(discretization->one, fixed, pieces_of_dofs());
+    for (const auto &term : terms)
+      term->add_to_guess(guess);
+    system->balance.add_to_guess(guess);
+    guess.set_constants(u);
     std::function<void()> move_to_start;
     if (start != nullptr)
-      move_to_start = [&] {
-        std::copy(start->begin(), start->end(), u.high.begin());
-        update_ghosts(u.high);
-        fit_start(system->balance, boundary, pieces, u);
-      };
-    Iterate equations(u,
-                      system->balance,
-                      *system->differences,
-                      system->linear_solver.inverse_diagonal(),
-                      wells ? &*wells : nullptr,
-                      boundary,
-                      move_to_start);
-    return system->linear_solver.solve(equations);
+      move_to_start = [&] { guess.move_to(*start, u); };
+    ConstrainedOperator<dim> equations(system->balance, terms, term_matrix, fixed, *discretization);
+    Iterate<dim>             iterate(
+      u, equations, *system->differences, system->linear_solver.inverse_diagonal(), move_to_start);
+    const Convergence state = system->linear_solver.solve(iterate);
+    flows                   = std::move(equations.flows);
+    return state;
   }
 
   template class SystemSolver<2>;

@@ -6,10 +6,8 @@
 #include "lac/krylov/linear_solver.h"
 #include "lac/trilinos.h"
 #include "solvers/methods/discretization.h"
-#include "solvers/residual/balance.h"
-#include "solvers/terms/read_boundary.h"
-#include "solvers/wells/completions.h"
-#include "solvers/wells/well_terms.h"
+#include "solvers/residual/constrained_operator.h"
+#include "solvers/terms/terms.h"
 
 namespace MFD::internal
 {
@@ -59,22 +57,12 @@ namespace MFD::internal
     /// What stays as long as the matrix does.
     struct System
     {
-      Balance                             balance;
+      CellBalance<dim>                    balance;
       std::unique_ptr<ConservativeMatrix> differences;
       LinearSolver                        linear_solver;
       GlobalIndex                         n_fixed, n_entries;
     };
 
-    BoundaryData
-    read_boundary_and_wells();
-    void
-    update_right_hand_side();
-    std::array<double, 2>
-    hidden_flows() const;
-    double
-    leaking_share(const Potential &u, double flow) const;
-    std::vector<double>
-    sum_of(Part part) const;
     bool
     prefers_blocks() const;
     CellWorker<dim>
@@ -90,18 +78,16 @@ namespace MFD::internal
     std::vector<GlobalIndex>
     pieces_of_dofs() const;
     Convergence
-    iterate(const std::vector<double> *start, Potential &u);
-    Solution<dim>
-    recover(const Potential &u, Flows flows);
+    iterate(const std::vector<double> *start, Potential &u, Flows &flows);
 
-    Stopwatch                    stopwatch;
-    Statistics                   statistics;
-    Method                       method;
-    Settings<dim>                settings;
-    FloatingPieces<dim>          floating;
-    BoundaryData                 boundary;
-    std::optional<WellTerms>     wells;
-    std::vector<Completion<dim>> completions;
+    Stopwatch           stopwatch;
+    Statistics          statistics;
+    Method              method;
+    Settings<dim>       settings;
+    FloatingPieces<dim> floating;
+    FixedValues         fixed;
+    Terms<dim>          terms;
+    TermMatrix          term_matrix;
 
     /// The system uses the blocks, unless they are empty.
     Matrix     matrix;

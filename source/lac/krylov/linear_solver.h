@@ -30,9 +30,9 @@ namespace MFD::internal
     virtual Defect
     measure(Vector &residual) = 0;
 
-    /// Adds @p correction to the iterate.
+    /// Adds @p correction, which it may change, to the iterate.
     virtual void
-    correct(const Vector &correction) = 0;
+    correct(Vector &correction) = 0;
 
     /// Applies the matrix.
     virtual void

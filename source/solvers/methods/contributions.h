@@ -2,6 +2,7 @@
 
 #include <mfdeal/local/dense.h>
 
+#include "flows.h"
 #include "lac/matrices/conservative_matrix.h"
 
 // What a method makes of boundary conditions and point sources. All degrees of freedom are given by
@@ -58,6 +59,24 @@ namespace MFD::internal
       for (Index i = 0; i < dofs.size(); ++i)
         sum += weights[i] * vector[dofs[i]];
       return sum;
+    }
+
+    /// Adds the weights times a @p factor to a @p vector of all local numbers.
+    void
+    add_weights(const double factor, double *vector) const
+    {
+      for (Index i = 0; i < dofs.size(); ++i)
+        vector[dofs[i]] += factor * weights[i];
+    }
+
+    /// Appends the loads of an @p inflow, in which numbers of this @p size have cancelled, to the
+    /// @p outflows.
+    void
+    add_outflows(const double inflow, const double size, std::vector<TermOutflow> &outflows) const
+    {
+      for (Index i = 0; i < dofs.size(); ++i)
+        outflows.push_back(
+          {cell, dofs[i], -inflow * weights[i], std::abs(inflow * weights[i]) + size});
     }
 
     Index               cell;

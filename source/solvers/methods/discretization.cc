@@ -1,6 +1,7 @@
 #include "discretization.h"
 
 #include "dofs/local_dofs.h"
+#include "solvers/pieces/floating_pieces.h"
 
 namespace MFD::internal
 {
@@ -63,6 +64,13 @@ namespace MFD::internal
     jumps.add(cell, offsets);
     source.offset += std::inner_product(offsets.begin(), offsets.end(), source.weights.begin(), 0.);
     return source;
+  }
+
+  template <int dim>
+  void
+  Discretization<dim>::shift(const std::vector<double> &shifts, Solution<dim> &solution) const
+  {
+    shift_values(mesh, shifts, solution);
   }
 
   template class Discretization<2>;

@@ -93,6 +93,28 @@ namespace MFD::internal
     virtual bool
     copy_values(const Solution<dim> &solution, Vector &u) const = 0;
 
+    /// Adds @p shifts[cell] to u in a @p solution, where it is not zero.
+    virtual void
+    shift(const std::vector<double> &shifts, Solution<dim> &solution) const;
+
+    /// What @p u carries between the @p pieces, labelled by cell, where the method cannot keep them
+    /// apart. Collective.
+    virtual double
+    flow_through_seals(const Potential & /*u*/,
+                       const FixedValues & /*fixed*/,
+                       const Flows & /*flows*/,
+                       const std::vector<GlobalIndex> & /*pieces*/) const
+    {
+      return 0;
+    }
+
+    /// Whether cells that share only a vertex are coupled.
+    bool
+    has_vertex_values() const
+    {
+      return dof_handler.space() == Space::nodes;
+    }
+
     const DoFHandler<dim> &dof_handler;
     const Mesh<dim>       &mesh;
     const Problem<dim>    &problem;

@@ -141,6 +141,16 @@ namespace MFD::internal
         return true;
       }
 
+      void
+      shift(const std::vector<double> &shifts, Solution<dim> &solution) const override
+      {
+        Base::shift(shifts, solution);
+        for (Index c = 0; c < shifts.size(); ++c)
+          for (const Index f : mesh.cell_faces(c))
+            if (modes.n_modes(f) > 0 && c <= mesh.neighbor(c, f))
+              solution.face_values[modes.first(f)] += shifts[c];
+      }
+
     private:
       void
       move_to(const Index              c,

@@ -2,6 +2,7 @@
 
 #include "discretization.h"
 #include "dofs/local_dofs.h"
+#include "seal_leakage.h"
 #include "vertex_methods.h"
 
 namespace MFD::internal
@@ -138,6 +139,17 @@ namespace MFD::internal
           if (dof_handler.n_dofs_on(v) > 0)
             u.local_element(local_dof(dof_handler, v)) = solution.vertex_values[v] - jumps.at(v);
         return true;
+      }
+
+      double
+      flow_through_seals(const Potential                &u,
+                         const FixedValues              &fixed_values,
+                         const Flows                    &flows,
+                         const std::vector<GlobalIndex> &pieces) const override
+      {
+        return data.seals.exist() ?
+                 flow_at_shared_vertices<dim>(*this, u, fixed_values, flows, pieces) :
+                 0;
       }
 
     private:

@@ -73,6 +73,13 @@ namespace MFD::internal
       return means[stride * cell];
     }
 
+    /// Whether it is uniformly zero.
+    bool
+    is_zero() const
+    {
+      return stride == 0 && (means.empty() || means[0] == T());
+    }
+
     /// Adds change_of(cell) on each of the @p n_cells.
     template <typename Function>
     void

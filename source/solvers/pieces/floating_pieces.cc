@@ -2,57 +2,39 @@
 
 #include <mfdeal/grid/distribution.h>
 
+#include "base/disjoint_sets.h"
 #include "grid/connected_labels.h"
 
 namespace MFD::internal
 {
   namespace
   {
-    /// The sources of a cell less its given outflow, by one quadrature.
+    /// The share of the given flows by which they may fail to balance, beyond the error of the
+    /// quadrature. It lets rates with seven digits pass.
+    constexpr double imbalance_tolerance = 1e-6;
+
+    /// The sum of what the @p terms feed into a @p cell.
     template <int dim>
-    class Inflow
+    typename Connectivity<dim>::GivenFlow
+    given_flow(const Connectivity<dim>                 &terms,
+               const Index                              cell,
+               typename Connectivity<dim>::Quadratures &quadratures)
     {
-    public:
-      explicit Inflow(const Accuracy accuracy)
-        : in_cell(accuracy)
-        , on_face(accuracy)
-      {
-      }
-
-      /// The net inflow, and the sum of the absolute values of its parts.
-      std::pair<double, double>
-      operator()(const Problem<dim>      &problem,
-                 const CellAccessor<dim> &cell,
-                 const ClosedFaces       &closed)
-      {
-        double net = cell.measure() * problem.source.average(cell, in_cell), gross = std::abs(net);
-        check_finite(net, "source", cell);
-        for_each_flux_face(
-          cell.mesh(),
-          problem,
-          cell.index(),
-          [&](const Index f, const auto &condition) {
-            for (const auto &[point, weight] : on_face.reinit(cell.mesh(), f))
-              {
-                const double outflow =
-                  weight * Outflow(condition, fine_cell_at(cell.mesh(), f), point).given;
-                net -= outflow;
-                gross += std::abs(outflow);
-              }
-          },
-          closed);
-        return {net, gross};
-      }
-
-    private:
-      CellQuadrature<dim> in_cell;
-      FaceQuadrature<dim> on_face;
-    };
+      typename Connectivity<dim>::GivenFlow sum;
+      for (const auto &flow_into : terms.given_flows)
+        {
+          const auto [net, gross] = flow_into(cell, quadratures);
+          sum                     = {sum.net + net, sum.gross + gross};
+        }
+      return sum;
+    }
   } // namespace
 
   template <int dim>
   void
-  FloatingPieces<dim>::update(const Problem<dim> &problem, Seals<dim> &seals)
+  FloatingPieces<dim>::update(const Problem<dim>      &problem,
+                              const Connectivity<dim> &terms,
+                              Seals<dim>              &seals)
   {
     shifts.clear();
     volumes.clear();
@@ -73,15 +55,15 @@ namespace MFD::internal
     if (!std::exchange(has_pieces, true))
       {
         find_pieces(seals);
-        join_along_wells(problem.wells.size());
+        join_pieces(terms.junctions);
       }
-    const bool is_any_tied = find_floating(problem, seals);
-    AssertThrow(!is_driven || !is_any_tied,
+    const bool is_any_fixed = find_floating(problem, terms, seals);
+    AssertThrow(!is_driven || !is_any_fixed,
                 ExcInput("With a mean gradient u is not periodic, so nothing may fix its level: no "
                          "reaction, storage or well's u, and no Dirichlet or Robin condition. Give "
                          "the other sides a Neumann condition."));
     if (may_cut_off)
-      cut_off(problem, is_any_tied, seals);
+      cut_off(terms, is_driven, is_any_fixed, seals);
     if (volumes.empty())
       return;
     AssertThrow(problem.advection.is_zero(),
@@ -89,7 +71,7 @@ namespace MFD::internal
                          "condition or a reaction; that of cell ",
                          volumes.begin()->first,
                          " has none."));
-    balance(problem, seals.closed_faces());
+    balance(terms);
   }
 
   template <int dim>
@@ -112,137 +94,129 @@ namespace MFD::internal
 
   template <int dim>
   void
-  FloatingPieces<dim>::join_along_wells(const Index n_wells)
+  FloatingPieces<dim>::join_pieces(const Junctions &junctions)
   {
-    if (n_wells == 0)
+    if (junctions.empty())
       return;
-    std::vector<std::pair<Index, GlobalIndex>> links(well_cells.size());
-    std::transform(well_cells.begin(), well_cells.end(), links.begin(), [&](const auto &entry) {
-      return std::pair(entry.first, pieces[entry.second]);
-    });
+    std::vector<std::pair<GlobalIndex, Index>> links;
+    for (Index j = 0; j < junctions.size(); ++j)
+      for (const Index c : junctions[j].cells)
+        links.emplace_back(pieces[c], j);
     sort_unique(links);
     links = all_gather(links, mesh.communicator());
+    sort_unique(links);
 
-    std::map<GlobalIndex, GlobalIndex> lowest;
-    well_pieces.assign(n_wells, GlobalIndex(-1));
-    for (bool has_changed = true; std::exchange(has_changed, false);)
-      for (const auto &[well, piece] : links)
-        {
-          GlobalIndex &own = lowest.emplace(piece, piece).first->second;
-          has_changed      = has_changed || own != well_pieces[well];
-          own = well_pieces[well] = std::min(own, well_pieces[well]);
-        }
+    // The links are sorted by piece, so the first that a group of junctions has names its least.
+    DisjointSets sets(junctions.size());
+    for (Index k = 1; k < links.size(); ++k)
+      if (links[k].first == links[k - 1].first)
+        sets.join(links[k].second, links[k - 1].second);
+    const std::vector<Index>           groups = sets.labels();
+    std::map<Index, GlobalIndex>       least;
+    std::map<GlobalIndex, GlobalIndex> new_labels;
+    junction_pieces.resize(junctions.size());
+    for (const auto &[piece, j] : links)
+      new_labels[piece] = junction_pieces[j] = least.emplace(groups[j], piece).first->second;
     for (GlobalIndex &piece : pieces)
-      if (const auto found = lowest.find(piece); found != lowest.end())
+      if (const auto found = new_labels.find(piece); found != new_labels.end())
         piece = found->second;
   }
 
-  /// Where no piece is tied, those with data remain pure Neumann problems. So do all with a well.
+  /// A floating piece is cut off, unless it has a well, or else no piece has a fixed level and
+  /// something drives a flow in it.
   template <int dim>
   void
-  FloatingPieces<dim>::cut_off(const Problem<dim> &problem,
-                               const bool          is_any_tied,
-                               Seals<dim>         &seals)
+  FloatingPieces<dim>::cut_off(const Connectivity<dim> &terms,
+                               const bool               is_driven,
+                               const bool               is_any_fixed,
+                               Seals<dim>              &seals)
   {
     std::map<GlobalIndex, double> flows;
     collectively(mesh.communicator(), [&] {
-      Inflow<dim> inflow(Accuracy::fast);
-      for (const auto &cell : mesh.active_cell_iterators())
-        if (const GlobalIndex piece = pieces[cell.index()]; volumes.count(piece) > 0)
-          flows[piece] += inflow(problem, cell, seals.closed_faces()).second;
+      typename Connectivity<dim>::Quadratures fast(Accuracy::fast);
+      for (Index c = 0; c < mesh.n_cells(); ++c)
+        if (volumes.count(pieces[c]) > 0)
+          flows[pieces[c]] += given_flow(terms, c, fast).gross;
     });
     sum_by_key(flows, mesh.communicator());
+    for (Index j = 0; j < junction_pieces.size(); ++j)
+      if (terms.junctions[j].inflow)
+        flows.erase(junction_pieces[j]);
     for (const auto &[piece, flow] : flows)
-      if (!contains(well_pieces, piece) &&
-          (is_any_tied || (flow == 0 && problem.mean_gradient == Tensor<1, dim>())))
+      if (is_any_fixed || (flow == 0 && !is_driven))
         {
           volumes.erase(piece);
           ++exclusions.n_cut_off_pieces;
           exclusions.ignored_flow += flow;
         }
     seals.cut_off([&](const Index c) { return flows.count(pieces[c]) > volumes.count(pieces[c]); });
-    const auto count = [&](const CellStatus status) {
-      const auto &all = seals.statuses();
-      return GlobalIndex(
-        global_sum(std::count(all.begin(), all.end(), status), mesh.communicator()));
-    };
-    exclusions.n_inactive_cells = count(CellStatus::inactive);
-    exclusions.n_cut_off_cells  = count(CellStatus::cut_off);
   }
 
-  /// Returns whether there is also a piece that does not float.
+  /// Sets the #volumes. Returns whether there is also a piece that does not float.
   template <int dim>
   bool
-  FloatingPieces<dim>::find_floating(const Problem<dim> &problem, const Seals<dim> &seals)
+  FloatingPieces<dim>::find_floating(const Problem<dim>      &problem,
+                                     const Connectivity<dim> &terms,
+                                     const Seals<dim>        &seals)
   {
-    std::map<GlobalIndex, double> ties;
+    // An entry for each piece, which is positive if its level is fixed.
+    std::map<GlobalIndex, double> fixings;
+    for (Index j = 0; j < junction_pieces.size(); ++j)
+      fixings[junction_pieces[j]] += terms.junctions[j].fixes_level ? 1 : 0;
     collectively(mesh.communicator(), [&] {
-      CellQuadrature<dim> in_cell;
-      FaceQuadrature<dim> on_face;
+      typename Connectivity<dim>::Quadratures fast(Accuracy::fast);
       for_each_dirichlet_face(
         mesh, problem, seals.closed_faces(), [&](const Index f, const auto &) {
-          ties[pieces[mesh.face_cells(f)[0]]] = 1;
+          fixings[pieces[mesh.face_cells(f)[0]]] = 1;
         });
       for (Index c = 0; c < mesh.n_cells(); ++c)
-        if (seals.is_active(c) && ties[pieces[c]] == 0)
+        if (seals.is_active(c) && fixings[pieces[c]] == 0)
           {
-            double &tie = ties[pieces[c]];
             volumes[pieces[c]] += mesh.measure(c);
-            tie = std::abs(problem.reaction.average({mesh, c}, in_cell));
-            if (problem.transient)
-              tie += problem.transient->storage.average({mesh, c}, in_cell);
-            for_each_flux_face(
-              mesh,
-              problem,
-              c,
-              [&](const Index f, const auto &condition) {
-                for (const auto &[point, weight] : on_face.reinit(mesh, f))
-                  tie += Outflow(condition, fine_cell_at(mesh, f), point).transfer;
-              },
-              seals.closed_faces());
+            for (const auto &fixes_level : terms.level_tests)
+              fixings[pieces[c]] += fixes_level(c, fast) ? 1 : 0;
           }
     });
-    auto piece_of_well = well_pieces.begin();
-    for (const auto &[name, well] : problem.wells)
-      ties[*piece_of_well++] += well.control.is_rate ? 0 : 1;
-    sum_by_key(ties, mesh.communicator());
+    sum_by_key(fixings, mesh.communicator());
     sum_by_key(volumes, mesh.communicator());
-    for (const auto &[piece, tie] : ties)
-      if (tie != 0)
+    for (const auto &[piece, count] : fixings)
+      if (count > 0)
         volumes.erase(piece);
-    return volumes.size() < ties.size();
+    return volumes.size() < fixings.size();
   }
 
+  /// Sets the #shifts, and throws if the given flows of a floating piece do not balance.
   template <int dim>
   void
-  FloatingPieces<dim>::balance(const Problem<dim> &problem, const ClosedFaces &closed)
+  FloatingPieces<dim>::balance(const Connectivity<dim> &terms)
   {
     // Two quadratures tell how much of an imbalance may be the quadrature's own.
     std::map<GlobalIndex, double> imbalances, allowances;
     inflows.resize(mesh.n_cells());
     collectively(mesh.communicator(), [&] {
-      Inflow<dim> fast(Accuracy::fast), accurate(Accuracy::accurate);
-      for (const auto &cell : mesh.active_cell_iterators())
-        if (const GlobalIndex piece = pieces[cell.index()]; volumes.count(piece) > 0)
+      typename Connectivity<dim>::Quadratures fast(Accuracy::fast), accurate(Accuracy::accurate);
+      for (Index c = 0; c < mesh.n_cells(); ++c)
+        if (const GlobalIndex piece = pieces[c]; volumes.count(piece) > 0)
           {
-            const double rough = inflows[cell.index()] = fast(problem, cell, closed).first;
-            const auto [net, gross]                    = accurate(problem, cell, closed);
+            const double rough = inflows[c] = given_flow(terms, c, fast).net;
+            const auto [net, gross]         = given_flow(terms, c, accurate);
             shifts[piece] -= rough / volumes[piece];
             imbalances[piece] += net;
-            allowances[piece] += std::abs(net - rough) + 1e-6 * gross;
+            allowances[piece] += std::abs(net - rough) + imbalance_tolerance * gross;
           }
     });
     for (auto *sums : {&shifts, &imbalances, &allowances})
       sum_by_key(*sums, mesh.communicator());
     std::map<GlobalIndex, std::vector<std::string>> names;
-    auto                                            piece_of_well = well_pieces.begin();
-    for (const auto &[name, well] : problem.wells)
-      if (const GlobalIndex piece = *piece_of_well++; volumes.count(piece) > 0)
+    for (Index j = 0; j < junction_pieces.size(); ++j)
+      if (const GlobalIndex piece = junction_pieces[j];
+          volumes.count(piece) > 0 && terms.junctions[j].inflow)
         {
-          names[piece].push_back(name);
-          shifts[piece] -= well.control.value / volumes[piece];
-          imbalances[piece] += well.control.value;
-          allowances[piece] += 1e-6 * std::abs(well.control.value);
+          const double rate = *terms.junctions[j].inflow;
+          names[piece].push_back(terms.junctions[j].name);
+          shifts[piece] -= rate / volumes[piece];
+          imbalances[piece] += rate;
+          allowances[piece] += imbalance_tolerance * std::abs(rate);
         }
     for (const auto &[piece, wells] : names)
       AssertThrow(
@@ -263,39 +237,44 @@ namespace MFD::internal
   }
 
   template <int dim>
-  void
-  FloatingPieces<dim>::remove_means(Solution<dim>              &solution,
-                                    const FaceModes<dim> *const modes) const
+  std::vector<double>
+  FloatingPieces<dim>::shifts_to_zero_mean(const std::vector<double> &values) const
   {
     if (volumes.empty())
-      return;
+      return {};
     std::map<GlobalIndex, double> means;
     for (Index c = 0; c < mesh.n_cells(); ++c)
       if (const auto volume = volumes.find(pieces[c]); volume != volumes.end())
-        means[pieces[c]] += solution.values[c] * mesh.measure(c) / volume->second;
+        means[pieces[c]] += values[c] * mesh.measure(c) / volume->second;
     sum_by_key(means, mesh.communicator());
-
-    auto piece_of_well = well_pieces.begin();
-    for (auto &[name, state] : solution.wells)
-      if (const auto mean = means.find(*piece_of_well++); mean != means.end())
-        state.u -= mean->second;
-
-    const std::vector<double> unshifted = solution.vertex_values;
+    std::vector<double> result(mesh.n_cells());
     for (Index c = 0; c < mesh.n_cells(); ++c)
       if (const auto mean = means.find(pieces[c]); mean != means.end())
-        {
-          solution.values[c] -= mean->second;
-          for (const Index f : mesh.cell_faces(c))
-            if (modes != nullptr && modes->n_modes(f) > 0 && c <= mesh.neighbor(c, f))
-              solution.face_values[modes->first(f)] -= mean->second;
-          if (!unshifted.empty())
-            for_each_fine_cell(mesh, c, [&](const Index part) {
-              for (const Index v : mesh.finest().cell_vertices(part))
-                solution.vertex_values[v] = unshifted[v] - mean->second;
-            });
-        }
+        result[c] = -mean->second;
+    return result;
   }
 
+  template <int dim>
+  void
+  shift_values(const Mesh<dim> &mesh, const std::vector<double> &shifts, Solution<dim> &solution)
+  {
+    const std::vector<double> unshifted =
+      shifts.empty() ? std::vector<double>() : solution.vertex_values;
+    for (Index c = 0; c < shifts.size(); ++c)
+      {
+        solution.values[c] += shifts[c];
+        if (!unshifted.empty() && shifts[c] != 0)
+          for_each_fine_cell(mesh, c, [&](const Index part) {
+            for (const Index v : mesh.finest().cell_vertices(part))
+              solution.vertex_values[v] = unshifted[v] + shifts[c];
+          });
+      }
+  }
+
+  template void
+  shift_values(const Mesh<2> &, const std::vector<double> &, Solution<2> &);
+  template void
+  shift_values(const Mesh<3> &, const std::vector<double> &, Solution<3> &);
   template class FloatingPieces<2>;
   template class FloatingPieces<3>;
 } // namespace MFD::internal

@@ -1,15 +1,14 @@
 #pragma once
 
-#include <mfdeal/grid/face_modes.h>
-
+#include "connectivity.h"
 #include "seals.h"
 
 namespace MFD::internal
 {
   /**
-   * The connected pieces on which no boundary condition, reaction, storage or well fixes the level
-   * of u. A method ties one unknown of each anchor cell to zero; as the data balance, nothing flows
-   * there.
+   * The connected pieces on which no Dirichlet condition and no term fixes the level of u, so that
+   * it is only defined up to a constant. A method grounds one unknown of each such piece; as the
+   * data balance, nothing flows there.
    */
   template <int dim>
   class FloatingPieces
@@ -22,20 +21,13 @@ namespace MFD::internal
     {
     }
 
-    /// Before the first update(): a well, by its place in Problem::wells, passes an owned cell. It
-    /// joins the pieces of all such cells.
+    /// Finds those of @p problem with these @p terms, whose junctions must keep their cells. Throws
+    /// if the data of one do not balance. Those that the problem allows to be cut off go to the @p
+    /// seals instead. Collective.
     void
-    add_well_cell(const Index well, const Index cell)
-    {
-      well_cells.emplace_back(well, cell);
-    }
+    update(const Problem<dim> &problem, const Connectivity<dim> &terms, Seals<dim> &seals);
 
-    /// Finds those of @p problem, and throws if the data of one do not balance. Those that the
-    /// problem allows to be cut off go to the @p seals instead. Collective.
-    void
-    update(const Problem<dim> &problem, Seals<dim> &seals);
-
-    /// What is cut off or inactive.
+    /// What is cut off, without the counts of cells, which the Seals know.
     Exclusions exclusions;
 
     /// Whether there are any, on any rank.
@@ -58,9 +50,9 @@ namespace MFD::internal
       return !shifts.empty() && shifts.count(pieces[cell]) > 0;
     }
 
-    /// Whether @p cell is the one cell that holds its piece in place.
+    /// Whether @p cell is the one cell at which its floating piece is grounded.
     bool
-    is_anchor(const Index cell) const
+    is_grounded(const Index cell) const
     {
       return is_floating(cell) && pieces[cell] == mesh.global_index(cell);
     }
@@ -90,34 +82,41 @@ namespace MFD::internal
       return inflows[cell] + source_shift(cell) * mesh.measure(cell);
     }
 
-    /// Shifts @p solution to zero mean on each floating piece; its face values have these @p modes.
-    /// Collective.
-    void
-    remove_means(Solution<dim> &solution, const FaceModes<dim> *modes) const;
+    /// For each cell, what to add to the @p values of u there to give each floating piece zero
+    /// mean. Empty if none floats. Collective.
+    std::vector<double>
+    shifts_to_zero_mean(const std::vector<double> &values) const;
 
   private:
+    using Junctions = std::vector<typename Connectivity<dim>::Junction>;
+
     void
     find_pieces(const Seals<dim> &seals);
     void
-    join_along_wells(Index n_wells);
+    join_pieces(const Junctions &junctions);
     bool
-    find_floating(const Problem<dim> &problem, const Seals<dim> &seals);
+    find_floating(const Problem<dim>      &problem,
+                  const Connectivity<dim> &terms,
+                  const Seals<dim>        &seals);
     void
-    cut_off(const Problem<dim> &problem, bool is_any_tied, Seals<dim> &seals);
+    cut_off(const Connectivity<dim> &terms, bool is_driven, bool is_any_fixed, Seals<dim> &seals);
     void
-    balance(const Problem<dim> &problem, const ClosedFaces &closed);
+    balance(const Connectivity<dim> &terms);
 
     const Mesh<dim>         &mesh;
     bool                     through_vertices, has_pieces = false;
     std::vector<GlobalIndex> pieces;
     std::vector<double>      inflows;
 
-    std::vector<std::pair<Index, Index>> well_cells;
-
-    /// The piece of each well.
-    std::vector<GlobalIndex> well_pieces;
+    /// The piece of each junction.
+    std::vector<GlobalIndex> junction_pieces;
 
     /// By floating piece.
     std::map<GlobalIndex, double> shifts, volumes;
   };
+
+  /// Adds @p shifts[cell], if there are any, to the cell and vertex values of @p solution.
+  template <int dim>
+  void
+  shift_values(const Mesh<dim> &mesh, const std::vector<double> &shifts, Solution<dim> &solution);
 } // namespace MFD::internal

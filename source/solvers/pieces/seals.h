@@ -52,6 +52,14 @@ namespace MFD::internal
       return cell_statuses;
     }
 
+    /// The number of cells with this @p status on all ranks, which is not `active`. Collective.
+    GlobalIndex
+    count(const CellStatus status) const
+    {
+      return GlobalIndex(global_sum(std::count(cell_statuses.begin(), cell_statuses.end(), status),
+                                    mesh.communicator()));
+    }
+
     bool
     is_active(const Index cell) const
     {

@@ -22,6 +22,9 @@ namespace MFD::internal
     /// A value near the past ones, the same on all ranks. The storage term is computed from
     /// differences to it, so that a large constant part of u costs no digits.
     double reference = 0;
+
+    /// The largest flow through the model in any step so far.
+    double peak_flow = 0;
   };
 
   /// What the second-order backward difference formula, with steps of any length, keeps of the

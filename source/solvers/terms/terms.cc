@@ -1,0 +1,37 @@
+#include "terms.h"
+
+#include "boundary_term.h"
+#include "grounding_term.h"
+#include "solvers/wells/well_term.h"
+#include "volume_term.h"
+
+namespace MFD::internal
+{
+  template <int dim>
+  Terms<dim>
+  terms_within_cells(const Mesh<dim> &mesh, const Problem<dim> &problem, const Seals<dim> &seals)
+  {
+    Terms<dim> terms;
+    terms.push_back(std::make_unique<VolumeTerm<dim>>(mesh, problem));
+    terms.push_back(std::make_unique<BoundaryTerm<dim>>(mesh, problem, seals));
+    return terms;
+  }
+
+  template <int dim>
+  Terms<dim>
+  all_terms(const Discretization<dim> &method, const FloatingPieces<dim> &pieces)
+  {
+    Terms<dim> terms = terms_within_cells(method.mesh, method.problem, method.data.seals);
+    terms.push_back(std::make_unique<GroundingTerm<dim>>(pieces));
+    if (!method.problem.wells.empty())
+      terms.push_back(std::make_unique<WellTerm<dim>>(method));
+    return terms;
+  }
+
+#define INSTANTIATE(dim)                                          \
+  template Terms<dim> terms_within_cells(                         \
+    const Mesh<dim> &, const Problem<dim> &, const Seals<dim> &); \
+  template Terms<dim> all_terms(const Discretization<dim> &, const FloatingPieces<dim> &);
+  INSTANTIATE(2)
+  INSTANTIATE(3)
+} // namespace MFD::internal
