@@ -1,10 +1,7 @@
 #include <mfdeal/solvers/solver.h>
 
 #include "checks.h"
-#include "dofs/local_dofs.h"
-#include "solvers/methods/discretization.h"
 #include "solvers/residual/constrained_operator.h"
-#include "solvers/terms/terms.h"
 
 namespace MFD::internal
 {
@@ -23,33 +20,20 @@ namespace MFD::internal
                 ExcNotApplicable("Wells and time steps need a Solver, and not make_solution()."));
     check_task(
       mesh, problem, dof_handler.space() == Space::nodes ? Method::nodal : Method::mixed, settings);
-    CellData<dim> data(mesh, problem);
-    const auto discretization = Discretization<dim>::create({dof_handler, problem, data, settings});
-    const FloatingPieces<dim> none(mesh, false); // the level of u is the caller's
-    data.read_source(problem.source, discretization->needs_source_moments(), {});
-    const FixedValues fixed = discretization->read_fixed_values();
-    const Terms<dim>  terms = all_terms(*discretization, none);
-    TermMatrix        matrix;
-    for (const auto &term : terms)
-      {
-        term->update(*discretization, fixed);
-        term->add_to_matrix(matrix);
-      }
-    const CellBalance<dim>   cells(*discretization, fixed, matrix.blocks, std::nullopt);
-    ConstrainedOperator<dim> balance(cells, terms, matrix, fixed, *discretization);
+    Model<dim> model(dof_handler, problem, settings, Model<dim>::FreeLevels::given);
+    model.update();
 
-    Potential u(dof_handler.partitioner());
+    // Only the rows at the boundary are needed, for its flows.
+    const CellBalance<dim> cells(
+      model.method(), model.fixed(), model.term_matrix().blocks, std::nullopt);
+    ConstrainedOperator<dim> equations(model, cells);
+    Potential                u(dof_handler.partitioner());
     u.add(owned_values.data());
     Vector residual;
-    balance.evaluate(u, nullptr, {}, residual);
-    Solution<dim> solution               = discretization->recover(u, balance.flows);
-    solution.statuses                    = data.seals.statuses();
-    solution.exclusions.n_inactive_cells = data.seals.count(CellStatus::inactive);
-    conclude<dim>(
-      mesh,
-      balance.flows.gross_outer,
-      [&](const Index c) { return mesh.measure(c) * data.source[c]; },
-      solution);
+    equations.evaluate(u, nullptr, {}, residual);
+    Solution<dim> solution = model.recover(u, equations.flows);
+    solution.statistics    = {};
+    model.conclude(equations.flows, solution);
     return solution;
   }
 

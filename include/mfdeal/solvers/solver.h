@@ -117,7 +117,8 @@ namespace MFD
 
     /// The matrix from assemble() with these constraints. On a piece where nothing fixes the level
     /// of u, one diagonal entry is raised. Of the wells it has only a part. On warped faces the
-    /// solver uses a FaceMatrix until the first call, which is therefore collective.
+    /// solver uses a FaceMatrix, and the first call assembles this one beside it. So it is
+    /// collective.
     const dealii::TrilinosWrappers::SparseMatrix &
     matrix() const;
 

@@ -1,9 +1,8 @@
-#include <mfdeal/lac/multigrid.h>
+#include "multigrid.h"
 
 #include "base/communication.h"
 #include "block_cycle.h"
 #include "dofs/local_dofs.h"
-#include "lac/multigrid/thin_cells/anisotropy.h"
 #include "lac/multigrid/thin_cells/thin_cell_cycles.h"
 #include "lac/trilinos.h"
 #include "v_cycle.h"
@@ -58,6 +57,37 @@ namespace MFD
   } // namespace
 
   template <int dim>
+  LinearMap
+  internal::multigrid_cycle(const DoFHandler<dim>    &dof_handler,
+                            const SparseRows         &matrix,
+                            const CellDiffusion<dim> &diffusion,
+                            const Anisotropy         &anisotropy)
+  {
+    check_diagonal(dof_handler, [&] { return matrix.diagonal(); });
+    std::vector<char> one       = constant_function(dof_handler);
+    const bool        is_warped = on_any_rank(contains(one, 0), matrix.communicator());
+    if (anisotropy.is_thin && dof_handler.space() == Space::nodes)
+      return thin_nodal_cycle(dof_handler, matrix, diffusion, anisotropy);
+    if (anisotropy.is_thin && dof_handler.space() == Space::faces &&
+        (is_warped || anisotropy.is_skewed))
+      return thin_mixed_cycle(dof_handler, matrix, diffusion, anisotropy);
+    return v_cycle(matrix, std::move(one)); // the matrix itself shows the strong directions
+  }
+
+  template <int dim>
+  LinearMap
+  internal::multigrid_cycle(const DoFHandler<dim>                  &dof_handler,
+                            const std::shared_ptr<const BlockRows> &matrix,
+                            const CellDiffusion<dim>               &diffusion,
+                            const Anisotropy                       &anisotropy)
+  {
+    check_diagonal(dof_handler, [&] { return matrix->diagonal(); });
+    return anisotropy.is_thin ?
+             thin_mixed_cycle(dof_handler, matrix->all_modes(), diffusion, anisotropy) :
+             block_cycle(matrix);
+  }
+
+  template <int dim>
   void
   PreconditionMultigrid::initialize(const DoFHandler<dim>    &dof_handler,
                                     const Matrix             &matrix,
@@ -67,21 +97,9 @@ namespace MFD
     n_rows = check_size(dof_handler, matrix.m(), matrix.local_size());
     AssertThrow(dof_handler.space() != Space::edges,
                 ExcNotApplicable("The multigrid has no coarse spaces for edges."));
-    MPI_Comm         communicator = dof_handler.mesh().communicator();
-    const SparseRows rows         = rows_of(matrix);
-    check_diagonal(dof_handler, [&] { return rows.diagonal(); });
-
-    const CellDiffusion<dim> diffusion  = or_identity<dim>(given_diffusion);
-    std::vector<char>        one        = constant_function(dof_handler);
-    const Anisotropy         anisotropy = Anisotropy::of(dof_handler.mesh(), diffusion);
-    const bool               is_warped  = on_any_rank(contains(one, 0), communicator);
-    if (anisotropy.is_thin && dof_handler.space() == Space::nodes)
-      cycle = thin_nodal_cycle(dof_handler, rows, diffusion, anisotropy);
-    else if (anisotropy.is_thin && dof_handler.space() == Space::faces &&
-             (is_warped || anisotropy.is_skewed))
-      cycle = thin_mixed_cycle(dof_handler, rows, diffusion, anisotropy);
-    else // the matrix itself shows the strong directions
-      cycle = v_cycle(rows, std::move(one));
+    const CellDiffusion<dim> diffusion = or_identity<dim>(given_diffusion);
+    cycle                              = multigrid_cycle(
+      dof_handler, rows_of(matrix), diffusion, Anisotropy::of(dof_handler.mesh(), diffusion));
     has_its_matrix =
       [observer = Observer<Matrix>(matrix), arrays = storage_of(matrix), n = n_rows] {
         return observer.get() != nullptr && storage_of(*observer.get()) == arrays &&
@@ -99,14 +117,10 @@ namespace MFD
     AssertThrow(dof_handler.space() == Space::faces,
                 ExcInput("A FaceMatrix needs a DoFHandler of Space::faces."));
     const std::shared_ptr<const BlockRows> &blocks = matrix.blocks();
-    n_rows = check_size(dof_handler, matrix.m(), blocks->n_dofs());
-    check_diagonal(dof_handler, [&] { return blocks->diagonal(); });
-
-    const CellDiffusion<dim> diffusion  = or_identity<dim>(given_diffusion);
-    const Anisotropy         anisotropy = Anisotropy::of(dof_handler.mesh(), diffusion);
-    cycle                               = anisotropy.is_thin ?
-                                            thin_mixed_cycle(dof_handler, blocks->all_modes(), diffusion, anisotropy) :
-                                            block_cycle(blocks);
+    n_rows                             = check_size(dof_handler, matrix.m(), blocks->n_dofs());
+    const CellDiffusion<dim> diffusion = or_identity<dim>(given_diffusion);
+    cycle                              = multigrid_cycle(
+      dof_handler, blocks, diffusion, Anisotropy::of(dof_handler.mesh(), diffusion));
     has_its_matrix = [] { return true; }; // the cycle shares the entries, which never change
   }
 
@@ -126,10 +140,16 @@ namespace MFD
     cycle(rhs.data(), result.data());
   }
 
-#define INSTANTIATE(dim)                                                  \
-  template void PreconditionMultigrid::initialize(                        \
-    const DoFHandler<dim> &, const Matrix &, const CellDiffusion<dim> &); \
-  template void PreconditionMultigrid::initialize(                        \
+#define INSTANTIATE(dim)                                                                          \
+  template LinearMap internal::multigrid_cycle(                                                   \
+    const DoFHandler<dim> &, const SparseRows &, const CellDiffusion<dim> &, const Anisotropy &); \
+  template LinearMap internal::multigrid_cycle(const DoFHandler<dim> &,                           \
+                                               const std::shared_ptr<const BlockRows> &,          \
+                                               const CellDiffusion<dim> &,                        \
+                                               const Anisotropy &);                               \
+  template void      PreconditionMultigrid::initialize(                                           \
+    const DoFHandler<dim> &, const Matrix &, const CellDiffusion<dim> &);                    \
+  template void PreconditionMultigrid::initialize(                                                \
     const DoFHandler<dim> &, const FaceMatrix &, const CellDiffusion<dim> &);
   INSTANTIATE(2)
   INSTANTIATE(3)

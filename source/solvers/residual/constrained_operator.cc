@@ -3,17 +3,14 @@
 namespace MFD::internal
 {
   template <int dim>
-  ConstrainedOperator<dim>::ConstrainedOperator(const CellBalance<dim>    &cells,
-                                                const Terms<dim>          &terms,
-                                                const TermMatrix          &term_matrix,
-                                                const FixedValues         &fixed,
-                                                const Discretization<dim> &method)
+  ConstrainedOperator<dim>::ConstrainedOperator(const Model<dim>       &model,
+                                                const CellBalance<dim> &cells)
     : cells(cells)
-    , terms(terms)
-    , term_matrix(term_matrix)
-    , fixed(fixed)
-    , one(method.one)
-    , layout(method.dof_handler.partitioner())
+    , terms(model.terms())
+    , term_matrix(model.term_matrix())
+    , fixed(model.fixed())
+    , one(model.method().one)
+    , layout(model.method().dof_handler.partitioner())
   {
     if (!term_matrix.vmult_adds.empty())
       for (Vector *vector : {&term_argument, &term_result})

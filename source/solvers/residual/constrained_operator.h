@@ -2,7 +2,7 @@
 
 #include "cell_balance.h"
 #include "lac/krylov/convergence.h"
-#include "solvers/terms/term.h"
+#include "solvers/model/model.h"
 
 namespace MFD::internal
 {
@@ -15,12 +15,8 @@ namespace MFD::internal
   class ConstrainedOperator
   {
   public:
-    /// All arguments must outlive it.
-    ConstrainedOperator(const CellBalance<dim>    &cells,
-                        const Terms<dim>          &terms,
-                        const TermMatrix          &term_matrix,
-                        const FixedValues         &fixed,
-                        const Discretization<dim> &method);
+    /// For the present state of the @p model, whose @p cells these are. Both must outlive it.
+    ConstrainedOperator(const Model<dim> &model, const CellBalance<dim> &cells);
 
     /// Sets @p residual, which is zero in the fixed rows, and the #flows at @p u. It measures them
     /// with the inverse of the diagonal as @p weights, unless that is empty. See CellBalance for a

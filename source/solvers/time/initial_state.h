@@ -1,23 +1,22 @@
 #pragma once
 
-#include "solvers/pieces/seals.h"
-#include "time_history.h"
+#include "solvers/methods/discretization.h"
 
 namespace MFD::internal
 {
-  /// The means of the @p initial u and, if asked, its vertex values. Where it is given by cell,
-  /// these are means of the active cells around. Collective.
+  /// The means of the initial u and, if the @p method has such, its vertex values. Where u is given
+  /// by cell, these are means of the active cells around. Collective.
   template <int dim>
   TimeState
-  initial_state(const Mesh<dim>              &mesh,
-                const Seals<dim>             &seals,
-                const ScalarCoefficient<dim> &initial,
-                const bool                    with_vertices)
+  initial_state(const Discretization<dim> &method)
   {
-    const CellMeans<double> means(mesh, initial, [](const double u, const auto &cell) {
+    const Mesh<dim>              &mesh          = method.mesh;
+    const ScalarCoefficient<dim> &initial       = method.problem.transient->initial;
+    const bool                    with_vertices = method.has_vertex_values();
+    const CellMeans<double>       means(mesh, initial, [](const double u, const auto &cell) {
       check_finite(u, "initial value", cell);
     });
-    TimeState               state{std::vector<double>(mesh.n_cells()),
+    TimeState                     state{std::vector<double>(mesh.n_cells()),
                     std::vector<double>(with_vertices ? mesh.n_vertices() : 0)};
     for (Index c = 0; c < mesh.n_cells(); ++c)
       state.cells[c] = initial.is_uniform() ? initial.value({mesh.finest(), 0}, {}) : means[c];
@@ -30,7 +29,7 @@ namespace MFD::internal
     collectively(mesh.communicator(), [&] {
       for (const auto &cell : mesh.finest().active_cell_iterators())
         for (const Index v : mesh.finest().cell_vertices(cell.index()))
-          if (seals.is_active(mesh.parent(cell.index())) &&
+          if (method.data.seals.is_active(mesh.parent(cell.index())) &&
               (weights[v] == 0 || initial.depends_on_cell()))
             {
               const double value = initial.value(cell, mesh.vertices()[v]);

@@ -1,0 +1,231 @@
+#include "linear_system.h"
+
+#include "base/huge_pages.h"
+#include "base/stopwatch.h"
+#include "dofs/local_dofs.h"
+#include "lac/multigrid/multigrid.h"
+#include "lac/multigrid/thin_cells/thin_cell_cycles.h"
+#include "solvers/methods/vertex_methods.h"
+#include "solvers/residual/iterate.h"
+
+namespace MFD::internal
+{
+  namespace
+  {
+    template <int dim>
+    CellDiffusion<dim>
+    cell_diffusion(const CellData<dim> &data)
+    {
+      return [&data](const CellAccessor<dim> &cell) { return data.diffusion[cell.index()]; };
+    }
+
+    /// A FaceMatrix pays with more than two modes on the average face. Collective.
+    template <int dim>
+    bool
+    has_mostly_warped_faces(const DoFHandler<dim> &dof_handler)
+    {
+      const Mesh<dim> &mesh = dof_handler.mesh();
+      return dof_handler.space() == Space::faces &&
+             global_sum(dof_handler.face_modes().size() - 2. * mesh.n_faces(),
+                        mesh.communicator()) > 0;
+    }
+  } // namespace
+
+  template <int dim>
+  void
+  LinearSystem<dim>::update(Statistics &statistics)
+  {
+    if (!solvable || matrix_version != model.matrix_version())
+      build(statistics);
+    else if (load_version != model.load_version())
+      {
+        Stopwatch stopwatch;
+        solvable->cells.update_load();
+        statistics.assembly_seconds += stopwatch.lap();
+      }
+    matrix_version = model.matrix_version();
+    load_version   = model.load_version();
+    for (const auto &[dof, value] : model.fixed().values)
+      constraints.set_inhomogeneity(model.method().dof_handler.partitioner()->local_to_global(dof),
+                                    value);
+  }
+
+  template <int dim>
+  void
+  LinearSystem<dim>::clear()
+  {
+    solvable.reset();
+    scalar_matrix.clear();
+    block_matrix = {};
+  }
+
+  template <int dim>
+  void
+  LinearSystem<dim>::build(Statistics &statistics)
+  {
+    Stopwatch stopwatch;
+    clear();
+    const Discretization<dim>  &method   = model.method();
+    const LinearSolverSettings &settings = method.settings.solver;
+    const Anisotropy anisotropy          = Anisotropy::of(method.mesh, cell_diffusion(method.data));
+    // The smoothers for thin cells and the factorization need scalar rows.
+    const bool in_blocks =
+      !anisotropy.is_thin && !settings.direct && has_mostly_warped_faces(method.dof_handler);
+    CellBalance<dim> cells(
+      method, model.fixed(), model.term_matrix().blocks, assemble_matrix(in_blocks));
+
+    const std::optional<SparseRows> rows =
+      in_blocks ? std::nullopt : std::optional(rows_of(scalar_matrix));
+    auto         matrix       = rows ? ConservativeMatrix::of(*rows, method.one, cells.row_sums()) :
+                                       ConservativeMatrix::of(block_matrix.blocks(), cells.row_sums());
+    MPI_Comm     communicator = method.mesh.communicator();
+    const auto   is_fixed     = model.fixed().is_fixed.begin();
+    const double n_fixed      = global_sum(
+      std::count(is_fixed, is_fixed + method.dof_handler.partitioner()->locally_owned_size(), 1),
+      communicator);
+    const GlobalIndex n_entries =
+      rows ? GlobalIndex(global_sum(rows->offsets[rows->n_rows], communicator)) :
+             block_matrix.n_nonzero_elements();
+    statistics.assembly_seconds += stopwatch.lap();
+
+    const LinearSolver::Choices choices = preconditioners(anisotropy);
+    solvable.emplace(Solvable{std::move(cells),
+                              std::move(matrix),
+                              rows ? LinearSolver(*rows, choices, settings) :
+                                     LinearSolver(block_matrix.blocks(), choices, settings),
+                              GlobalIndex(n_fixed),
+                              n_entries});
+    statistics.solve_seconds += stopwatch.lap();
+  }
+
+  /// Assembles with the fixed values set to zero, and returns the right-hand side, which is then
+  /// the load alone.
+  template <int dim>
+  std::vector<double>
+  LinearSystem<dim>::assemble_matrix(const bool in_blocks)
+  {
+    const DoFHandler<dim> &dof_handler = model.method().dof_handler;
+    reset_constraints(
+      constraints, dof_handler.locally_owned_dofs(), dof_handler.locally_relevant_dofs());
+    for (const auto &[dof, value] : model.fixed().values)
+      constraints.add_line(dof_handler.partitioner()->local_to_global(dof));
+    constraints.close();
+
+    dealii::TrilinosWrappers::MPI::Vector load;
+    if (!in_blocks || is_shown)
+      assemble(dof_handler, constraints, worker(), scalar_matrix, load);
+    if (in_blocks)
+      assemble(dof_handler, constraints, worker(), block_matrix, load);
+    return large_copy(load);
+  }
+
+  template <int dim>
+  const Matrix &
+  LinearSystem<dim>::trilinos_matrix()
+  {
+    if (!std::exchange(is_shown, true) && block_matrix.m() > 0 &&
+        matrix_version == model.matrix_version())
+      assemble(model.method().dof_handler, constraints, worker(), scalar_matrix);
+    return scalar_matrix;
+  }
+
+  /// The cells' systems, with the blocks of the terms.
+  template <int dim>
+  CellWorker<dim>
+  LinearSystem<dim>::worker() const
+  {
+    return [&blocks     = model.term_matrix().blocks,
+            cell_worker = model.method().worker(Discretization<dim>::Part::system),
+            dofs        = std::vector<Index>()](const auto &cell, auto &matrix, auto &rhs) mutable {
+      cell_worker(cell, matrix, rhs);
+      auto block =
+        std::partition_point(blocks.begin(), blocks.end(), [&](const MatrixBlock &other) {
+          return other.cell < cell.index();
+        });
+      for (; block != blocks.end() && block->cell == cell.index(); ++block)
+        {
+          get_local_dofs(cell.dof_handler(), cell.index(), dofs);
+          for (Index i = 0; i < block->dofs.size(); ++i)
+            for (Index j = 0; j < block->dofs.size(); ++j)
+              matrix(position(dofs, block->dofs[i]), position(dofs, block->dofs[j])) +=
+                block->entries(i, j);
+        }
+    };
+  }
+
+  template <int dim>
+  LinearSolver::Choices
+  LinearSystem<dim>::preconditioners(const Anisotropy &anisotropy) const
+  {
+    const Discretization<dim> &method    = model.method();
+    const CellDiffusion<dim>   diffusion = cell_diffusion(method.data);
+    const auto                 multigrid = [this, &method, diffusion, anisotropy] {
+      return block_matrix.m() > 0 ?
+                               multigrid_cycle(method.dof_handler, block_matrix.blocks(), diffusion, anisotropy) :
+                               multigrid_cycle(method.dof_handler, rows_of(scalar_matrix), diffusion, anisotropy);
+    };
+    LinearSolver::Choices choices{character(method.mesh, method.problem), dim, multigrid};
+    if (!model.term_matrix().is_definite && choices.character == Character::symmetric)
+      choices.character = Character::mildly_advective; // which takes GMRES
+    if (anisotropy.is_thin && anisotropy.is_layered &&
+        on_any_rank(contains(method.one, 0), method.mesh.communicator()))
+      choices.reduced_factorization = [this, &method, diffusion] {
+        return reduced_factorization(method.dof_handler, rows_of(scalar_matrix), diffusion);
+      };
+    return choices;
+  }
+
+  /// A label of its piece for each local number, or nothing if the pieces were not needed.
+  template <int dim>
+  std::vector<GlobalIndex>
+  LinearSystem<dim>::pieces_of_dofs() const
+  {
+    const Discretization<dim>      &method   = model.method();
+    const std::vector<GlobalIndex> &of_cells = model.pieces().labels();
+    std::vector<GlobalIndex>        labels(of_cells.empty() ? 0 : method.one.size());
+    std::vector<Index>              dofs;
+    for (Index c = 0; c < of_cells.size(); ++c)
+      if (method.data.seals.is_active(c))
+        {
+          get_local_dofs(method.dof_handler, c, dofs);
+          for (const Index dof : dofs)
+            labels[dof] = of_cells[c];
+        }
+    return labels;
+  }
+
+  template <int dim>
+  typename LinearSystem<dim>::Result
+  LinearSystem<dim>::solve(const std::vector<double> *const start, Statistics &statistics)
+  {
+    Stopwatch                  stopwatch;
+    const Discretization<dim> &method = model.method();
+    Result                     result{Potential(method.dof_handler.partitioner())};
+    InitialGuess               guess(method.one, model.fixed(), pieces_of_dofs());
+    for (const auto &term : model.terms())
+      term->add_to_guess(guess);
+    solvable->cells.add_to_guess(guess);
+    guess.set_constants(result.u);
+    std::function<void()> move_to_start;
+    if (start != nullptr)
+      move_to_start = [&] { guess.move_to(*start, result.u); };
+
+    LinearSolver            &solver = solvable->linear_solver;
+    ConstrainedOperator<dim> equations(model, solvable->cells);
+    Iterate<dim>             iterate(
+      result.u, equations, *solvable->matrix, solver.inverse_diagonal(), move_to_start);
+    const Convergence state           = solver.solve(iterate);
+    result.flows                      = std::move(equations.flows);
+    result.defect                     = state.defect;
+    statistics.unknowns               = method.dof_handler.n_dofs() - solvable->n_fixed;
+    statistics.matrix_entries         = solvable->n_entries - solvable->n_fixed;
+    statistics.iterations             = state.iterations;
+    statistics.residual               = state.residual;
+    statistics.preconditioner_seconds = solver.take_preconditioner_seconds();
+    statistics.solve_seconds += stopwatch.lap();
+    return result;
+  }
+
+  template class LinearSystem<2>;
+  template class LinearSystem<3>;
+} // namespace MFD::internal

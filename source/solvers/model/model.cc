@@ -1,0 +1,142 @@
+#include "model.h"
+
+#include "solvers/checks.h"
+
+namespace MFD::internal
+{
+  template <int dim>
+  Model<dim>::Rock::Rock(const Model &model)
+    : data(model.dof_handler.mesh(), model.given)
+    , method(Discretization<dim>::create({model.dof_handler, model.given, data, model.settings}))
+    , pieces(data.mesh, method->has_vertex_values())
+    , terms(all_terms(*method, pieces))
+  {
+  }
+
+  template <int dim>
+  Model<dim>::Model(const DoFHandler<dim> &dof_handler,
+                    Problem<dim>           problem,
+                    Settings<dim>          choices,
+                    const FreeLevels       levels)
+    : dof_handler(dof_handler)
+    , given(std::move(problem))
+    , settings(std::move(choices))
+    , levels(levels)
+    , rock(std::make_unique<Rock>(*this))
+  {
+  }
+
+  template <int dim>
+  void
+  Model<dim>::set_step(TimeStep step)
+  {
+    CellData<dim> &data = rock->data;
+    double         low = HUGE_VAL, high = -HUGE_VAL;
+    for (Index c = 0; c < step.past.cells.size(); ++c)
+      if (data.seals.is_active(c))
+        std::tie(low, high) =
+          std::pair(std::min(low, step.past.cells[c]), std::max(high, step.past.cells[c]));
+    MPI_Comm communicator = data.mesh.communicator();
+    step.reference        = 0.5 * (global_max(high, communicator) - global_max(-low, communicator));
+    matrix_changes += step.rate != data.step.rate ? 1 : 0;
+    ++load_changes;
+    data.step = std::move(step);
+    change(Part::conditions); // the terms depend on the step
+  }
+
+  template <int dim>
+  void
+  Model<dim>::update()
+  {
+    // A callback that threw on one rank may have left its changes on the others only.
+    unread = Part(int(global_max(int(unread), dof_handler.mesh().communicator())));
+    if (unread == Part::none)
+      return;
+    if (levels == FreeLevels::found)
+      update_pieces();
+    if (unread >= Part::source)
+      {
+        ++load_changes;
+        rock->data.read_source(
+          given.source, method().needs_source_moments(), pieces().source_shifts());
+      }
+    update_terms();
+    unread = Part::none;
+  }
+
+  /// The source is shifted on floating pieces and dropped on those that are cut off, so it may have
+  /// to be read again.
+  template <int dim>
+  void
+  Model<dim>::update_pieces()
+  {
+    if (pieces().exist())
+      change(Part::source);
+    rock->pieces.update(given, connectivity_of(terms()), rock->data.seals);
+    if (pieces().exist())
+      change(Part::source);
+    if (on_any_rank(rock->data.seals.statuses() != statuses, dof_handler.mesh().communicator()))
+      {
+        ++matrix_changes;
+        statuses = rock->data.seals.statuses();
+        change(Part::source);
+      }
+  }
+
+  template <int dim>
+  void
+  Model<dim>::update_terms()
+  {
+    FixedValues new_fixed = rock->method->read_fixed_values();
+    TermMatrix  new_matrix;
+    for (const auto &term : terms())
+      {
+        term->update(method(), new_fixed);
+        term->add_to_matrix(new_matrix);
+      }
+    std::stable_sort(new_matrix.blocks.begin(),
+                     new_matrix.blocks.end(),
+                     [](const auto &a, const auto &b) { return a.cell < b.cell; });
+
+    const bool had_jumps = std::exchange(has_jumps, method().jumps.exist());
+    if (on_any_rank(new_fixed.is_fixed != fixed_values.is_fixed ||
+                      new_matrix.blocks != matrix_of_terms.blocks || has_jumps != had_jumps,
+                    dof_handler.mesh().communicator()))
+      ++matrix_changes;
+    load_changes += has_jumps ? 1 : 0;
+    fixed_values    = std::move(new_fixed);
+    matrix_of_terms = std::move(new_matrix);
+  }
+
+  template <int dim>
+  Solution<dim>
+  Model<dim>::recover(const Potential &u, const Flows &flows) const
+  {
+    Solution<dim>             solution = method().recover(u, flows);
+    const std::vector<double> shifts   = pieces().shifts_to_zero_mean(solution.values);
+    method().shift(shifts, solution);
+    for (const auto &term : terms())
+      term->report(shifts, solution);
+    const Seals<dim> &seals              = rock->data.seals;
+    solution.statuses                    = seals.statuses();
+    solution.exclusions                  = pieces().exclusions;
+    solution.exclusions.n_inactive_cells = seals.count(CellStatus::inactive);
+    solution.exclusions.n_cut_off_cells  = seals.count(CellStatus::cut_off);
+    return solution;
+  }
+
+  template <int dim>
+  double
+  Model<dim>::conclude(const Flows &flows, Solution<dim> &solution) const
+  {
+    const Mesh<dim> &mesh      = dof_handler.mesh();
+    const auto       source_of = [&](const Index c) {
+      return mesh.measure(c) * rock->data.source[c] + flows.into(c);
+    };
+    return internal::conclude<dim>(
+      mesh, flows.gross_outer + flows.gross_cancelled, source_of, solution);
+  }
+
+  template class Model<2>;
+  template class Model<3>;
+} // namespace MFD::internal

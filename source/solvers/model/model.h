@@ -1,0 +1,151 @@
+#pragma once
+
+#include "solvers/terms/terms.h"
+
+namespace MFD::internal
+{
+  /**
+   * A Problem, and what a mimetic method has read of it. It is changed at once, and read by the
+   * next update(). Whoever builds on it compares the versions to learn what is out of date.
+   */
+  template <int dim>
+  class Model
+  {
+  public:
+    /// The parts of the problem that can change. Reading one again means reading those before it.
+    enum class Part
+    {
+      none,
+
+      /// The boundary conditions, the wells' controls and the mean gradient.
+      conditions,
+      source
+    };
+
+    /// Who decides the constant in u on a piece where no data do.
+    enum class FreeLevels
+    {
+      /// The piece is checked and gets zero mean, or it is cut off.
+      found,
+
+      /// The caller, who brings a solution.
+      given
+    };
+
+    /// Reads the coefficients and the wells. Collective.
+    Model(const DoFHandler<dim> &dof_handler,
+          Problem<dim>           problem,
+          Settings<dim>          settings,
+          FreeLevels             levels = FreeLevels::found);
+    Model(const Model &) = delete;
+
+    const Problem<dim> &
+    problem() const
+    {
+      return given;
+    }
+
+    /// The problem, of which this @p part is about to be changed. It does not communicate.
+    Problem<dim> &
+    change(const Part part)
+    {
+      unread = std::max(unread, part);
+      return given;
+    }
+
+    /// Makes the problem that of one time @p step, and gives that its reference value. Collective.
+    void
+    set_step(TimeStep step);
+
+    /// Reads what has changed on any rank. After an exception, the next call starts over.
+    /// Collective.
+    void
+    update();
+
+    /// Rises whenever the matrix changes; the same on all ranks.
+    unsigned int
+    matrix_version() const
+    {
+      return matrix_changes;
+    }
+
+    /// The same for the load of the cells.
+    unsigned int
+    load_version() const
+    {
+      return load_changes;
+    }
+
+    const Discretization<dim> &
+    method() const
+    {
+      return *rock->method;
+    }
+
+    const Terms<dim> &
+    terms() const
+    {
+      return rock->terms;
+    }
+
+    /// Its blocks are in the order of their cells.
+    const TermMatrix &
+    term_matrix() const
+    {
+      return matrix_of_terms;
+    }
+
+    const FixedValues &
+    fixed() const
+    {
+      return fixed_values;
+    }
+
+    const FloatingPieces<dim> &
+    pieces() const
+    {
+      return rock->pieces;
+    }
+
+    /// The Solution with the values @p u, at which the terms were evaluated last and gave the @p
+    /// flows. It still needs conclude(). Collective.
+    Solution<dim>
+    recover(const Potential &u, const Flows &flows) const;
+
+    /// Completes such a @p solution, and returns the flow through the model. Collective.
+    double
+    conclude(const Flows &flows, Solution<dim> &solution) const;
+
+  private:
+    /// What depends on K.
+    struct Rock
+    {
+      explicit Rock(const Model &model);
+
+      CellData<dim>                        data;
+      std::unique_ptr<Discretization<dim>> method;
+      FloatingPieces<dim>                  pieces;
+      Terms<dim>                           terms;
+    };
+
+    void
+    update_pieces();
+    void
+    update_terms();
+
+    const DoFHandler<dim> &dof_handler;
+    Problem<dim>           given;
+    const Settings<dim>    settings;
+    const FreeLevels       levels;
+    std::unique_ptr<Rock>  rock;
+    FixedValues            fixed_values;
+    TermMatrix             matrix_of_terms;
+
+    /// What the last version of the matrix was made with, besides the two above.
+    std::vector<CellStatus> statuses;
+    bool                    has_jumps = false;
+
+    Part         unread         = Part::source;
+    unsigned int matrix_changes = 1, load_changes = 1;
+  };
+} // namespace MFD::internal
