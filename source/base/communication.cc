@@ -120,16 +120,17 @@ namespace MFD::internal
       {
         error = concatenate('f', summary(exception));
       }
-    if (!on_any_rank(!error.empty(), communicator))
+    const double first_failed =
+      -global_max(error.empty() ? -HUGE_VAL : -this_rank(communicator), communicator);
+    if (std::isinf(first_failed))
       return;
 
-    if (!error.empty())
-      error += '\0';
-    const auto        all = all_gather(std::vector<char>(error.begin(), error.end()), communicator);
-    const std::string first_message(&all[1]);
-    AssertThrow(all[0] != 'n', ExcNotApplicable(first_message));
-    AssertThrow(all[0] != 'i', ExcInput(first_message));
-    throw ExcFailure(first_message);
+    const auto text =
+      broadcast(std::vector<char>(error.begin(), error.end()), communicator, int(first_failed));
+    const std::string message(text.begin() + 1, text.end());
+    AssertThrow(text[0] != 'n', ExcNotApplicable(message));
+    AssertThrow(text[0] != 'i', ExcInput(message));
+    throw ExcFailure(message);
   }
 
   void
@@ -191,6 +192,36 @@ namespace MFD::internal
     if (sizes.size() > 1)
       MPI_Allgather(&size, 1, MPI_UINT64_T, sizes.data(), 1, MPI_UINT64_T, communicator);
     return sizes;
+  }
+
+  void
+  gather_bytes(const ArrayView<const char>      &own,
+               const std::vector<std::uint64_t> &sizes,
+               char                             *all,
+               MPI_Comm                          communicator)
+  {
+    std::vector<std::uint64_t> starts = {0};
+    std::partial_sum(sizes.begin(), sizes.end(), std::back_inserter(starts));
+    std::copy(own.begin(), own.end(), all + starts[this_rank(communicator)]);
+    if (starts.back() > std::uint64_t(std::numeric_limits<int>::max())) // too many for MPI's counts
+      for (int rank = 0; rank < int(sizes.size()); ++rank)
+        broadcast_bytes({all + starts[rank], sizes[rank]}, rank, communicator);
+    else if (sizes.size() > 1 && starts.back() > 0)
+      {
+        const std::vector<int> counts(sizes.begin(), sizes.end()),
+          offsets(starts.begin(), starts.end());
+        MPI_Allgatherv(
+          MPI_IN_PLACE, 0, MPI_BYTE, all, counts.data(), offsets.data(), MPI_BYTE, communicator);
+      }
+  }
+
+  void
+  broadcast_bytes(const ArrayView<char> &bytes, const int root, MPI_Comm communicator)
+  {
+    if (n_ranks(communicator) > 1)
+      for_each_piece(bytes, [&](char *start, const int n) {
+        MPI_Bcast(start, n, MPI_BYTE, root, communicator);
+      });
   }
 
   std::vector<double>

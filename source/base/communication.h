@@ -44,7 +44,8 @@ namespace MFD::internal
   bool
   on_any_rank(bool condition, MPI_Comm communicator);
 
-  /// Runs @p work, which must not communicate. If it throws on any rank, all ranks throw alike.
+  /// Runs @p work, which must not communicate, or else on all ranks before it can throw. If it
+  /// throws on any rank, all ranks throw alike.
   void
   collectively(MPI_Comm communicator, const std::function<void()> &work);
 
@@ -98,25 +99,44 @@ namespace MFD::internal
   std::vector<std::uint64_t>
   gather_sizes(std::uint64_t size, MPI_Comm communicator);
 
+  /// Sets @p all to the @p own bytes of all ranks, in their order, which have these @p sizes.
+  /// Collective.
+  void
+  gather_bytes(const ArrayView<const char>      &own,
+               const std::vector<std::uint64_t> &sizes,
+               char                             *all,
+               MPI_Comm                          communicator);
+
   /// The @p items of all ranks, in the order of the ranks. Collective.
   template <typename T>
   std::vector<T>
   all_gather(const std::vector<T> &items, MPI_Comm communicator)
   {
     static_assert(std::is_trivially_destructible_v<T>, "Items travel as plain bytes.");
-    const std::vector<std::uint64_t> sizes = gather_sizes(items.size(), communicator);
-    std::vector<T> all(std::accumulate(sizes.begin(), sizes.end(), std::size_t(0)));
-    std::map<int, ArrayView<const char>> sources;
-    std::map<int, ArrayView<char>>       targets;
-    T                                   *next = all.data();
-    for (int rank = 0; rank < int(sizes.size()); next += sizes[rank++])
-      {
-        sources.try_emplace(
-          rank, reinterpret_cast<const char *>(items.data()), items.size() * sizeof(T));
-        targets.try_emplace(rank, reinterpret_cast<char *>(next), sizes[rank] * sizeof(T));
-      }
-    exchange_bytes(sources, targets, communicator);
+    const std::vector<std::uint64_t> sizes = gather_sizes(items.size() * sizeof(T), communicator);
+    std::vector<T> all(std::accumulate(sizes.begin(), sizes.end(), std::size_t(0)) / sizeof(T));
+    gather_bytes({reinterpret_cast<const char *>(items.data()), items.size() * sizeof(T)},
+                 sizes,
+                 reinterpret_cast<char *>(all.data()),
+                 communicator);
     return all;
+  }
+
+  /// Gives all ranks the @p bytes of the rank @p root. Collective.
+  void
+  broadcast_bytes(const ArrayView<char> &bytes, int root, MPI_Comm communicator);
+
+  /// The @p items of the rank @p root. Collective.
+  template <typename T>
+  std::vector<T>
+  broadcast(std::vector<T> items, MPI_Comm communicator, const int root = 0)
+  {
+    static_assert(std::is_trivially_destructible_v<T>, "Items travel as plain bytes.");
+    std::size_t size = items.size();
+    broadcast_bytes({reinterpret_cast<char *>(&size), sizeof(size)}, root, communicator);
+    items.resize(size);
+    broadcast_bytes({reinterpret_cast<char *>(items.data()), size * sizeof(T)}, root, communicator);
+    return items;
   }
 
   /// Replaces each rank's @p sums by the sums over all ranks, on the union of the keys.

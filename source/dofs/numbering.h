@@ -29,7 +29,7 @@ namespace MFD::internal
           }
 
       starts = {0};
-      for (const DoFIndex n : all_gather(std::vector{n_owned}, sharing.communicator))
+      for (const DoFIndex n : gather_sizes(n_owned, sharing.communicator))
         starts.push_back(starts.back() + n);
       offset = starts[this_rank(sharing.communicator)];
       for (DoFIndex &number : first)

@@ -70,7 +70,7 @@ namespace MFD
       measure_cells()
       {
         const Index n_cells = mesh.cell_members.size();
-        const auto  counts  = all_gather(std::vector<GlobalIndex>{n_cells}, fine.communicator());
+        const auto  counts  = gather_sizes(n_cells, fine.communicator());
         const auto  first   = std::accumulate(
           counts.begin(), counts.begin() + this_rank(fine.communicator()), GlobalIndex(0));
         mesh.total_cells = std::accumulate(counts.begin(), counts.end(), GlobalIndex(0));

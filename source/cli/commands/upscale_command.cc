@@ -68,7 +68,7 @@ namespace MFD::CLI
           }
         shape = {sample_shape(file.reservoir->grid)};
       });
-      return all_gather(shape, MPI_COMM_WORLD)[0];
+      return broadcast(shape, MPI_COMM_WORLD)[0];
     }
 
     /// Periodic sides can only be cut alike while one rank has them all.

@@ -135,7 +135,7 @@ namespace MFD::CLI
       reservoir->grid, {}, reservoir->length_unit, reservoir->map_axes, reservoir->map_unit};
     for (const char *name : {"PORO", "NTG"})
       if (source.file.arrays.count(name) > 0) // its values are on rank 0
-        model.arrays[name] = all_gather(source.file.array(name).values, MPI_COMM_WORLD);
+        model.arrays[name] = broadcast(source.file.array(name).values, MPI_COMM_WORLD);
     return model;
   }
 

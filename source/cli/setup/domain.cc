@@ -151,8 +151,7 @@ namespace MFD::CLI
     });
     n_input_cells = GlobalIndex(global_max(double(n_input_cells), MPI_COMM_WORLD));
     if (source.file.reservoir && is_parallel()) // for its multipliers
-      source.file.input_rows =
-        all_gather(is_root() ? source.file.input_rows : std::vector<Index>(), MPI_COMM_WORLD);
+      source.file.input_rows = broadcast(std::move(source.file.input_rows), MPI_COMM_WORLD);
     for (const std::string &text : source.file.notes)
       note(text);
     AssertThrow(grid || source.n_refinements == 0,

@@ -81,7 +81,7 @@ namespace MFD::CLI
           std::swap(kept.arrays[name].values, array.values);
       };
       swap_bulk();
-      const std::vector<char> bytes = all_gather(
+      const std::vector<char> bytes = internal::broadcast(
         is_root() ? dealii::Utilities::pack(file, false) : std::vector<char>(), MPI_COMM_WORLD);
       if (!is_root())
         file = dealii::Utilities::unpack<MeshFile>(bytes, false);
