@@ -14,7 +14,7 @@ namespace MFD::internal
     mpi_is_running()
     {
       int initialized = 0;
-      MPI_Initialized(&initialized);
+      check_mpi(MPI_Initialized(&initialized));
       return initialized != 0;
     }
 
@@ -30,6 +30,12 @@ namespace MFD::internal
   } // namespace
 
   void
+  check_mpi(const int code)
+  {
+    AssertThrowMPI(code);
+  }
+
+  void
   require_mpi()
   {
     AssertThrow(mpi_is_running(),
@@ -42,7 +48,7 @@ namespace MFD::internal
   {
     int size = 1;
     if (mpi_is_running())
-      MPI_Comm_size(communicator, &size);
+      check_mpi(MPI_Comm_size(communicator, &size));
     return size;
   }
 
@@ -51,7 +57,7 @@ namespace MFD::internal
   {
     int rank = 0;
     if (mpi_is_running())
-      MPI_Comm_rank(communicator, &rank);
+      check_mpi(MPI_Comm_rank(communicator, &rank));
     return rank;
   }
 
@@ -60,7 +66,7 @@ namespace MFD::internal
   {
     if (n_ranks(communicator) > 1)
       for_each_piece(values, [&](double *start, const int n) {
-        MPI_Allreduce(MPI_IN_PLACE, start, n, MPI_DOUBLE, operation, communicator);
+        check_mpi(MPI_Allreduce(MPI_IN_PLACE, start, n, MPI_DOUBLE, operation, communicator));
       });
   }
 
@@ -144,17 +150,19 @@ namespace MFD::internal
     for (const auto &message : incoming)
       if (message.first != self)
         for_each_piece(message.second, [&](char *start, const int n) {
-          MPI_Irecv(start, n, MPI_BYTE, message.first, tag, communicator, &requests.emplace_back());
+          check_mpi(MPI_Irecv(
+            start, n, MPI_BYTE, message.first, tag, communicator, &requests.emplace_back()));
         });
       else if (message.second.size() > 0)
         std::memcpy(message.second.data(), outgoing.at(self).data(), message.second.size());
     for (const auto &message : outgoing)
       if (message.first != self)
         for_each_piece(message.second, [&](const char *start, const int n) {
-          MPI_Isend(start, n, MPI_BYTE, message.first, tag, communicator, &requests.emplace_back());
+          check_mpi(MPI_Isend(
+            start, n, MPI_BYTE, message.first, tag, communicator, &requests.emplace_back()));
         });
     if (!requests.empty())
-      MPI_Waitall(int(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+      check_mpi(MPI_Waitall(int(requests.size()), requests.data(), MPI_STATUSES_IGNORE));
   }
 
   std::map<int, std::size_t>
@@ -190,7 +198,7 @@ namespace MFD::internal
   {
     std::vector<std::uint64_t> sizes(n_ranks(communicator), size);
     if (sizes.size() > 1)
-      MPI_Allgather(&size, 1, MPI_UINT64_T, sizes.data(), 1, MPI_UINT64_T, communicator);
+      check_mpi(MPI_Allgather(&size, 1, MPI_UINT64_T, sizes.data(), 1, MPI_UINT64_T, communicator));
     return sizes;
   }
 
@@ -210,8 +218,8 @@ namespace MFD::internal
       {
         const std::vector<int> counts(sizes.begin(), sizes.end()),
           offsets(starts.begin(), starts.end());
-        MPI_Allgatherv(
-          MPI_IN_PLACE, 0, MPI_BYTE, all, counts.data(), offsets.data(), MPI_BYTE, communicator);
+        check_mpi(MPI_Allgatherv(
+          MPI_IN_PLACE, 0, MPI_BYTE, all, counts.data(), offsets.data(), MPI_BYTE, communicator));
       }
   }
 
@@ -220,7 +228,7 @@ namespace MFD::internal
   {
     if (n_ranks(communicator) > 1)
       for_each_piece(bytes, [&](char *start, const int n) {
-        MPI_Bcast(start, n, MPI_BYTE, root, communicator);
+        check_mpi(MPI_Bcast(start, n, MPI_BYTE, root, communicator));
       });
   }
 

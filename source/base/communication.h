@@ -12,6 +12,10 @@
 
 namespace MFD::internal
 {
+  /// Throws unless the @p code that an MPI function has returned means success.
+  void
+  check_mpi(int code);
+
   /// Throws unless MPI is running, as Trilinos needs even on one rank.
   void
   require_mpi();

@@ -1,3 +1,4 @@
+#include <mfdeal/base/exceptions.h>
 #include <mfdeal/base/serial_run.h>
 
 #include <cstdlib>
@@ -10,9 +11,11 @@ namespace MFD
     for (const char *launcher : {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"})
       if (std::getenv(launcher) != nullptr)
         return;
-    // What the user has set stays.
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
-    setenv("OMPI_MCA_pml", "ob1", 0); // or Open MPI spends 0.2 s looking for a fast network
+    // Without the last, Open MPI spends 0.2 s looking for a fast network.
+    for (const auto &[name, value] : {std::pair("OMPI_MCA_ess_singleton_isolated", "1"),
+                                      {"OMPI_MCA_orte_create_session_dirs", "0"},
+                                      {"OMPI_MCA_pml", "ob1"}})
+      AssertThrow(setenv(name, value, /* overwrite */ 0) == 0,
+                  ExcFailure("Cannot set the variable ", name, "."));
   }
 } // namespace MFD

@@ -84,12 +84,13 @@ namespace
   fail(const Status status, const std::string &message, MPI_Comm errors)
   {
     MPI_Request request = MPI_REQUEST_NULL;
-    MPI_Ibarrier(errors, &request);
-    int all_arrived = 0;
-    for (int wait = 0;
-         wait < 2000 && MPI_Test(&request, &all_arrived, MPI_STATUS_IGNORE) == MPI_SUCCESS &&
+    internal::check_mpi(MPI_Ibarrier(errors, &request));
+    int           all_arrived = 0;
+    constexpr int n_looks = 2000; // for 10 s in all, in which the slowest rank can finish a phase
+    for (int look = 0;
+         look < n_looks && MPI_Test(&request, &all_arrived, MPI_STATUS_IGNORE) == MPI_SUCCESS &&
          all_arrived == 0;
-         ++wait)
+         ++look)
       std::this_thread::sleep_for(std::chrono::milliseconds(5));
     if (is_root() || all_arrived == 0)
       std::cerr << "mfdeal: " + message + '\n';
@@ -100,7 +101,7 @@ namespace
 } // namespace
 
 int
-main(int argc, char **argv) // NOLINT(bugprone-exception-escape): only MPI's start-up can throw here
+main(int argc, char **argv) // NOLINT(bugprone-exception-escape): only MPI itself can throw here
 {
   const Arguments arguments(argv + 1, argv + argc);
   if (const std::string text = information(arguments); !text.empty())
@@ -110,7 +111,7 @@ main(int argc, char **argv) // NOLINT(bugprone-exception-escape): only MPI's sta
   argc = 1; // PETSc, which deal.II starts, must not see the options
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv);
   MPI_Comm                                       errors = MPI_COMM_NULL;
-  MPI_Comm_dup(MPI_COMM_WORLD, &errors);
+  internal::check_mpi(MPI_Comm_dup(MPI_COMM_WORLD, &errors));
   try
     {
       run(arguments);

@@ -77,7 +77,8 @@ namespace MFD::internal
 
     // deal.II's wrapper cannot ask for connected parts. The k-way method leaves tiny parts empty.
     std::array<idx_t, METIS_NOPTIONS> options{};
-    METIS_SetDefaultOptions(options.data());
+    AssertThrow(METIS_SetDefaultOptions(options.data()) == METIS_OK,
+                ExcFailure("METIS did not start."));
     const bool use_k_way         = mesh.n_cells() / n >= 16;
     options[METIS_OPTION_CONTIG] = use_k_way && count_labels(pieces.labels()) == 1;
     auto n_cells = idx_t(mesh.n_cells()), n_parts = idx_t(n), n_weights = idx_t(1), cut = idx_t(0);

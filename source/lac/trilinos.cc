@@ -21,6 +21,23 @@ namespace MFD::internal
   {
     using GlobalOrdinal = dealii::TrilinosWrappers::types::int_type;
 
+    /// Throws if the @p code that Trilinos has returned from this @p task is an error. A positive
+    /// one is a remark.
+    void
+    check_trilinos(const int code, const char *task)
+    {
+      AssertThrow(code >= 0, ExcFailure("Trilinos could not ", task, ": error ", code, "."));
+    }
+
+    /// Applies an @p inverse. A direct solver reports its failure on some ranks only.
+    void
+    apply_inverse(const Epetra_Operator &inverse, const Epetra_Vector &rhs, Epetra_Vector &result)
+    {
+      int code = inverse.ApplyInverse(rhs, result), least = 0;
+      check_mpi(inverse.Comm().MinAll(&code, &least, 1));
+      check_trilinos(least, "apply a preconditioner");
+    }
+
     /// Epetra has no const access to its arrays.
     Epetra_CrsMatrix &
     epetra(const Matrix &matrix)
@@ -87,7 +104,7 @@ namespace MFD::internal
         Epetra_Vector b(epetra(copy->matrix).RowMap()), x(b);
         for (int i = 0; i < b.MyLength(); ++i)
           b[i] = copy->scales[i] * rhs[i];
-        copy->inverse->ApplyInverse(b, x);
+        apply_inverse(*copy->inverse, b, x);
         for (int i = 0; i < x.MyLength(); ++i)
           result[i] = copy->scales[i] * x[i];
       };
@@ -146,7 +163,7 @@ namespace MFD::internal
       true);
 
     Epetra_IntSerialDenseVector &offsets = pattern.ExpertExtractIndexOffset();
-    offsets.Size(int(lengths.size()) + 1);
+    check_trilinos(offsets.Size(int(lengths.size()) + 1), "allocate a matrix");
     const auto set_offsets = [&] {
       std::partial_sum(lengths.begin(), lengths.end(), offsets.Values() + 1);
     };
@@ -155,7 +172,7 @@ namespace MFD::internal
       allocate_large<int>(std::size_t(n_entries)), int(n_entries), pattern.ExpertExtractIndices());
     MatrixArrays arrays{offsets.Values(), pattern.ExpertExtractIndices().Values(), nullptr};
     list_columns(arrays);
-    pattern.ExpertStaticFillComplete(domain, rows);
+    check_trilinos(pattern.ExpertStaticFillComplete(domain, rows), "finish a matrix");
 
     // The new matrix shares the pattern's arrays. While its rows look empty, Epetra neither zeroes
     // nor sorts them, which it would do on one thread.
@@ -231,7 +248,9 @@ namespace MFD::internal
   {
     const Epetra_CrsMatrix &A = matrix.trilinos_matrix();
     Epetra_Vector           y(View, A.RangeMap(), result);
-    A.Multiply(false, Epetra_Vector(View, A.DomainMap(), const_cast<double *>(x)), y);
+    check_trilinos(
+      A.Multiply(false, Epetra_Vector(View, A.DomainMap(), const_cast<double *>(x)), y),
+      "multiply");
   }
 
   LinearMap
@@ -241,8 +260,8 @@ namespace MFD::internal
     return [preconditioner](const double *rhs, double *result) {
       const Epetra_Operator &inverse = preconditioner->trilinos_operator();
       Epetra_Vector          x(View, inverse.OperatorDomainMap(), result);
-      inverse.ApplyInverse(
-        Epetra_Vector(View, inverse.OperatorRangeMap(), const_cast<double *>(rhs)), x);
+      apply_inverse(
+        inverse, Epetra_Vector(View, inverse.OperatorRangeMap(), const_cast<double *>(rhs)), x);
     };
   }
 
@@ -251,14 +270,15 @@ namespace MFD::internal
   {
     const Epetra_CrsMatrix &A = matrix.trilinos_matrix();
     Epetra_Vector           with_ghosts(A.ColMap());
-    with_ghosts.Import(Epetra_Vector(View, A.DomainMap(), const_cast<double *>(x)),
-                       Epetra_Import(A.ColMap(), A.DomainMap()),
-                       Insert);
+    check_trilinos(with_ghosts.Import(Epetra_Vector(View, A.DomainMap(), const_cast<double *>(x)),
+                                      Epetra_Import(A.ColMap(), A.DomainMap()),
+                                      Insert),
+                   "import a vector");
     for (int row = 0; row < A.NumMyRows(); ++row)
       {
         int     n = 0, *columns = nullptr;
         double *entries = nullptr;
-        A.ExtractMyRowView(row, n, entries, columns);
+        check_trilinos(A.ExtractMyRowView(row, n, entries, columns), "show a row");
         for (int k = 0; k < n; ++k)
           sums[row] += std::abs(entries[k] * with_ghosts[columns[k]]);
       }
@@ -286,7 +306,7 @@ namespace MFD::internal
     copy->null_space.push_back(0); // ML wants a pointer on a rank without rows too
 
     Teuchos::ParameterList parameters;
-    ML_Epetra::SetDefaults("SA", parameters);
+    check_trilinos(ML_Epetra::SetDefaults("SA", parameters), "set up ML");
     parameters.set("aggregation: type", "Uncoupled");
     // Several functions need large aggregates, and gain most from an exact solve on them.
     parameters.set("aggregation: threshold", functions.size() == 1 ? 0.02 : 0.);
@@ -294,8 +314,10 @@ namespace MFD::internal
     parameters.set("null space: type", "pre-computed");
     parameters.set("null space: dimension", int(functions.size()));
     parameters.set("null space: vectors", copy->null_space.data());
-    copy->inverse =
-      std::make_unique<ML_Epetra::MultiLevelPreconditioner>(epetra(copy->matrix), parameters);
+    auto multigrid = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(
+      epetra(copy->matrix), parameters, false);
+    check_trilinos(multigrid->ComputePreconditioner(), "build ML's levels");
+    copy->inverse = std::move(multigrid);
     return unscaled(copy);
   }
 

@@ -167,7 +167,8 @@ namespace MFD::CLI
   peak_memory_mb()
   {
     rusage usage{};
-    getrusage(RUSAGE_SELF, &usage);
+    AssertThrow(getrusage(RUSAGE_SELF, &usage) == 0,
+                ExcFailure("The system does not tell the memory in use."));
     return global_max(double(usage.ru_maxrss) / 1024, MPI_COMM_WORLD);
   }
 

@@ -24,6 +24,8 @@ namespace MFD::internal
     /// The last byte that the child sends says what the others are.
     constexpr char is_mesh = 'm', is_error = 'e';
 
+    /// Silences this process, and limits it to what the reading of an honest file of this size
+    /// takes.
     void
     limit_child(const std::uintmax_t file_size)
     {
@@ -31,23 +33,30 @@ namespace MFD::internal
         static_cast<void>(std::signal(signal, SIG_DFL));
       const int nowhere = open("/dev/null", O_RDWR);
       for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
-        dup2(nowhere, stream);
+        AssertThrow(dup2(nowhere, stream) == stream, ExcFailure("the reader cannot be silenced."));
 
       const auto limit = [](const auto resource, const rlim_t value) {
-        const rlimit both{value, value};
-        setrlimit(resource, &both);
+        rlimit       now{};
+        const bool   is_known = getrlimit(resource, &now) == 0;
+        const rlimit both{std::min(value, now.rlim_max), std::min(value, now.rlim_max)};
+        AssertThrow(is_known && setrlimit(resource, &both) == 0,
+                    ExcFailure("the reader cannot be limited."));
       };
       limit(RLIMIT_CORE, 0);
-      limit(RLIMIT_CPU, 5 + file_size / 50'000);
+      // Both are many times what the slowest reader needs for a well compressed file.
+      constexpr rlim_t                  least_seconds = 5, bytes_per_second = 50'000;
+      [[maybe_unused]] constexpr rlim_t least_memory = rlim_t(1) << 30U, memory_per_byte = 2000;
+      limit(RLIMIT_CPU, least_seconds + file_size / bytes_per_second);
 #ifndef __SANITIZE_ADDRESS__
       rlim_t pages = 0;
       if (std::ifstream("/proc/self/statm") >> pages)
-        limit(RLIMIT_AS, pages * sysconf(_SC_PAGESIZE) + (rlim_t(1) << 30U) + 2000 * file_size);
+        limit(RLIMIT_AS,
+              pages * sysconf(_SC_PAGESIZE) + least_memory + memory_per_byte * file_size);
 #endif
     }
 
     [[noreturn]] void
-    run_child(const int pipe, const std::function<RawMesh()> &read)
+    run_child(const int pipe, const std::uintmax_t file_size, const std::function<RawMesh()> &read)
     {
       std::vector<char> answer;
       const auto        fail = [&](const std::string &cause) {
@@ -56,6 +65,7 @@ namespace MFD::internal
       };
       try
         {
+          limit_child(file_size);
           answer = dealii::Utilities::pack(read(), false);
           answer.push_back(is_mesh);
         }
@@ -103,8 +113,7 @@ namespace MFD::internal
     if (child == 0)
       {
         close(ends[0]);
-        limit_child(file_size);
-        run_child(ends[1], read);
+        run_child(ends[1], file_size, read);
       }
     close(ends[1]);
 
