@@ -126,6 +126,11 @@ namespace MFD::internal
       {
         error = concatenate('f', summary(exception));
       }
+    catch (...)
+      {
+        error = concatenate(
+          "fRank ", this_rank(communicator), " threw something that is no std::exception.");
+      }
     const double first_failed =
       -global_max(error.empty() ? -HUGE_VAL : -this_rank(communicator), communicator);
     if (std::isinf(first_failed))

@@ -292,6 +292,7 @@ namespace MFD::internal
                  improve,
                  reference,
                  settings,
+                 mesh.communicator(),
                  settings.max_iterations,
                  convergence);
         convergence.require_accuracy(settings);

@@ -40,19 +40,18 @@ namespace MFD::internal
                   "The ",
                   to_string(method),
                   " method has no wells and no time steps: use the mixed or the nodal method."));
-    check_boundary_ids(mesh, problem);
-  }
-
-  template <int dim>
-  void
-  check_boundary_ids(const Mesh<dim> &mesh, const Problem<dim> &problem)
-  {
     if (problem.boundary_conditions.empty())
       return;
     const std::set<BoundaryId> known = mesh.boundary_ids();
     for (const auto &[id, condition] : problem.boundary_conditions)
-      AssertThrow(known.count(id) > 0,
-                  ExcInput("The mesh has no boundary id ", id, ". Known: ", join(known), "."));
+      check_boundary_id(known, id);
+  }
+
+  void
+  check_boundary_id(const std::set<BoundaryId> &known, const BoundaryId id)
+  {
+    AssertThrow(known.count(id) > 0,
+                ExcInput("The mesh has no boundary id ", id, ". Known: ", join(known), "."));
   }
 
   template <int dim>
@@ -95,7 +94,6 @@ namespace MFD::internal
   }
 
 #define INSTANTIATE(dim)                                                     \
-  template void check_boundary_ids(const Mesh<dim> &, const Problem<dim> &); \
   template void check_task(                                                  \
     const Mesh<dim> &, const Problem<dim> &, Method, const Settings<dim> &); \
   template double conclude(                                                  \

@@ -6,10 +6,9 @@
 // What all methods do first and last. All functions are collective.
 namespace MFD::internal
 {
-  /// Throws if the @p problem names a boundary id that the @p mesh lacks.
-  template <int dim>
+  /// Throws unless @p id is among the @p known boundary ids. Not collective.
   void
-  check_boundary_ids(const Mesh<dim> &mesh, const Problem<dim> &problem);
+  check_boundary_id(const std::set<BoundaryId> &known, BoundaryId id);
 
   /// Throws if the settings are bad, or the problem does not fit the mesh or the method.
   template <int dim>

@@ -19,6 +19,7 @@ namespace MFD
                    const Method         method,
                    const Settings<dim> &settings)
       : SystemSolver<dim>(mesh, problem, method, settings)
+      , boundary_ids(mesh.boundary_ids())
     {
       if (problem.transient)
         stepper.emplace(*this);
@@ -32,6 +33,10 @@ namespace MFD
       AssertThrow(!stepper, ExcInput("This problem is transient: solve it by Solver::advance()."));
       return this->solve(start, is_last);
     }
+
+    /// Known beforehand, so that no set function communicates: a callback that calls them may throw
+    /// on one rank.
+    const std::set<BoundaryId> boundary_ids;
 
     std::optional<TimeStepper<dim>> stepper;
   };
@@ -66,13 +71,12 @@ namespace MFD
   void
   Solver<dim>::set_boundary_condition(const BoundaryId id, const BoundaryCondition<dim> &condition)
   {
-    Problem<dim> changed = problem();
+    check_boundary_id(implementation->boundary_ids, id);
+    Problem<dim> &changed = implementation->model.change(Implementation::Part::conditions);
     // The implicit default would change with the first condition.
-    changed.default_condition       = problem().condition(dealii::numbers::invalid_boundary_id);
+    changed.default_condition =
+      BoundaryCondition<dim>(changed.condition(dealii::numbers::invalid_boundary_id));
     changed.boundary_conditions[id] = condition;
-    if (problem().boundary_conditions.count(id) == 0)
-      check_boundary_ids(dof_handler().mesh(), changed);
-    implementation->model.change(Implementation::Part::conditions) = std::move(changed);
   }
 
   template <int dim>

@@ -2,6 +2,8 @@
 
 #include <mfdeal/base/exceptions.h>
 
+#include "base/communication.h"
+
 namespace MFD::internal
 {
   void
@@ -22,6 +24,7 @@ namespace MFD::internal
            const std::function<unsigned int(const Goal &)> &improve,
            const double                                     reference,
            const LinearSolverSettings                      &settings,
+           MPI_Comm                                         communicator,
            const unsigned int                               most_iterations,
            Convergence                                     &state)
   {
@@ -33,7 +36,8 @@ namespace MFD::internal
     // One run of a Krylov method in double precision cannot gain more.
     constexpr double least_reduction = 1e-14;
 
-    Defect previous{HUGE_VAL, 0, HUGE_VAL};
+    const bool reports = on_any_rank(bool(settings.progress), communicator);
+    Defect     previous{HUGE_VAL, 0, HUGE_VAL};
     for (double margin = 0.9;; margin = 0.5)
       {
         const Defect &now = state.defect = measure();
@@ -52,8 +56,11 @@ namespace MFD::internal
           return value > 0 ? std::max(margin * limit / value, least_reduction) : HUGE_VAL;
         };
         const auto report = [&](const unsigned int step, const double gain) {
-          if (settings.progress)
-            settings.progress(state.iterations + step, state.residual * gain);
+          if (reports)
+            collectively(communicator, [&] {
+              if (settings.progress)
+                settings.progress(state.iterations + step, state.residual * gain);
+            });
         };
         previous = now;
         state.iterations += improve({reduction(error_limit, now.error),

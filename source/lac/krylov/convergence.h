@@ -2,6 +2,8 @@
 
 #include <mfdeal/lac/linear_solver_settings.h>
 
+#include <mpi.h>
+
 #include <cmath>
 
 // The stopping rule. doc/linear-solvers.md gives its reasons.
@@ -72,6 +74,7 @@ namespace MFD::internal
            const std::function<unsigned int(const Goal &)> &improve,
            double                                           reference,
            const LinearSolverSettings                      &settings,
+           MPI_Comm                                         communicator,
            unsigned int                                     most_iterations,
            Convergence                                     &state);
 } // namespace MFD::internal

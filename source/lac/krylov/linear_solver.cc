@@ -97,8 +97,13 @@ namespace MFD::internal
           is_hopeless = outcome.has_given_up;
           return outcome.steps;
         };
-        converge(
-          [&] { return equations.measure(residual); }, improve, reference, settings, limit, state);
+        converge([&] { return equations.measure(residual); },
+                 improve,
+                 reference,
+                 settings,
+                 residual.get_mpi_communicator(),
+                 limit,
+                 state);
         // A stronger preconditioner cannot help where rounding limits the flows.
         const bool is_cut_short = is_hopeless || state.iterations >= limit;
         const bool is_good =

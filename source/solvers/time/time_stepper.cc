@@ -40,8 +40,10 @@ namespace MFD::internal
                          const DataSetter &set_data,
                          const Start      &start)
   {
-    if (set_data)
-      set_data(end);
+    collectively(solver.dof_handler.mesh().communicator(), [&] {
+      if (set_data)
+        set_data(end);
+    });
     step.peak_flow = peak_flow;
     solver.model.set_step(std::move(step));
     Solution<dim> solution = solver.solve(start ? &*start : nullptr);
