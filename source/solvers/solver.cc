@@ -62,6 +62,13 @@ namespace MFD
 
   template <int dim>
   void
+  Solver<dim>::set_diffusion(const TensorCoefficient<dim> &diffusion)
+  {
+    implementation->model.change(Implementation::Part::diffusion).diffusion = diffusion;
+  }
+
+  template <int dim>
+  void
   Solver<dim>::set_source(const ScalarCoefficient<dim> &source)
   {
     implementation->model.change(Implementation::Part::source).source = source;

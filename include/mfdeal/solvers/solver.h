@@ -18,9 +18,9 @@ namespace MFD
    *     solution = solver.solve(solution);
    *
    * Each result is that of MFD::solve() on problem(). The matrix and its preconditioner are built
-   * once, and again only if a new condition changes the Dirichlet faces or a Robin coefficient.
-   * The data are read by the constructor, and by the first solve after they were set: so after
-   * changing the time of a dealii::Function, set it again.
+   * once, and again only for a new K, or if a condition changes the Dirichlet faces or a Robin
+   * coefficient. The data are read by the constructor, and by the first solve after they were set:
+   * so after changing the time of a dealii::Function, set it again.
    *
    * With Problem::transient it steps through time instead:
    *
@@ -56,6 +56,12 @@ namespace MFD
 
     /// Destructor.
     ~Solver();
+
+    /// Replaces Problem::diffusion. The unknowns stay, so an earlier solution still serves as a
+    /// start, and in time the state stays too. All else is read and built anew by the next solve.
+    /// In time, a cell with K = 0 has no state, and must keep that K.
+    void
+    set_diffusion(const TensorCoefficient<dim> &diffusion);
 
     /// Replaces Problem::source.
     void

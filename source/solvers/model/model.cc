@@ -52,6 +52,8 @@ namespace MFD::internal
     unread = Part(int(global_max(int(unread), dof_handler.mesh().communicator())));
     if (unread == Part::none)
       return;
+    if (unread >= Part::diffusion)
+      update_rock();
     if (levels == FreeLevels::found)
       update_pieces();
     if (unread >= Part::source)
@@ -62,6 +64,28 @@ namespace MFD::internal
       }
     update_terms();
     unread = Part::none;
+  }
+
+  template <int dim>
+  void
+  Model<dim>::update_rock()
+  {
+    auto       fresh       = std::make_unique<Rock>(*this);
+    const auto is_inactive = [](const Rock &of, const Index c) {
+      return !of.data.seals.is_active(c) && of.data.seals.statuses()[c] == CellStatus::inactive;
+    };
+    const Mesh<dim> &mesh = dof_handler.mesh();
+    collectively(mesh.communicator(), [&] {
+      for (Index c = 0; c < mesh.n_cells() && given.transient; ++c)
+        AssertThrow(is_inactive(*fresh, c) || !is_inactive(*rock, c),
+                    ExcNotApplicable("Cell ",
+                                     mesh.global_index(c),
+                                     " had K = 0, so it has no u that the time steps could go on "
+                                     "from. Give it a small K from the start."));
+    });
+    fresh->data.step = std::move(rock->data.step);
+    rock             = std::move(fresh);
+    ++matrix_changes;
   }
 
   /// The source is shifted on floating pieces and dropped on those that are cut off, so it may have

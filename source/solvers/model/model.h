@@ -19,7 +19,8 @@ namespace MFD::internal
 
       /// The boundary conditions, the wells' controls and the mean gradient.
       conditions,
-      source
+      source,
+      diffusion
     };
 
     /// Who decides the constant in u on a piece where no data do.
@@ -128,6 +129,8 @@ namespace MFD::internal
       Terms<dim>                           terms;
     };
 
+    void
+    update_rock();
     void
     update_pieces();
     void
