@@ -40,6 +40,11 @@ namespace MFD::internal
                   "The ",
                   to_string(method),
                   " method has no wells and no time steps: use the mixed or the nodal method."));
+    AssertThrow(problem.connections.empty() || method == Method::nodal || method == Method::mixed,
+                ExcNotApplicable(
+                  "The ",
+                  to_string(method),
+                  " method has no connections between cells: use the mixed or the nodal method."));
     if (problem.boundary_conditions.empty())
       return;
     const std::set<BoundaryId> known = mesh.boundary_ids();

@@ -19,6 +19,35 @@ namespace MFD::internal
       return [&data](const CellAccessor<dim> &cell) { return data.diffusion[cell.index()]; };
     }
 
+    /// The entries of the terms' blocks in far columns and free rows.
+    template <int dim>
+    std::vector<ExtraElement>
+    far_elements(const Model<dim> &model)
+    {
+      std::vector<ExtraElement> elements;
+      for (const MatrixBlock &block : model.term_matrix().blocks)
+        if (!block.far_columns.empty())
+          {
+            ExtraElement &element = elements.emplace_back();
+            for (const FarWeight &column : block.far_columns)
+              element.dofs.push_back(column.dof);
+            std::vector<double> factors;
+            for (Index i = 0; i < block.dofs.size(); ++i)
+              if (!model.fixed().is_fixed[block.dofs[i]])
+                {
+                  element.dofs.push_back(
+                    model.method().dof_handler.partitioner()->local_to_global(block.dofs[i]));
+                  factors.push_back(block.far_factors[i]);
+                }
+            const Index n_far = block.far_columns.size();
+            element.matrix.reinit(element.dofs.size(), element.dofs.size());
+            for (Index i = 0; i < factors.size(); ++i)
+              for (Index j = 0; j < n_far; ++j)
+                element.matrix(n_far + i, j) = factors[i] * block.far_columns[j].weight;
+          }
+      return elements;
+    }
+
     /// A FaceMatrix pays with more than two modes on the average face. Collective.
     template <int dim>
     bool
@@ -68,11 +97,14 @@ namespace MFD::internal
     const Discretization<dim>  &method   = model.method();
     const LinearSolverSettings &settings = method.settings.solver;
     const Anisotropy anisotropy          = Anisotropy::of(method.mesh, cell_diffusion(method.data));
-    // The smoothers for thin cells and the factorization need scalar rows.
-    const bool in_blocks =
-      !anisotropy.is_thin && !settings.direct && has_mostly_warped_faces(method.dof_handler);
+    const std::vector<ExtraElement> extra = far_elements(model);
+    // The smoothers for thin cells, the factorization and entries between far cells need scalar
+    // rows.
+    const bool in_blocks = !anisotropy.is_thin && !settings.direct &&
+                           has_mostly_warped_faces(method.dof_handler) &&
+                           !on_any_rank(!extra.empty(), method.mesh.communicator());
     CellBalance<dim> cells(
-      method, model.fixed(), model.term_matrix().blocks, assemble_matrix(in_blocks));
+      method, model.fixed(), model.term_matrix().blocks, assemble_matrix(in_blocks, extra));
 
     const std::optional<SparseRows> rows =
       in_blocks ? std::nullopt : std::optional(rows_of(scalar_matrix));
@@ -102,7 +134,7 @@ namespace MFD::internal
   /// the load alone.
   template <int dim>
   std::vector<double>
-  LinearSystem<dim>::assemble_matrix(const bool in_blocks)
+  LinearSystem<dim>::assemble_matrix(const bool in_blocks, const std::vector<ExtraElement> &extra)
   {
     const DoFHandler<dim> &dof_handler = model.method().dof_handler;
     reset_constraints(
@@ -113,7 +145,7 @@ namespace MFD::internal
 
     dealii::TrilinosWrappers::MPI::Vector load;
     if (!in_blocks || is_shown)
-      assemble(dof_handler, constraints, worker(), scalar_matrix, load);
+      assemble_with(dof_handler, constraints, worker(), extra, &scalar_matrix, &load);
     if (in_blocks)
       assemble(dof_handler, constraints, worker(), block_matrix, load);
     return large_copy(load);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lac/assembly/extra_elements.h"
 #include "lac/krylov/linear_solver.h"
 #include "lac/multigrid/thin_cells/anisotropy.h"
 #include "lac/trilinos.h"
@@ -62,7 +63,7 @@ namespace MFD::internal
     void
     build(Statistics &statistics);
     std::vector<double>
-    assemble_matrix(bool in_blocks);
+    assemble_matrix(bool in_blocks, const std::vector<ExtraElement> &extra);
     CellWorker<dim>
     worker() const;
     LinearSolver::Choices

@@ -108,8 +108,8 @@ namespace MFD
     /// The mean of the flux -K grad u on each cell.
     std::vector<Tensor<1, dim>> fluxes;
 
-    /// Each cell's integral of g - c u - beta . grad u - s du/dt, and the flow from its wells,
-    /// which the outflow should balance.
+    /// Each cell's integral of g - c u - beta . grad u - s du/dt, and the flow from its wells and
+    /// connections, which the outflow should balance.
     std::vector<double> net_sources;
 
     /// From the nodal method and finite elements: the value at each vertex of the mesh.
@@ -179,6 +179,13 @@ namespace MFD
     /// @cond INTERNAL
     /// Of the mesh that was solved on; 0 in a solution that a user has filled in.
     std::uint64_t mesh_fingerprint = 0;
+    /// @endcond
+
+    /// The flow through each of Problem::connections, from its first cell to its second; the same
+    /// on all ranks.
+    std::vector<double> connection_flows;
+
+    /// @cond INTERNAL
 
     /// Whether nothing shows that this is the solution on another mesh.
     bool

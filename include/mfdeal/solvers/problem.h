@@ -2,6 +2,7 @@
 
 #include <mfdeal/local/barrier.h>
 #include <mfdeal/numerics/errors.h>
+#include <mfdeal/solvers/connection.h>
 #include <mfdeal/solvers/well.h>
 
 namespace MFD
@@ -127,6 +128,9 @@ namespace MFD
 
     /// If set, s du/dt joins the equation, and Solver::advance() solves it.
     std::optional<Transient<dim>> transient = {};
+
+    /// Conduits between cells; the same list on all ranks. Only the mimetic methods take them.
+    std::vector<Connection> connections = {};
 
     /// The condition that holds on the boundary part @p id.
     const BoundaryCondition<dim> &

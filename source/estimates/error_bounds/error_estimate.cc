@@ -53,6 +53,8 @@ namespace MFD
                   const Solution<dim>       &mixed)
     {
       AssertThrow(!problem.transient, ExcNotApplicable("The error bound is for steady problems."));
+      AssertThrow(problem.connections.empty(),
+                  ExcNotApplicable("The error bound does not cover connections between cells."));
       const Mesh<dim> &fine = mesh.finest();
       check_solution(fine, mixed);
       CellData<dim> data(fine, problem);

@@ -1,6 +1,7 @@
 #include <mfdeal/lac/assemble.h>
 
 #include "assembler.h"
+#include "extra_elements.h"
 
 namespace MFD
 {
@@ -11,46 +12,53 @@ namespace MFD
     using Constraints    = dealii::AffineConstraints<double>;
     using TrilinosVector = dealii::TrilinosWrappers::MPI::Vector;
 
-    /// Assembles whichever of @p matrix and @p rhs is not null.
-    template <int dim>
-    void
-    assemble_parts(const DoFHandler<dim> &dof_handler,
-                   const Constraints     &constraints,
-                   const CellWorker<dim> &worker,
-                   Matrix *const          matrix,
-                   TrilinosVector *const  rhs)
-    {
-      require_mpi();
-      AssertThrow(worker, ExcInput("The cell worker is empty."));
-      const Mesh<dim> &mesh = dof_handler.mesh();
-      const Assembler  assembler(
-        dof_handler.partitioner(),
-        mesh.n_cells(),
-        [&](const Index c, std::vector<DoFIndex> &dofs) {
-          DoFCellAccessor<dim>(dof_handler, c).get_dof_indices(dofs);
-        },
-        constraints);
-      const MatrixArrays arrays =
-        matrix != nullptr ? assembler.make_pattern(*matrix) : MatrixArrays{};
-      if (rhs != nullptr)
-        rhs->reinit(dof_handler.locally_owned_dofs(), mesh.communicator());
-      try
-        {
-          assembler.sum(
-            [&dof_handler, worker](const Index c, CellSystem &local) {
-              worker({dof_handler, c}, local.matrix, local.rhs);
-            },
-            matrix != nullptr ? &arrays : nullptr,
-            rhs != nullptr ? rhs->begin() : nullptr);
-        }
-      catch (...)
-        {
-          if (matrix != nullptr)
-            matrix->clear(); // some entries were never set
-          throw;
-        }
-    }
   } // namespace
+
+  template <int dim>
+  void
+  internal::assemble_with(const DoFHandler<dim>           &dof_handler,
+                          const Constraints               &constraints,
+                          const CellWorker<dim>           &worker,
+                          const std::vector<ExtraElement> &extra,
+                          Matrix *const                    matrix,
+                          TrilinosVector *const            rhs)
+  {
+    require_mpi();
+    AssertThrow(worker, ExcInput("The cell worker is empty."));
+    const Mesh<dim> &mesh = dof_handler.mesh();
+    const Assembler  assembler(
+      dof_handler.partitioner(),
+      mesh.n_cells() + extra.size(),
+      [&](const Index c, std::vector<DoFIndex> &dofs) {
+        if (c < mesh.n_cells())
+          DoFCellAccessor<dim>(dof_handler, c).get_dof_indices(dofs);
+        else
+          dofs = extra[c - mesh.n_cells()].dofs;
+      },
+      constraints);
+    const MatrixArrays arrays =
+      matrix != nullptr ? assembler.make_pattern(*matrix) : MatrixArrays{};
+    if (rhs != nullptr)
+      rhs->reinit(dof_handler.locally_owned_dofs(), mesh.communicator());
+    try
+      {
+        assembler.sum(
+          [&, worker](const Index c, CellSystem &local) {
+            if (c < mesh.n_cells())
+              worker({dof_handler, c}, local.matrix, local.rhs);
+            else
+              local.matrix = extra[c - mesh.n_cells()].matrix;
+          },
+          matrix != nullptr ? &arrays : nullptr,
+          rhs != nullptr ? rhs->begin() : nullptr);
+      }
+    catch (...)
+      {
+        if (matrix != nullptr)
+          matrix->clear(); // some entries were never set
+        throw;
+      }
+  }
 
   template <int dim>
   void
@@ -60,7 +68,7 @@ namespace MFD
            Matrix                &matrix,
            TrilinosVector        &rhs)
   {
-    assemble_parts(dof_handler, constraints, worker, &matrix, &rhs);
+    assemble_with(dof_handler, constraints, worker, {}, &matrix, &rhs);
   }
 
   template <int dim>
@@ -70,7 +78,7 @@ namespace MFD
            const CellWorker<dim> &worker,
            Matrix                &matrix)
   {
-    assemble_parts(dof_handler, constraints, worker, &matrix, nullptr);
+    assemble_with(dof_handler, constraints, worker, {}, &matrix, nullptr);
   }
 
   template <int dim>
@@ -80,10 +88,16 @@ namespace MFD
            const CellWorker<dim> &worker,
            TrilinosVector        &rhs)
   {
-    assemble_parts(dof_handler, constraints, worker, nullptr, &rhs);
+    assemble_with(dof_handler, constraints, worker, {}, nullptr, &rhs);
   }
 
 #define INSTANTIATE(dim)                                                              \
+  template void internal::assemble_with(const DoFHandler<dim> &,                      \
+                                        const Constraints &,                          \
+                                        const CellWorker<dim> &,                      \
+                                        const std::vector<ExtraElement> &,            \
+                                        Matrix *,                                     \
+                                        TrilinosVector *);                            \
   template void assemble(const DoFHandler<dim> &,                                     \
                          const Constraints &,                                         \
                          const CellWorker<dim> &,                                     \

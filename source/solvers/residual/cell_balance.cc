@@ -101,9 +101,16 @@ namespace MFD::internal
         sums.local_element(row) -= value;
     for (const MatrixBlock &block : blocks)
       for (Index i = 0; i < block.dofs.size(); ++i)
-        for (Index j = 0; j < block.dofs.size(); ++j)
-          if (!fixed.is_fixed[block.dofs[j]] && method.one[block.dofs[j]])
-            sums.local_element(block.dofs[i]) += block.entries(i, j);
+        {
+          double sum = 0;
+          for (Index j = 0; j < block.dofs.size(); ++j)
+            if (!fixed.is_fixed[block.dofs[j]] && method.one[block.dofs[j]])
+              sum += block.entries(i, j);
+          for (const FarWeight &column : block.far_columns)
+            if (column.is_one)
+              sum += block.far_factors[i] * column.weight;
+          sums.local_element(block.dofs[i]) += sum;
+        }
     add_ghosts(sums);
     for (const auto &[dof, value] : fixed.values)
       sums.local_element(dof) = 0;

@@ -7,20 +7,42 @@
 
 namespace MFD::internal
 {
-  /// Entries that a term adds to the matrix, among some degrees of freedom of one owned cell.
+  /// The weight of a free degree of freedom that may belong to any cell on any rank.
+  struct FarWeight
+  {
+    bool
+    operator==(const FarWeight &other) const
+    {
+      return dof == other.dof && weight == other.weight;
+    }
+
+    DoFIndex dof;
+    double   weight;
+
+    /// Whether the constant function is 1 there.
+    bool is_one;
+  };
+
+  /// Entries that a term adds to the matrix, in the rows of some degrees of freedom of one owned
+  /// cell.
   struct MatrixBlock
   {
     bool
     operator==(const MatrixBlock &other) const
     {
-      return dofs == other.dofs && entries == other.entries;
+      return dofs == other.dofs && entries == other.entries && far_factors == other.far_factors &&
+             far_columns == other.far_columns;
     }
 
     Index cell;
 
-    /// Local numbers.
+    /// Local numbers, and the entries among them.
     std::vector<Index> dofs;
     FullMatrix<double> entries;
+
+    /// Further entries, if any: row i has far_factors[i] times the weight in each of these columns.
+    std::vector<double>    far_factors = {};
+    std::vector<FarWeight> far_columns = {};
   };
 
   /// The block of a @p conductance between the point of a @p source and the outside.

@@ -1,6 +1,7 @@
 #include "terms.h"
 
 #include "boundary_term.h"
+#include "connection_term.h"
 #include "grounding_term.h"
 #include "solvers/wells/well_term.h"
 #include "volume_term.h"
@@ -25,6 +26,8 @@ namespace MFD::internal
     terms.push_back(std::make_unique<GroundingTerm<dim>>(pieces));
     if (!method.problem.wells.empty())
       terms.push_back(std::make_unique<WellTerm<dim>>(method));
+    if (on_any_rank(!method.problem.connections.empty(), method.mesh.communicator()))
+      terms.push_back(std::make_unique<ConnectionTerm<dim>>(method, connectivity_of(terms)));
     return terms;
   }
 
