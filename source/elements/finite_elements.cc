@@ -420,7 +420,7 @@ namespace MFD::internal
         const auto       multigrid = [&] { return as_linear_map(default_multigrid(matrix)); };
         const SparseRows rows      = rows_of(matrix);
         LinearSolver     solver(
-          rows, {character(mesh, task.problem), dim, multigrid}, task.settings.solver);
+          rows, {character(mesh, task.problem), dim, {"ML", multigrid}}, task.settings.solver);
         AssembledEquations equations(matrix, rhs, solver.inverse_diagonal());
 
         for (const DoFIndex dof : owned)
@@ -428,6 +428,7 @@ namespace MFD::internal
         convergence = solver.solve(equations);
         convergence.defect.loss /= scale;
         statistics.preconditioner_seconds = solver.take_preconditioner_seconds();
+        statistics.preconditioner         = solver.preconditioner_name();
         statistics.unknowns               = matrix.m();
         statistics.matrix_entries =
           GlobalIndex(global_sum(rows.offsets[rows.n_rows], mesh.communicator()));

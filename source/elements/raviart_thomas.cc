@@ -299,6 +299,7 @@ namespace MFD::internal
         constraints.distribute(x);
         ghosted = x;
 
+        statistics.preconditioner = "ML";
         statistics.unknowns       = matrix.m();
         statistics.matrix_entries = matrix.n_nonzero_elements();
         discount_constrained_rows(

@@ -196,7 +196,8 @@ namespace MFD::internal
                                multigrid_cycle(method.dof_handler, block_matrix.blocks(), diffusion, anisotropy) :
                                multigrid_cycle(method.dof_handler, rows_of(scalar_matrix), diffusion, anisotropy);
     };
-    LinearSolver::Choices choices{character(method.mesh, method.problem), dim, multigrid};
+    LinearSolver::Choices choices{
+      character(method.mesh, method.problem), dim, {"multigrid", multigrid}};
     if (!model.term_matrix().is_definite && choices.character == Character::symmetric)
       choices.character = Character::mildly_advective; // which takes GMRES
     if (anisotropy.is_thin && anisotropy.is_layered &&
@@ -252,6 +253,7 @@ namespace MFD::internal
     statistics.unknowns               = method.dof_handler.n_dofs() - solvable->n_fixed;
     statistics.matrix_entries         = solvable->n_entries - solvable->n_fixed;
     statistics.iterations             = state.iterations;
+    statistics.preconditioner         = solver.preconditioner_name();
     statistics.residual               = state.residual;
     statistics.preconditioner_seconds = solver.take_preconditioner_seconds();
     statistics.solve_seconds += stopwatch.lap();

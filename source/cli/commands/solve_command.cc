@@ -51,7 +51,9 @@ namespace MFD::CLI
             " matrix entries");
       print("solver",
             report["iterations"],
-            " iterations, relative residual ",
+            " iterations with ",
+            report["preconditioner"].get<std::string>(),
+            ", relative residual ",
             scientific(report["residual"]));
       print("u", "from ", rounded(report["minimum"], 6), " to ", rounded(report["maximum"], 6));
       if (report.contains("errors"))

@@ -114,6 +114,7 @@ namespace MFD::CLI
                                      {"unknowns", statistics.unknowns},
                                      {"matrix_entries", statistics.matrix_entries},
                                      {"iterations", statistics.iterations},
+                                     {"preconditioner", statistics.preconditioner},
                                      {"residual", statistics.residual},
                                      {"minimum", minimum},
                                      {"maximum", maximum},

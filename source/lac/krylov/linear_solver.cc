@@ -34,18 +34,26 @@ namespace MFD::internal
                       const double                       n_rows,
                       const Choices                     &choices)
   {
+    // In 3D such a factorization takes a few gigabytes and minutes. The partial one has a third of
+    // each separator, so it takes 4 times the rows in that memory, and about a fortieth of the
+    // time.
     constexpr double most_rows_to_factorize_unasked = 300'000;
-    // Nested dissection, as measured on boxes.
-    const double cost = choices.dimension == 3 ? 0.013 * n_rows : 0.15 * std::sqrt(n_rows);
+    constexpr double partial_rows_factor = 4, partial_cost_factor = 1. / 40;
+    // Nested dissection takes n^2 operations in 3D and n^1.5 in 2D. The factors were measured on
+    // boxes.
+    constexpr double cost_per_row_in_3d = 0.013, cost_per_root_in_2d = 0.15;
+    const double     cost = choices.dimension == 3 ? cost_per_row_in_3d * n_rows :
+                                                     cost_per_root_in_2d * std::sqrt(n_rows);
     if (settings.direct || n_rows <= most_rows_to_factorize_unasked)
-      reserves.push_back({[rows] { return factorization(rows()); }, cost});
+      reserves.push_back({"factorization", [rows] { return factorization(rows()); }, cost});
     if (!settings.direct && choices.reduced_factorization &&
-        n_rows <= 4 * most_rows_to_factorize_unasked)
-      reserves.push_back({choices.reduced_factorization, cost / 40});
+        n_rows <= partial_rows_factor * most_rows_to_factorize_unasked)
+      reserves.push_back(
+        {"partial factorization", choices.reduced_factorization, partial_cost_factor * cost});
     if (!settings.direct && character != Character::symmetric)
-      reserves.push_back({[rows] { return incomplete_factorization(rows()); }, HUGE_VAL});
+      reserves.push_back({"ILU", [rows] { return incomplete_factorization(rows()); }, HUGE_VAL});
     if (!settings.direct && character != Character::advective)
-      reserves.push_back({choices.multigrid, 0});
+      reserves.push_back(choices.multigrid);
     build_next_preconditioner();
   }
 
@@ -56,9 +64,10 @@ namespace MFD::internal
     for (bool is_built = false; !is_built;)
       try
         {
-          const Factory build = std::move(reserves.back().build);
+          const Candidate next = std::move(reserves.back());
           reserves.pop_back();
-          preconditioner = build();
+          preconditioner = next.build();
+          name           = next.name;
           is_built       = true;
         }
       catch (const ExcFailure &)
@@ -75,8 +84,9 @@ namespace MFD::internal
     Vector       residual, correction;
     const double reference = equations.start(residual);
     set_to_zero(correction, residual.get_partitioner());
-    const LinearMap    multiply = [&](const double *x, double *y) { equations.multiply(x, y); };
-    const unsigned int trial    = character == Character::symmetric ? 300 : 180;
+    const LinearMap multiply = [&](const double *x, double *y) { equations.multiply(x, y); };
+    // A preconditioner that suits needs far fewer iterations. GMRES gets three of its restarts.
+    const unsigned int trial = character == Character::symmetric ? 300 : 180;
     Convergence        state;
     while (true)
       {

@@ -46,18 +46,25 @@ namespace MFD::internal
   class LinearSolver
   {
   public:
-    /// Builds a preconditioner.
-    using Factory = std::function<LinearMap()>;
+    /// A preconditioner that is not built yet.
+    struct Candidate
+    {
+      std::string                name;
+      std::function<LinearMap()> build;
+
+      /// What it costs, roughly, in iterations with multigrid.
+      double cost = 0;
+    };
 
     /// The preconditioners that only the caller can build, and what it knows of the matrix.
     struct Choices
     {
       Character    character;
       unsigned int dimension;
-      Factory      multigrid;
+      Candidate    multigrid;
 
       /// Empty, or a factorization of a part that is enough, and far cheaper than the whole.
-      Factory reduced_factorization = {};
+      std::function<LinearMap()> reduced_factorization = {};
     };
 
     /// Builds the first preconditioner. Collective.
@@ -80,6 +87,13 @@ namespace MFD::internal
       return weights;
     }
 
+    /// That of the preconditioner in use.
+    const std::string &
+    preconditioner_name() const
+    {
+      return name;
+    }
+
     /// The seconds that went into preconditioners since the last call.
     double
     take_preconditioner_seconds()
@@ -88,14 +102,6 @@ namespace MFD::internal
     }
 
   private:
-    struct Reserve
-    {
-      Factory build;
-
-      /// What it costs, roughly, in iterations with multigrid.
-      double cost;
-    };
-
     void
     start(const std::function<SparseRows()> &rows, double n_rows, const Choices &choices);
     void
@@ -105,9 +111,10 @@ namespace MFD::internal
     LinearSolverSettings settings;
     std::vector<double>  weights;
     LinearMap            preconditioner;
+    std::string          name;
 
     /// The preconditioners that are still to be tried, the next one last.
-    std::vector<Reserve> reserves;
-    double               seconds = 0;
+    std::vector<Candidate> reserves;
+    double                 seconds = 0;
   };
 } // namespace MFD::internal
