@@ -417,10 +417,11 @@ namespace MFD::internal
       {
         const double scale = normalize(matrix);
         rhs *= scale;
-        const auto       multigrid = [&] { return as_linear_map(default_multigrid(matrix)); };
-        const SparseRows rows      = rows_of(matrix);
-        LinearSolver     solver(
-          rows, {character(mesh, task.problem), dim, {"ML", multigrid}}, task.settings.solver);
+        const auto         multigrid = [&] { return as_linear_map(default_multigrid(matrix)); };
+        const SparseRows   rows      = rows_of(matrix);
+        LinearSolver       solver(rows,
+                            {character(mesh, task.problem), dim, {"ML", multigrid}, matrix},
+                            task.settings.solver);
         AssembledEquations equations(matrix, rhs, solver.inverse_diagonal());
 
         for (const DoFIndex dof : owned)

@@ -24,6 +24,11 @@ namespace MFD::internal
   {
     AssertThrow(settings.solver.tolerance > 0 && settings.solver.tolerance < 1,
                 ExcInput("The tolerance must lie between 0 and 1."));
+    AssertThrow(!settings.solver.preconditioner || !settings.solver.direct,
+                ExcInput("Ask for the direct solver or give a preconditioner, but not both."));
+    AssertThrow(!settings.solver.preconditioner || method != Method::rt,
+                ExcNotApplicable(
+                  "The rt method has a block system, and takes no preconditioner of your own."));
     AssertThrow(settings.stabilization, ExcInput("The stabilization must not be null."));
     AssertThrow(problem.advection.is_zero() || method == Method::nodal || method == Method::fe,
                 ExcNotApplicable(

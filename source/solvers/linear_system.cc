@@ -98,9 +98,9 @@ namespace MFD::internal
     const LinearSolverSettings &settings = method.settings.solver;
     const Anisotropy anisotropy          = Anisotropy::of(method.mesh, cell_diffusion(method.data));
     const std::vector<ExtraElement> extra = far_elements(model);
-    // The smoothers for thin cells, the factorization and entries between far cells need scalar
+    // The smoothers for thin cells, other preconditioners and entries between far cells need scalar
     // rows.
-    const bool in_blocks = !anisotropy.is_thin && !settings.direct &&
+    const bool in_blocks = !anisotropy.is_thin && !settings.direct && !settings.preconditioner &&
                            has_mostly_warped_faces(method.dof_handler) &&
                            !on_any_rank(!extra.empty(), method.mesh.communicator());
     CellBalance<dim> cells(
@@ -197,7 +197,7 @@ namespace MFD::internal
                                multigrid_cycle(method.dof_handler, rows_of(scalar_matrix), diffusion, anisotropy);
     };
     LinearSolver::Choices choices{
-      character(method.mesh, method.problem), dim, {"multigrid", multigrid}};
+      character(method.mesh, method.problem), dim, {"multigrid", multigrid}, scalar_matrix};
     if (!model.term_matrix().is_definite && choices.character == Character::symmetric)
       choices.character = Character::mildly_advective; // which takes GMRES
     if (anisotropy.is_thin && anisotropy.is_layered &&

@@ -1,6 +1,19 @@
 #pragma once
 
 #include <functional>
+#include <optional>
+#include <string>
+
+/// @cond INTERNAL
+namespace dealii::TrilinosWrappers
+{
+  class SparseMatrix;
+  namespace MPI
+  {
+    class Vector;
+  }
+} // namespace dealii::TrilinosWrappers
+/// @endcond
 
 namespace MFD
 {
@@ -9,6 +22,35 @@ namespace MFD
     /// The uncertainty of the flows, relative to the flow through the model, that is still trusted.
     inline constexpr double trusted_uncertainty = 1e-4;
   } // namespace internal
+
+  /**
+   * A preconditioner of your own, in place of the library's. No other takes over if it fails.
+   *
+   *     settings.solver.preconditioner = {"ML", [](const auto &matrix) {
+   *       const auto amg = std::make_shared<dealii::TrilinosWrappers::PreconditionAMG>();
+   *       amg->initialize(matrix);
+   *       return [amg](auto &result, const auto &rhs) { amg->vmult(result, rhs); };
+   *     }};
+   *
+   * All ranks call its functions together. If one throws, all do, provided that it has not left the
+   * others in a communication of yours.
+   */
+  struct CustomPreconditioner
+  {
+    /// Sets its first argument, which arrives as zero, to an approximate inverse times the second.
+    using Action = std::function<void(dealii::TrilinosWrappers::MPI::Vector &,
+                                      const dealii::TrilinosWrappers::MPI::Vector &)>;
+
+    /// For Statistics::preconditioner.
+    std::string name;
+
+    /// Is called with each new matrix, as Solver::matrix() describes it. That outlives the result.
+    std::function<Action(const dealii::TrilinosWrappers::SparseMatrix &)> build;
+
+    /// Whether it is symmetric and positive definite, as conjugate gradients need. Otherwise GMRES
+    /// is used.
+    bool is_symmetric = true;
+  };
 
   /// How the global linear system is solved.
   struct LinearSolverSettings
@@ -33,5 +75,8 @@ namespace MFD
     /// Whether only the dissipated energy is needed. As that errs by the square of the residual,
     /// both limits of the #tolerance give way to their roots.
     bool for_energy = false;
+
+    /// If set, it is the only one. It does not go with #direct, or with Method::rt.
+    std::optional<CustomPreconditioner> preconditioner = {};
   };
 } // namespace MFD

@@ -3,6 +3,7 @@
 #include <mfdeal/base/exceptions.h>
 
 #include "base/stopwatch.h"
+#include "custom_preconditioner.h"
 #include "krylov.h"
 #include "lac/matrices/block_rows.h"
 #include "lac/trilinos.h"
@@ -34,6 +35,14 @@ namespace MFD::internal
                       const double                       n_rows,
                       const Choices                     &choices)
   {
+    if (const std::optional<CustomPreconditioner> &custom = settings.preconditioner)
+      {
+        if (!custom->is_symmetric && character == Character::symmetric)
+          character = Character::mildly_advective; // which takes GMRES
+        reserves.push_back({custom->name, [&] { return build_custom(*custom, choices.matrix); }});
+        return build_next_preconditioner();
+      }
+
     // In 3D such a factorization takes a few gigabytes and minutes. The partial one has a third of
     // each separator, so it takes 4 times the rows in that memory, and about a fortieth of the
     // time.

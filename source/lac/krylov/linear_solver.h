@@ -63,6 +63,9 @@ namespace MFD::internal
       unsigned int dimension;
       Candidate    multigrid;
 
+      /// The same matrix for LinearSolverSettings::preconditioner, if that is set.
+      const dealii::TrilinosWrappers::SparseMatrix &matrix;
+
       /// Empty, or a factorization of a part that is enough, and far cheaper than the whole.
       std::function<LinearMap()> reduced_factorization = {};
     };
