@@ -1,5 +1,7 @@
 #include <mfdeal/local/static_condensation.h>
 
+#include "barrier_matrix.h"
+
 namespace MFD
 {
   template <int dim>
@@ -28,66 +30,10 @@ namespace MFD
       ExcInput(
         "There are ", barriers.size(), " barriers for a cell with ", cell.n_faces(), " faces."));
     mixed.reinit(cell);
-    if (std::any_of(barriers.begin(), barriers.end(), [](const Barrier &barrier) {
-          return barrier.multiplier > 1;
-        }))
-      mixed.inverse_mass_matrix(K, W, TwoPointStabilization<dim>());
-    else
-      mixed.inverse_mass_matrix(K, W, stabilization);
+    mixed.inverse_mass_matrix(K, W, stabilization);
+    internal::add_barriers(mixed, K, barriers, W);
     resistivity = dealii::invert(K);
-    for (unsigned int f = 0; f < barriers.size(); ++f)
-      if (!barriers[f].is_absent())
-        add_barrier(cell.face_index(f), barriers[f], K);
     eliminate_value(reaction);
-  }
-
-  template <int dim>
-  void
-  StaticCondensation<dim>::add_barrier(const Index                    face,
-                                       const Barrier                 &barrier,
-                                       const SymmetricTensor<2, dim> &K)
-  {
-    const auto [resistance, multiplier] = barrier;
-    AssertThrow(
-      resistance >= 0 && multiplier >= 0 && std::isfinite(multiplier),
-      ExcInput(
-        "A barrier has the resistance ", resistance, " and the multiplier ", multiplier, "."));
-    // The two-point transmissibility from the centroid to the face.
-    double conductance = 0, height = 0, surface = 0;
-    for (Index i = 0; i < mixed.n_dofs(); ++i)
-      surface += mixed.one(i) * mixed.gradient(i).norm() * mixed.cell().measure();
-    for (Index i = 0; i < mixed.n_dofs(); ++i)
-      if (mixed.face(i) == face)
-        {
-          conductance += mixed.cell().measure() * (mixed.gradient(i) * K * mixed.gradient(i));
-          height += mixed.gradient(i) * mixed.moment(i);
-        }
-    if (conductance == 0)
-      return;
-    const double area      = mixed.cell().mesh().face_measure(face),
-                 half      = conductance / std::max(std::abs(height), 1e-2 * area / surface),
-                 in_series = 0.5 * resistance / area + std::max(1 / multiplier - 1, 0.) / half;
-    for (Index i = 0; i < mixed.n_dofs(); ++i)
-      if (mixed.face(i) == face)
-        {
-          W(i, i) += std::max(multiplier - 1, 0.) * half;
-          if (in_series > 0)
-            put_in_series(i, 1 / in_series);
-        }
-  }
-
-  /// Adds 1 / @p conductance to the diagonal of W^-1 at @p mode.
-  template <int dim>
-  void
-  StaticCondensation<dim>::put_in_series(const Index mode, const double conductance)
-  {
-    const double sum = W(mode, mode) + conductance;
-    a.assign(&W(mode, 0), &W(mode, 0) + W.n());
-    for (Index i = 0; i < W.m(); ++i)
-      for (Index j = 0; j < W.n(); ++j)
-        W(i, j) -= a[i] * a[j] / sum;
-    for (Index i = 0; i < W.m(); ++i)
-      W(i, mode) = W(mode, i) = a[i] * (conductance / sum); // the same, but nothing cancels
   }
 
   template <int dim>

@@ -65,7 +65,8 @@ BOOST_AUTO_TEST_SUITE(seals)
 BOOST_AUTO_TEST_CASE(barriers_are_resistances_in_series)
 {
   Problem<3> problem = drop_along(0);
-  for (const Barrier &barrier : {Barrier{50 / K, 1}, {0, 0.1}, {0, 1e-9}, {0, 20}, {1e8 / K, 0.5}})
+  for (const Barrier &barrier :
+       {Barrier{50 / K, 1}, {0, 0.1}, {0, 1e-9}, {0, 1.3}, {0, 20}, {0, 1e7}, {1e8 / K, 0.5}})
     {
       BOOST_TEST_INFO_SCOPE(barrier.resistance << " and " << barrier.multiplier);
       problem.barriers         = across({200}, barrier);
@@ -74,12 +75,39 @@ BOOST_AUTO_TEST_CASE(barriers_are_resistances_in_series)
       const Solution<3> solution = solve(mesh, problem, Method::mixed);
       BOOST_CHECK_CLOSE_FRACTION(solution.boundary_fluxes.at(1), open_flow * 600 / length, 1e-6);
       BOOST_TEST(solution.has_trusted_flows());
-      for (Index c = 0; c < mesh.n_cells() && barrier.multiplier <= 1; ++c)
+      for (Index c = 0; c < mesh.n_cells(); ++c)
         BOOST_CHECK_CLOSE_FRACTION(solution.gradients[c][0], -(high - low) / length, 1e-4);
     }
   problem.barriers = across({200}, {50 / K, 1});
   BOOST_CHECK_CLOSE_FRACTION(
     solve(field(true), problem, Method::mixed).boundary_fluxes.at(1), open_flow * 600 / 650, 1e-6);
+}
+
+BOOST_AUTO_TEST_CASE(the_flow_rises_with_a_multiplier_and_without_a_jump)
+{
+  const Mesh<3>                      whole(make_cells<3>("box", 6, 0.2)), mesh = spread_out(whole);
+  std::mt19937                       generator(3);
+  std::vector<SymmetricTensor<2, 3>> tensors;
+  for (Index c = 0; c < whole.n_cells(); ++c)
+    tensors.push_back(K * std::lognormal_distribution(0., 2.)(generator) *
+                      dealii::unit_symmetric_tensor<3>());
+  Problem<3> problem = drop_along(0);
+  problem.diffusion  = TensorCoefficient<3>::by_cell(tensors);
+  for (unsigned int axis = 0; axis < 3; ++axis)
+    {
+      std::vector<double> flows;
+      for (const double multiplier : {0.5, 1 - 1e-6, 1., 1 + 1e-6, 1.01, 1.5, 2., 3., 10., 1e3})
+        {
+          problem.barriers = [=](const CellAccessor<3> &cell, const unsigned int f) {
+            const Tensor<1, 3> area = cell.mesh().face_area_vector(cell.face_index(f));
+            return Barrier{0, std::abs(area[axis]) > 0.7 * area.norm() ? multiplier : 1};
+          };
+          flows.push_back(solve(mesh, problem, Method::mixed, tight<3>()).boundary_fluxes.at(1));
+        }
+      BOOST_TEST(std::is_sorted(flows.begin(), flows.end()),
+                 "along " << axis << ": " << internal::join(flows));
+      BOOST_CHECK_CLOSE_FRACTION(flows[1], flows[3], 2e-6);
+    }
 }
 
 BOOST_AUTO_TEST_CASE(other_methods_and_bad_barriers_are_refused)

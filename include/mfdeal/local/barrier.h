@@ -28,6 +28,13 @@ namespace MFD
     /// negative.
     double multiplier = 1;
 
+    /// Whether both numbers are in their range.
+    bool
+    is_valid() const
+    {
+      return resistance >= 0 && multiplier >= 0 && std::isfinite(multiplier);
+    }
+
     /// Whether it changes nothing.
     bool
     is_absent() const

@@ -50,8 +50,8 @@ namespace MFD
 
     /**
      * The same with one of @p barriers on each of the cell's faces, of which the cell takes its
-     * half. The rows of a seal are zero, so constrain its face values. A multiplier above 1 brings
-     * in the two-point stabilization, with which it is exact on boxes.
+     * half. The rows of a seal are zero, so constrain its face values. The matrix is continuous in
+     * the barriers, and exact for a flow along a row of boxes.
      */
     void
     reinit(const DoFCellAccessor<dim>     &cell,
@@ -80,10 +80,6 @@ namespace MFD
     recover(const ArrayView<const double> &face_values, double source);
 
   private:
-    void
-    add_barrier(Index face, const Barrier &barrier, const SymmetricTensor<2, dim> &K);
-    void
-    put_in_series(Index mode, double conductance);
     void
     eliminate_value(double reaction);
 

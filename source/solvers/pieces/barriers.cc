@@ -80,8 +80,7 @@ namespace MFD::internal
           if (const Index face = cell.face_index(f); !cell.at_boundary(f))
             {
               const Barrier barrier = problem.barriers(cell, f);
-              AssertThrow(barrier.resistance >= 0 && barrier.multiplier >= 0 &&
-                            std::isfinite(barrier.multiplier),
+              AssertThrow(barrier.is_valid(),
                           ExcInput("A barrier at cell ",
                                    mesh.global_index(cell.index()),
                                    " has the resistance ",
