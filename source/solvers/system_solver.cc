@@ -70,7 +70,10 @@ namespace MFD::internal
     solution.statistics    = std::exchange(statistics += solution.statistics, {});
     solution.flow_uncertainty =
       defect.flow_uncertainty() + (leakage > 0 ? leakage / defect.flow : 0);
-    last_flow = model.conclude(flows, solution);
+    last_flow                = model.conclude(flows, solution);
+    const AllowedRange range = model.allowed_range();
+    solution.allowed_range   = {range.low, range.high};
+    solution.overshoot       = range.overshoot_of(value_range(dof_handler.mesh(), solution));
     return solution;
   }
 

@@ -189,6 +189,15 @@ namespace MFD
     /// on all ranks.
     std::vector<double> connection_flows;
 
+    /// From a Solver: the least and the greatest u that the maximum principle allows with the data,
+    /// in time with all data so far. An end is infinite where a source, a given flux or a well's
+    /// rate drives u toward it.
+    std::array<double, 2> allowed_range = {-HUGE_VAL, HUGE_VAL};
+
+    /// How far value_range() leaves that range, over its width. An infinite end counts as the
+    /// solution's own.
+    double overshoot = 0;
+
     /// @cond INTERNAL
 
     /// Whether nothing shows that this is the solution on another mesh.

@@ -35,7 +35,7 @@ namespace MFD::CLI
               if (is_element)
                 domain.triangulation();
               const Solution<dim> solution = solve(mesh, problem, method, settings);
-              run                          = describe(domain, mesh, problem, method, solution);
+              run      = describe(domain, mesh, problem, method, solution, settings);
               run["h"] = std::pow(mesh.volume() / double(mesh.n_global_cells()), 1. / dim);
               if (!first)
                 std::tie(first, first_mesh) = std::pair(solution, &mesh);

@@ -81,6 +81,10 @@ namespace MFD::CLI
               " per time, at t = ",
               rounded(report["time"], 8));
       print("balance", scientific(report["balance"]), " of the flow through the model");
+      if (report.contains("stability_share"))
+        print("stability term",
+              rounded(100 * report["stability_share"].get<double>(), 2),
+              "% of the energy");
       if (report.contains("inactive_cells"))
         print("inactive", report["inactive_cells"], " cells with K = 0");
       if (report.contains("cut_off"))
@@ -94,8 +98,8 @@ namespace MFD::CLI
               "Sources and boundary flows of ",
               rounded(report["cut_off"]["ignored_flow"], 6),
               " in all lie in these pieces, and are left out.");
-      if (report.contains("warning"))
-        print("WARNING", report["warning"].get<std::string>());
+      for (const Json &warning : report.value("warnings", Json::array()))
+        print("WARNING", warning.get<std::string>());
       std::vector<std::string> phases;
       for (const char *phase : {"mesh", "setup", "assembly", "solve", "total"})
         phases.push_back(concatenate(phase, ' ', rounded(report["seconds"][phase])));
@@ -158,7 +162,7 @@ namespace MFD::CLI
           solution = schedule ? TimeRun<dim>{options, *schedule, domain, *setup, probes}.run(
                                   {mesh, problem, method, settings}, steps) :
                                 solve(mesh, problem, method, settings);
-          report.update(CLI::describe(domain, mesh, problem, method, solution));
+          report.update(CLI::describe(domain, mesh, problem, method, solution, settings));
           print_solution(report);
           if (!options.has("estimate") && n_cycles == 0)
             break;

@@ -113,7 +113,7 @@ namespace MFD::CLI
     std::ofstream      table;
     const ProgressLine progress;
     Solution<dim>      solution;
-    double             worst_uncertainty = 0;
+    double             worst_uncertainty = 0, worst_overshoot = 0;
     for (unsigned int step = 1; step <= schedule.n_steps; ++step)
       {
         const double time = schedule.time_after(step);
@@ -136,6 +136,7 @@ namespace MFD::CLI
         solution.statistics += earlier;
         solution.flow_uncertainty = worst_uncertainty =
           std::max(worst_uncertainty, solution.flow_uncertainty);
+        solution.overshoot = worst_overshoot = std::max(worst_overshoot, solution.overshoot);
         if (options.has("report"))
           on_root([&] {
             if (step == 1)

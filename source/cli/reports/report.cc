@@ -1,5 +1,7 @@
 #include "report.h"
 
+#include <mfdeal/estimates/diagnosis.h>
+
 #include <sys/resource.h>
 
 #include <filesystem>
@@ -102,11 +104,12 @@ namespace MFD::CLI
            const Mesh<dim>     &mesh,
            const Problem<dim>  &problem,
            const Method         method,
-           const Solution<dim> &solution)
+           const Solution<dim> &solution,
+           const Settings<dim> &settings)
   {
     const Statistics &statistics  = solution.statistics;
     const auto [minimum, maximum] = value_range(mesh, solution);
-    Json report                   = {{"mesh", domain.source.name()},
+    Json            report        = {{"mesh", domain.source.name()},
                                      {"dimension", dim},
                                      {"method", to_string(method)},
                                      {"cells", mesh.n_global_cells()},
@@ -123,11 +126,14 @@ namespace MFD::CLI
                                      {"balance", solution.balance},
                                      {"flow_uncertainty", solution.flow_uncertainty},
                                      {"flows_trusted", solution.has_trusted_flows()}};
+    const Diagnosis diagnosis     = diagnose(mesh, problem, method, solution, settings);
+    if (diagnosis.stability_share)
+      report.update(
+        {{"stability_share", *diagnosis.stability_share}, {"overshoot", solution.overshoot}});
     if (!solution.has_trusted_flows())
-      report["warning"] = concatenate("The flows cannot be trusted: they may be off by ",
-                                      rounded(100 * solution.flow_uncertainty, 2),
-                                      "% of the flow through the model",
-                                      solution.flow_uncertainty < 1 ? "." : " or more.");
+      report["warning"] = diagnosis.warnings[0];
+    if (!diagnosis.warnings.empty())
+      report["warnings"] = diagnosis.warnings;
     const Exclusions &exclusions = solution.exclusions;
     if (exclusions.n_inactive_cells > 0)
       report["inactive_cells"] = exclusions.n_inactive_cells;
@@ -215,11 +221,15 @@ namespace MFD::CLI
              "";
   }
 
-#define INSTANTIATE(dim)                                                                          \
-  template Json describe(                                                                         \
-    const Domain<dim> &, const Mesh<dim> &, const Problem<dim> &, Method, const Solution<dim> &); \
-  template Json describe_flows(const Domain<dim> &, const Solution<dim> &);                       \
-  template Json describe_probes(                                                                  \
+#define INSTANTIATE(dim)                                                    \
+  template Json describe(const Domain<dim> &,                               \
+                         const Mesh<dim> &,                                 \
+                         const Problem<dim> &,                              \
+                         Method,                                            \
+                         const Solution<dim> &,                             \
+                         const Settings<dim> &);                            \
+  template Json describe_flows(const Domain<dim> &, const Solution<dim> &); \
+  template Json describe_probes(                                            \
     const Mesh<dim> &, const Solution<dim> &, const std::vector<Point<(dim)>> &);
   INSTANTIATE(2)
   INSTANTIATE(3)

@@ -22,7 +22,8 @@ namespace MFD::CLI
            const Mesh<dim>     &mesh,
            const Problem<dim>  &problem,
            Method               method,
-           const Solution<dim> &solution);
+           const Solution<dim> &solution,
+           const Settings<dim> &settings);
 
   Json
   describe(const Errors &errors);

@@ -93,6 +93,17 @@ namespace MFD::internal
     virtual bool
     copy_values(const Solution<dim> &solution, Vector &u) const = 0;
 
+    /// The energy of diffusion, and its consistent part: the sum of |P| g . K g.
+    struct Energy
+    {
+      double total = 0, consistent = 0;
+    };
+
+    /// That of a @p solution in some active owned @p cells. What barriers dissipate is left out,
+    /// and so is what a cell's own sources add within it.
+    virtual Energy
+    energy(const ArrayView<const Index> &cells, const Solution<dim> &solution) const = 0;
+
     /// Adds @p shifts[cell] to u in a @p solution, where it is not zero.
     virtual void
     shift(const std::vector<double> &shifts, Solution<dim> &solution) const;

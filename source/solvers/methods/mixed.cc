@@ -36,7 +36,7 @@ namespace MFD::internal
               part == Part::absorption ? data.absorption(c) : data.load_density(c);
             if ((part != Part::system && load == 0) || !data.seals.is_active(c))
               return;
-            move_to(c, condensation, barriers);
+            move_to(c, data.absorption(c), condensation, barriers);
             condensation.system_rhs(load, rhs);
             if (part == Part::system)
               condensation.system_matrix(matrix);
@@ -141,6 +141,41 @@ namespace MFD::internal
         return true;
       }
 
+      typename Base::Energy
+      energy(const ArrayView<const Index> &cells, const Solution<dim> &solution) const override
+      {
+        typename Base::Energy   sum;
+        StaticCondensation<dim> condensation;
+        std::vector<Barrier>    barriers;
+        std::vector<double>     rises, drops;
+        FullMatrix<double>      W;
+        for (const Index c : cells)
+          {
+            const bool has_barriers = move_to(c, 0, condensation, barriers);
+            rises.clear();
+            for (const Index f : mesh.cell_faces(c))
+              for (Index k = 0; k < modes.n_modes(f); ++k)
+                rises.push_back(solution.face_values[modes.first(f) + k] -
+                                (k == 0 ? solution.values[c] : 0));
+            const auto [rise, gradient, outflows] = condensation.recover(rises, 0);
+            drops.resize(rises.size());
+            for (Index i = 0; i < drops.size(); ++i)
+              drops[i] = condensation.values().one(i) * rise - rises[i];
+            if (has_barriers) // the face values lie beyond them, so find the drops within the cell
+              {
+                condensation.values().inverse_mass_matrix(
+                  data.diffusion[c], W, *settings.stabilization);
+                if (!factorize(W))
+                  continue;
+                drops.assign(outflows.begin(), outflows.end());
+                substitute(W, drops.data());
+              }
+            sum.total += std::inner_product(drops.begin(), drops.end(), outflows.begin(), 0.);
+            sum.consistent += mesh.measure(c) * (gradient * data.diffusion[c] * gradient);
+          }
+        return sum;
+      }
+
       void
       shift(const std::vector<double> &shifts, Solution<dim> &solution) const override
       {
@@ -152,17 +187,21 @@ namespace MFD::internal
       }
 
     private:
-      void
+      /// Moves the @p condensation to cell @p c, and returns whether that has @p barriers.
+      bool
       move_to(const Index              c,
+              const double             absorption,
               StaticCondensation<dim> &condensation,
               std::vector<Barrier>    &barriers) const
       {
         const DoFCellAccessor<dim> cell(dof_handler, c);
-        if (data.seals.get_barriers(c, barriers))
+        const bool                 has_barriers = data.seals.get_barriers(c, barriers);
+        if (has_barriers)
           condensation.reinit(
-            cell, data.diffusion[c], data.absorption(c), *settings.stabilization, barriers);
+            cell, data.diffusion[c], absorption, *settings.stabilization, barriers);
         else
-          condensation.reinit(cell, data.diffusion[c], data.absorption(c), *settings.stabilization);
+          condensation.reinit(cell, data.diffusion[c], absorption, *settings.stabilization);
+        return has_barriers;
       }
 
       /// The source is spread over the cell, and sees the cell's value.
@@ -173,7 +212,7 @@ namespace MFD::internal
         StaticCondensation<dim> condensation;
         std::vector<Barrier>    barriers;
         dealii::Vector<double>  weights;
-        move_to(c, condensation, barriers);
+        move_to(c, data.absorption(c), condensation, barriers);
         condensation.system_rhs(1 / mesh.measure(c), weights);
         source.weights.assign(weights.begin(), weights.end());
         const double per_density =
@@ -208,7 +247,7 @@ namespace MFD::internal
           {
             if (!data.seals.is_active(c))
               continue;
-            move_to(c, condensation, barriers);
+            move_to(c, data.absorption(c), condensation, barriers);
             const MixedValues<dim> &values = condensation.values();
             get_local_dofs(dof_handler, c, dofs);
             Index open = 0;

@@ -141,6 +141,26 @@ namespace MFD::internal
         return true;
       }
 
+      typename Base::Energy
+      energy(const ArrayView<const Index> &cells, const Solution<dim> &solution) const override
+      {
+        typename Base::Energy  sum;
+        NodalValues<dim>       values;
+        FullMatrix<double>     matrix;
+        dealii::Vector<double> rises;
+        for (const Index c : cells)
+          {
+            values.reinit({mesh, c});
+            values.stiffness_matrix(data.diffusion[c], matrix, *settings.stabilization);
+            rises.reinit(values.n_dofs(), true);
+            for (Index v = 0; v < rises.size(); ++v)
+              rises[v] = solution.vertex_values[mesh.cell_vertices(c)[v]] - solution.values[c];
+            sum.total += matrix.matrix_norm_square(rises);
+            sum.consistent -= mesh.measure(c) * (solution.fluxes[c] * solution.gradients[c]);
+          }
+        return sum;
+      }
+
       double
       flow_through_seals(const Potential                &u,
                          const FixedValues              &fixed_values,

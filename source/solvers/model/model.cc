@@ -150,6 +150,23 @@ namespace MFD::internal
   }
 
   template <int dim>
+  AllowedRange
+  Model<dim>::allowed_range() const
+  {
+    AllowedRange range;
+    for (std::size_t i = 0; i < fixed_values.n_dirichlet_values; ++i)
+      if (const auto [dof, value] = fixed_values.values[i]; method().one[dof])
+        range.include(value);
+    for (const auto &term : terms())
+      term->widen(range);
+    MPI_Comm communicator = dof_handler.mesh().communicator();
+    range = {-global_max(-range.low, communicator), global_max(range.high, communicator)};
+    if (range.low > range.high) // no cell is active
+      range.include_all();
+    return range;
+  }
+
+  template <int dim>
   double
   Model<dim>::conclude(const Flows &flows, Solution<dim> &solution) const
   {

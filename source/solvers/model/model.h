@@ -113,7 +113,11 @@ namespace MFD::internal
     Solution<dim>
     recover(const Potential &u, const Flows &flows) const;
 
-    /// Completes such a @p solution, and returns the flow through the model. Collective.
+    /// The values that the data allow u, on all ranks. Collective.
+    AllowedRange
+    allowed_range() const;
+
+    /// Completes a recovered @p solution, and returns the flow through the model. Collective.
     double
     conclude(const Flows &flows, Solution<dim> &solution) const;
 

@@ -51,17 +51,20 @@ namespace MFD::internal
           const CellAccessor<dim> fine_cell = fine_cell_at(mesh, f);
           const auto             &points    = quadrature.reinit(mesh, f);
           const double            reference = outside_value(condition, fine_cell, points[0].point);
+          AllowedRange            range;
           given.clear();
           transfer.clear();
           for (const auto &[point, weight] : points)
             {
               const Outflow outflow(condition, fine_cell, point, reference);
+              range.include_source(-outflow.given, outflow.transfer, reference);
               given.push_back(weight * outflow.given);
               if (!condition.transfer.is_zero())
                 transfer.push_back(weight * outflow.transfer);
             }
           faces[k] = {method.integrate(f, quadrature, given, transfer), f, mesh.face_cells(f)[0]};
           faces[k].reference = reference;
+          faces[k].range     = range;
         }
     };
     collectively(mesh.communicator(), [&] { for_each_range(faces.size(), integrate_range); });
@@ -130,6 +133,14 @@ namespace MFD::internal
         flows.through_faces.emplace_back(face.index, total);
         flows.gross_outer += std::abs(total);
       }
+  }
+
+  template <int dim>
+  void
+  BoundaryTerm<dim>::widen(AllowedRange &range) const
+  {
+    for (const Face &face : faces)
+      range.include(face.range);
   }
 
   template class BoundaryTerm<2>;

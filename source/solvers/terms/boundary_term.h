@@ -28,6 +28,8 @@ namespace MFD::internal
     add_outflows(const Potential &u, std::vector<TermOutflow> &outflows) override;
     void
     count_flows(const std::function<double(Index)> &jacobi_step, Flows &flows) const override;
+    void
+    widen(AllowedRange &range) const override;
 
   private:
     struct Face : FaceOutflow
@@ -36,6 +38,9 @@ namespace MFD::internal
 
       /// The outflow by the condition's formula, at the last iterate.
       double total = 0;
+
+      /// What the condition allows, point by point.
+      AllowedRange range = {};
     };
 
     const Mesh<dim>    &mesh;

@@ -69,6 +69,14 @@ namespace MFD::internal
         }
     }
 
+    /// The zero mean is no datum that u would be drawn to.
+    void
+    widen(AllowedRange &range) const override
+    {
+      if (pieces.exist())
+        range.include_all();
+    }
+
   private:
     struct Ground
     {

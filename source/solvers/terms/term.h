@@ -57,6 +57,12 @@ namespace MFD::internal
     {
     }
 
+    /// Widens the range that the data allow u by its own data on this rank.
+    virtual void
+    widen(AllowedRange &) const
+    {
+    }
+
     /// Adds its results to a @p solution, whose u has been raised by @p shifts, by cell, unless
     /// that is empty.
     virtual void

@@ -59,6 +59,15 @@ namespace MFD::internal
     }
 
     void
+    widen(AllowedRange &range) const override
+    {
+      range.include(data->step.range);
+      for (Index c = 0; c < mesh.n_cells(); ++c)
+        if (data->seals.is_active(c))
+          range.include_source(data->source[c], data->reaction[c]);
+    }
+
+    void
     report(const std::vector<double> &, Solution<dim> &solution) const override
     {
       const TimeStep &step = data->step;

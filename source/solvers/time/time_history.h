@@ -5,6 +5,8 @@
 #include <deque>
 #include <vector>
 
+#include "solvers/terms/allowed_range.h"
+
 namespace MFD::internal
 {
   /// u at one time: its mean on each owned cell, and with the nodal method its vertex values.
@@ -25,6 +27,9 @@ namespace MFD::internal
 
     /// The largest flow through the model in any step so far.
     double peak_flow = 0;
+
+    /// What the initial state and the data of the earlier steps allow.
+    AllowedRange range = {};
   };
 
   /// What the second-order backward difference formula, with steps of any length, keeps of the

@@ -9,6 +9,15 @@ namespace MFD::internal
     : solver(solver)
     , history(initial_state(solver.model.method()))
   {
+    const Discretization<dim> &method = solver.model.method();
+    for (Index c = 0; c < method.mesh.n_cells(); ++c)
+      if (method.data.seals.is_active(c))
+        {
+          range.include(history.state().cells[c]);
+          for (Index v = 0; method.has_vertex_values() && v < method.mesh.cell_vertices(c).size();
+               ++v)
+            range.include(history.state().vertices[method.mesh.cell_vertices(c)[v]]);
+        }
   }
 
   template <int dim>
@@ -45,9 +54,11 @@ namespace MFD::internal
         set_data(end);
     });
     step.peak_flow = peak_flow;
+    step.range     = range;
     solver.model.set_step(std::move(step));
     Solution<dim> solution = solver.solve(start ? &*start : nullptr);
     peak_flow              = std::max(peak_flow, solver.last_flow);
+    range                  = {solution.allowed_range[0], solution.allowed_range[1]};
     return solution;
   }
 

@@ -37,5 +37,6 @@ namespace MFD::internal
     SystemSolver<dim> &solver;
     TimeHistory        history;
     double             peak_flow = 0;
+    AllowedRange       range;
   };
 } // namespace MFD::internal

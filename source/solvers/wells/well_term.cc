@@ -216,6 +216,19 @@ namespace MFD::internal
 
   template <int dim>
   void
+  WellTerm<dim>::widen(AllowedRange &range) const
+  {
+    for (const auto &[name, well] : method.problem.wells)
+      if (well.control.is_rate)
+        range.include_source(well.control.value);
+      else if (well.skin >= 0)
+        range.include(well.control.value);
+      else // the rock at the wall lies beyond the well's u
+        range.include_all();
+  }
+
+  template <int dim>
+  void
   WellTerm<dim>::report(const std::vector<double> &shifts, Solution<dim> &solution) const
   {
     const std::vector<double> well_shifts = means(

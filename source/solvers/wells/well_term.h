@@ -30,6 +30,8 @@ namespace MFD::internal
     void
     count_flows(const std::function<double(Index)> &, Flows &flows) const override;
     void
+    widen(AllowedRange &range) const override;
+    void
     report(const std::vector<double> &shifts, Solution<dim> &solution) const override;
 
   private:

@@ -1,0 +1,146 @@
+#include <mfdeal/estimates/diagnosis.h>
+
+#include <iomanip>
+#include <mutex>
+
+#include "solvers/checks.h"
+#include "solvers/methods/discretization.h"
+
+namespace MFD
+{
+  using namespace internal;
+
+  namespace
+  {
+    /// Field models and lognormal rock stay below a fifth, and a locked method lies above a third.
+    constexpr double most_stability_share = 0.25;
+
+    /// Less than this is not seen in a plot, and is common beside sharp data.
+    constexpr double most_overshoot = 0.01;
+
+    template <int dim>
+    double
+    stability_share(const Mesh<dim>     &mesh,
+                    const Problem<dim>  &problem,
+                    const Method         method,
+                    const Solution<dim> &solution,
+                    const Settings<dim> &settings)
+    {
+      DoFHandler<dim> dof_handler(mesh);
+      dof_handler.distribute_dofs(space_of(method), settings.flatness);
+      const CellData<dim> data(mesh, problem);
+      const auto          discretization =
+        Discretization<dim>::create({dof_handler, problem, data, settings});
+      Vector values(dof_handler.partitioner());
+      AssertThrow(
+        !on_any_rank(!discretization->copy_values(solution, values), mesh.communicator()),
+        ExcInput("This is no solution by the ", to_string(method), " method with these settings."));
+
+      std::vector<Index> cells;
+      for (Index c = 0; c < mesh.n_cells(); ++c)
+        if (solution.is_active(c) && (solution.well_flows.empty() || solution.well_flows[c] == 0))
+          cells.push_back(c);
+      double total = 0, consistent = 0;
+      collectively(mesh.communicator(), [&] {
+        std::map<Index, typename Discretization<dim>::Energy> parts;
+        std::mutex                                            mutex;
+        for_each_range(cells.size(), [&](const Index begin, const Index end) {
+          const auto part = discretization->energy({cells.data() + begin, end - begin}, solution);
+          const std::lock_guard lock(mutex);
+          parts[begin] = part;
+        });
+        for (const auto &[begin, part] : parts)
+          std::tie(total, consistent) = std::pair(total + part.total, consistent + part.consistent);
+      });
+
+      // Where nothing flows, the energy is that of the rounding of u.
+      constexpr double rounding = 1e-12;
+      double           noise    = 0;
+      for (const Index c : cells)
+        for (const Index f : mesh.cell_faces(c))
+          noise += std::pow(rounding * solution.values[c], 2) *
+                   (mesh.face_area_vector(f) * data.diffusion[c] * mesh.face_area_vector(f)) /
+                   mesh.measure(c);
+      sum_over_ranks({&total, &consistent, &noise}, mesh.communicator());
+      return total > noise ? std::clamp(1 - consistent / total, 0., 1.) : 0;
+    }
+
+    std::string
+    percent(const double share)
+    {
+      return concatenate(std::setprecision(share < 0.995 ? 2 : 3), 100 * share, '%');
+    }
+
+    template <int dim>
+    std::string
+    overshoot_warning(const Problem<dim>  &problem,
+                      const Method         method,
+                      const Solution<dim> &solution)
+    {
+      const auto [low, high]            = solution.allowed_range;
+      std::vector<std::string> remedies = {"finer cells"};
+      if (problem.advection.is_zero())
+        remedies.emplace_back("cells that follow the axes of K");
+      else
+        remedies.emplace_back("a larger tau");
+      if (problem.transient)
+        remedies.emplace_back(method == Method::nodal ?
+                                "other time steps: it overshoots if they are too long for the "
+                                "model, or too short for a cell" :
+                                "shorter time steps");
+      return concatenate(
+        "u leaves the range that the data allow",
+        problem.transient ? "" :
+        std::isinf(high)  ? concatenate(", from ", low, " up,") :
+        std::isinf(low)   ? concatenate(", up to ", high, ',') :
+                            concatenate(", from ", low, " to ", high, ','),
+        " by ",
+        percent(solution.overshoot),
+        " of it, since the method has no maximum principle. Try ",
+        join(remedies, ", or "),
+        '.',
+        problem.advection.is_zero() ?
+          " On boxes along those axes, the mixed method with the two-point stabilization has one." :
+          "");
+    }
+  } // namespace
+
+  template <int dim>
+  Diagnosis
+  diagnose(const Mesh<dim>     &mesh,
+           const Problem<dim>  &problem,
+           const Method         method,
+           const Solution<dim> &solution,
+           const Settings<dim> &settings)
+  {
+    check_solution(mesh, solution);
+    check_task(mesh, problem, method, settings);
+    Diagnosis result;
+    if (!solution.has_trusted_flows())
+      result.warnings.push_back(concatenate("The flows cannot be trusted: they may be off by ",
+                                            percent(solution.flow_uncertainty),
+                                            " of the flow through the model",
+                                            solution.flow_uncertainty < 1 ? "." : " or more."));
+    if (method == Method::nodal || method == Method::mixed)
+      result.stability_share = stability_share(mesh, problem, method, solution, settings);
+    if (result.stability_share > most_stability_share)
+      result.warnings.push_back(concatenate(
+        "The stability term holds ",
+        percent(*result.stability_share),
+        " of the energy, so it decides the answer, which may be off by as much. The cells are too "
+        "coarse for the solution, or a strong anisotropy crosses them and locks the method. Try "
+        "finer cells, or cells that follow the axes of K, and compare with the other method."));
+    if (solution.overshoot > most_overshoot)
+      result.warnings.push_back(overshoot_warning(problem, method, solution));
+    return result;
+  }
+
+#define INSTANTIATE(dim)                             \
+  template Diagnosis diagnose(const Mesh<dim> &,     \
+                              const Problem<dim> &,  \
+                              Method,                \
+                              const Solution<dim> &, \
+                              const Settings<dim> &);
+  INSTANTIATE(2)
+  INSTANTIATE(3)
+} // namespace MFD
