@@ -53,6 +53,16 @@ namespace MFD::internal
   void
   collectively(MPI_Comm communicator, const std::function<void()> &work);
 
+  /// Runs @p work on rank 0. If it throws, all ranks do.
+  inline void
+  on_rank_0(MPI_Comm communicator, const std::function<void()> &work)
+  {
+    collectively(communicator, [&] {
+      if (this_rank(communicator) == 0)
+        work();
+    });
+  }
+
   /// Values sorted by the rank that they go to or come from.
   template <typename T>
   using Messages = std::map<int, std::vector<T>>;

@@ -25,10 +25,7 @@ namespace MFD::CLI
   inline void
   on_root(const std::function<void()> &work)
   {
-    internal::collectively(MPI_COMM_WORLD, [&] {
-      if (is_root())
-        work();
-    });
+    internal::on_rank_0(MPI_COMM_WORLD, work);
   }
 
   /// Prints one labelled line of results.

@@ -12,6 +12,7 @@
 
 #include "base/stopwatch.h"
 #include "cli/console.h"
+#include "io/distribution.h"
 #include "io/text.h"
 
 namespace MFD::CLI
@@ -95,19 +96,6 @@ namespace MFD::CLI
               cells.push_back(ancestor->index());
             }
       return cells;
-    }
-
-    /// The given @p rows of rank 0's @p table, placed at the input indices of @p mesh.
-    template <int dim>
-    CellArray
-    fetch(const CellArray &table, const std::vector<GlobalIndex> &rows, const Mesh<dim> &mesh)
-    {
-      const std::size_t         width  = table.n_components;
-      const std::vector<double> values = fetch_rows(table.values, width, rows, mesh.communicator());
-      CellArray result{table.n_components, std::vector<double>(mesh.n_input_indices() * width)};
-      for (Index c = 0; c < mesh.n_cells(); ++c)
-        std::copy_n(&values[c * width], width, &result.values[mesh.input_index(c) * width]);
-      return result;
     }
 
     /// The name of the array that --agglomerate refers to, or empty.
@@ -295,7 +283,7 @@ namespace MFD::CLI
     std::vector<Index> labels;
     if (const std::string name = label_array(options); !name.empty())
       {
-        const CellArray array = fetch(source.file.array(name), input_cells, *fine);
+        const CellArray array = this->array(name);
         AssertThrow(array.n_components == 1,
                     ExcInput("--agglomerate needs an array with one component, but '",
                              name,
@@ -357,24 +345,7 @@ namespace MFD::CLI
   CellArray
   Domain<dim>::distribute(const CellArray &table, const std::string &name) const
   {
-    std::optional<CellArray> kept;
-    on_root([&] {
-      const std::size_t n_rows   = table.values.size() / table.n_components,
-                        n_listed = source.file.n_input_rows;
-      AssertThrow(n_rows == n_input_cells || (n_rows == n_listed && n_listed > 0),
-                  ExcInput(name,
-                           " has ",
-                           n_rows,
-                           " rows, but the mesh has ",
-                           n_input_cells,
-                           " cells",
-                           n_listed > n_input_cells ?
-                             concatenate(", and its file lists ", n_listed, ".") :
-                             "."));
-      if (n_rows != n_input_cells)
-        source.file.keep_rows_of_cells(kept.emplace(table));
-    });
-    return fetch(kept ? *kept : table, input_cells, *fine);
+    return distribute_table(table, name, source.file, n_input_cells, input_cells, *fine);
   }
 
   template <int dim>

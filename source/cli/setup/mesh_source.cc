@@ -1,17 +1,12 @@
 #include "mesh_source.h"
 
-#include <deal.II/base/utilities.h>
-
-#include <boost/serialization/map.hpp>
-#include <boost/serialization/set.hpp>
-#include <boost/serialization/string.hpp>
-
 #include <unistd.h>
 
 #include <filesystem>
 
 #include "base/stopwatch.h"
 #include "cli/console.h"
+#include "io/distribution.h"
 #include "io/text.h"
 
 namespace MFD::CLI
@@ -63,30 +58,6 @@ namespace MFD::CLI
       return source;
     }
 
-    /// Gives the other ranks rank 0's @p file, without the values of its arrays.
-    void
-    broadcast(MeshFile &file, const bool with_cells)
-    {
-      MeshFile        kept;
-      CornerPointGrid grid;
-      const auto      swap_bulk = [&] {
-        if (!with_cells)
-          std::swap(kept.cells, file.cells);
-        if (!with_cells && file.reservoir)
-          {
-            std::swap(grid.depths, file.reservoir->grid.depths);
-            std::swap(grid.pillars, file.reservoir->grid.pillars);
-          }
-        for (auto &[name, array] : file.arrays)
-          std::swap(kept.arrays[name].values, array.values);
-      };
-      swap_bulk();
-      const std::vector<char> bytes = internal::broadcast(
-        is_root() ? dealii::Utilities::pack(file, false) : std::vector<char>(), MPI_COMM_WORLD);
-      if (!is_root())
-        file = dealii::Utilities::unpack<MeshFile>(bytes, false);
-      swap_bulk();
-    }
   } // namespace
 
   std::string
@@ -114,8 +85,7 @@ namespace MFD::CLI
             !std::filesystem::equivalent(input, options.text(option), ignored),
             ExcInput(options.text(option), ": this is an input, and will not be overwritten."));
     });
-    if (is_parallel())
-      broadcast(file, needed_everywhere || n_refinements > 0);
+    broadcast_file(file, needed_everywhere || n_refinements > 0, MPI_COMM_WORLD);
     seconds = stopwatch.lap();
   }
 

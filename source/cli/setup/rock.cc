@@ -1,6 +1,7 @@
 #include "rock.h"
 
 #include "cli/options/coefficients.h"
+#include "io/distribution.h"
 
 namespace MFD::CLI
 {
@@ -12,13 +13,10 @@ namespace MFD::CLI
     void
     set_rock(const Domain<3> &domain, Problem<3> &problem)
     {
-      CellArray diagonals{3, {}};
-      on_root([&] {
-        for (const SymmetricTensor<2, 3> &K : reservoir_diffusion(domain.source.file))
-          diagonals.values.insert(diagonals.values.end(), {K[0][0], K[1][1], K[2][2]});
-      });
-      problem.diffusion = from_array<3, SymmetricTensor<2, 3>>(
-        domain.distribute(diagonals, "PERMX"), tensor_from_components<3>);
+      problem.diffusion = distribute_diffusion(
+        domain.source.file,
+        [&](const CellArray &table) { return domain.distribute(table, "PERMX"); },
+        MPI_COMM_WORLD);
       problem.barriers = reservoir_barriers(domain.source.file);
     }
 
