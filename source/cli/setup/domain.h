@@ -3,7 +3,7 @@
 #include <mfdeal/solvers/problem.h>
 
 #include "base/stopwatch.h"
-#include "mesh_source.h"
+#include "input_cells.h"
 
 namespace MFD::CLI
 {
@@ -12,8 +12,7 @@ namespace MFD::CLI
   class Domain
   {
   public:
-    /// Makes cells periodic, and returns notes on that.
-    using SideJoiner = std::function<std::vector<std::string>(CellList<dim> &)>;
+    using SideJoiner = typename InputCells<dim>::SideJoiner;
 
     /// With @p wants_triangulation, a mesh of standard cells goes through a Triangulation even if
     /// it came from a file. If there is a function to @p join_sides, it gets the cells on rank 0,
@@ -22,7 +21,6 @@ namespace MFD::CLI
            const Options    &options,
            bool              wants_triangulation,
            const SideJoiner &join_sides = {});
-    ~Domain();
 
     /// The mesh to solve on.
     const Mesh<dim> &
@@ -73,21 +71,17 @@ namespace MFD::CLI
     double mesh_seconds = 0, setup_seconds = 0;
 
   private:
-    CellList<dim>
-    make_cells();
     void
-    make_triangulation(const CellList<dim> &cells);
+    read_input(bool on_all_ranks, const SideJoiner &join_sides);
     void
-    spread_triangulation();
+    make_mesh_on_root();
     void
     scatter_from_root(internal::Stopwatch &stopwatch);
     void
     update_agglomerates();
 
-    const Options                                   &options;
-    std::unique_ptr<dealii::Triangulation<dim, dim>> grid;
-    std::string                                      why_no_triangulation =
-      "Voronoi cells are polytopes, and deal.II has no element for them.";
+    const Options                   &options;
+    InputCells<dim>                  input;
     std::shared_ptr<const Mesh<dim>> fine;
     std::unique_ptr<Mesh<dim>>       agglomerates;
   };
