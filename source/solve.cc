@@ -11,7 +11,7 @@ namespace MFD
         const Method         method,
         const Settings<dim> &settings)
   {
-    if (method == Method::fe || method == Method::rt)
+    if (!is_mimetic(method))
       return internal::solve_with_elements(mesh, problem, method, settings);
     return Solver<dim>(mesh, problem, method, settings).solve();
   }

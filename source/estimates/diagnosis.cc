@@ -121,7 +121,7 @@ namespace MFD
                                             percent(solution.flow_uncertainty),
                                             " of the flow through the model",
                                             solution.flow_uncertainty < 1 ? "." : " or more."));
-    if (method == Method::nodal || method == Method::mixed)
+    if (is_mimetic(method))
       result.stability_share = stability_share(mesh, problem, method, solution, settings);
     if (result.stability_share > most_stability_share)
       result.warnings.push_back(concatenate(

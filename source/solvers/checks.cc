@@ -39,13 +39,12 @@ namespace MFD::internal
         "The ",
         to_string(method),
         " method cannot honor barriers or transmissibility multipliers: use the mixed method."));
-    AssertThrow((problem.wells.empty() && !problem.transient) || method == Method::nodal ||
-                  method == Method::mixed,
+    AssertThrow((problem.wells.empty() && !problem.transient) || is_mimetic(method),
                 ExcNotApplicable(
                   "The ",
                   to_string(method),
                   " method has no wells and no time steps: use the mixed or the nodal method."));
-    AssertThrow(problem.connections.empty() || method == Method::nodal || method == Method::mixed,
+    AssertThrow(problem.connections.empty() || is_mimetic(method),
                 ExcNotApplicable(
                   "The ",
                   to_string(method),

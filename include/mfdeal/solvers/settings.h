@@ -29,6 +29,14 @@ namespace MFD
   inline constexpr std::array<Method, 4> all_methods = {
     Method::nodal, Method::mixed, Method::fe, Method::rt};
 
+  /// Whether @p method is one of this library's, which a Solver runs, and not one of deal.II's
+  /// elements.
+  inline bool
+  is_mimetic(const Method method)
+  {
+    return method != Method::fe && method != Method::rt;
+  }
+
   /// The name of @p method, as in the enumeration.
   const char *
   to_string(Method method);

@@ -1,4 +1,4 @@
-#include <filesystem>
+#include <mfdeal/compare.h>
 
 #include "cli/console.h"
 #include "cli/reports/comparison_output.h"
@@ -12,71 +12,69 @@ namespace MFD::CLI
 
   namespace
   {
-    /// Runs each method on one mesh. Without an exact solution, each is compared with the first
-    /// that applies.
+    /// The runs on the last mesh of a series, from which the next take their orders.
+    struct Series
+    {
+      unsigned int           number = 0, dimension = 0;
+      std::vector<MethodRun> runs;
+    };
+
+    /// Completes the @p entry of a @p run that has no solution.
     template <int dim>
-    Json
-    run_methods(MeshSource source, const Options &options)
+    void
+    describe_failure(const Domain<dim> &domain, const MethodRun &run, Json &entry)
+    {
+      entry = {{"mesh", domain.source.name()}, {"method", to_string(run.method)}};
+      if (run.status == MethodRun::Status::failed)
+        return entry.update({{"status", "failed"}, {"remark", "Failed: " + run.reason}});
+      const std::optional<std::string> lack =
+        is_mimetic(run.method) ? std::nullopt : domain.why_no_triangulation();
+      entry.update(
+        {{"status", "not applicable"}, {"remark", "Not applicable: " + lack.value_or(run.reason)}});
+    }
+
+    /// Runs each method on one mesh of a @p series, and adds the runs to the @p report.
+    template <int dim>
+    void
+    run_methods(MeshSource source, const Options &options, Series &series, Json &report)
     {
       Domain<dim>        domain(std::move(source), options, true);
       const Problem<dim> problem = ProblemSetup<dim>(options).on(domain);
       domain.split_agglomerates(problem);
-      const Settings<dim>          settings = make_settings<dim>(options);
-      std::optional<Solution<dim>> first;
-      const Mesh<dim>             *first_mesh = nullptr;
-      Json                         runs;
-      for (const Method method : all_methods)
+      const Settings<dim>    settings = make_settings<dim>(options);
+      std::map<Method, Json> entries;
+      const auto             describe_run =
+        [&](const MethodRun &run, const Mesh<dim> &mesh, const Solution<dim> &solution) {
+          Json &entry = entries[run.method] =
+            describe(domain, mesh, problem, run.method, solution, settings);
+          entry["h"] = run.h;
+          if (run.differences)
+            entry["differences"] = describe(*run.differences);
+          else
+            entry["errors"] = run.errors;
+          std::vector<std::string> remarks;
+          if (entry.contains("warning"))
+            remarks.push_back(entry["warning"]);
+          if (&mesh != &domain.mesh())
+            remarks.emplace_back("On the fine mesh.");
+          if (!remarks.empty())
+            entry["remark"] = join(remarks, " ");
+          entry["status"] = "solved";
+        };
+      std::vector<MethodRun> runs = compare_methods(domain.mesh(), problem, settings, describe_run);
+      if (series.dimension == dim)
+        set_orders(series.runs, runs);
+      for (const MethodRun &run : runs)
         {
-          const bool       is_element = method == Method::fe || method == Method::rt;
-          const Mesh<dim> &mesh       = is_element ? domain.mesh().finest() : domain.mesh();
-          Json             run = {{"mesh", domain.source.name()}, {"method", to_string(method)}};
-          try
-            {
-              if (is_element)
-                domain.triangulation();
-              const Solution<dim> solution = solve(mesh, problem, method, settings);
-              run      = describe(domain, mesh, problem, method, solution, settings);
-              run["h"] = std::pow(mesh.volume() / double(mesh.n_global_cells()), 1. / dim);
-              if (!first)
-                std::tie(first, first_mesh) = std::pair(solution, &mesh);
-              if (!problem.exact)
-                run["differences"] = describe(
-                  compute_differences(mesh, solution, *first_mesh, *first, problem.diffusion));
-              if (&mesh != &domain.mesh())
-                run["remark"] = "On the fine mesh.";
-              if (run.contains("warning"))
-                run["remark"] =
-                  run["warning"].get<std::string>() +
-                  (run.contains("remark") ? " " + run["remark"].get<std::string>() : "");
-              run["status"] = "solved";
-            }
-          catch (const ExcNotApplicable &reason)
-            {
-              run.update({{"status", "not applicable"},
-                          {"remark", concatenate("Not applicable: ", reason.what())}});
-            }
-          catch (const ExcFailure &reason)
-            {
-              run.update(
-                {{"status", "failed"}, {"remark", concatenate("Failed: ", reason.what())}});
-            }
-          runs.push_back(run);
+          Json &entry = entries[run.method];
+          if (run.status != MethodRun::Status::solved)
+            describe_failure(domain, run, entry);
+          entry["series"] = series.number;
+          if (!run.orders.empty())
+            entry["orders"] = run.orders;
+          report["runs"].push_back(entry);
         }
-      return runs;
-    }
-
-    /// Adds to @p run the orders that its errors show against the @p previous run of its method.
-    void
-    add_orders(Json &run, const Json &previous)
-    {
-      if (!run.contains("errors") || !previous.contains("errors") ||
-          run["series"] != previous["series"] || run["dimension"] != previous["dimension"])
-        return;
-      const double refinement = std::log(previous["h"].get<double>() / run["h"].get<double>());
-      for (const auto &[norm, error] : previous["errors"].items())
-        if (const double now = run["errors"][norm];
-            std::abs(refinement) > 1e-3 && now > 0 && error > 0)
-          run["orders"][norm] = std::log(error.get<double>() / now) / refinement;
+      series = {series.number, dim, std::move(runs)};
     }
   } // namespace
 
@@ -106,24 +104,18 @@ namespace MFD::CLI
 
     // A list of files, or of meshes of one family, is one series; with refinements, each starts its
     // own.
-    std::string                 family;
-    const unsigned int          n_refinements = options.count("refinements");
-    std::map<std::string, Json> previous;
-    unsigned int                series = 0;
+    std::string        family;
+    const unsigned int n_refinements = options.count("refinements");
+    Series             series;
     for (MeshSource &source : list_sources(options, n_refinements))
       {
         if (std::exchange(family, source.family) != source.family ||
             (n_refinements > 0 && source.level == 0))
-          ++series;
+          series = {series.number + 1, 0, {}};
         source.load(options, true);
         print("solving on", source.name());
-        const auto run_all = source.file.dimension == 2 ? run_methods<2> : run_methods<3>;
-        for (Json &run : run_all(std::move(source), options))
-          {
-            run["series"] = series;
-            add_orders(run, previous[run["method"]]);
-            report["runs"].push_back(previous[run["method"]] = run);
-          }
+        (source.file.dimension == 2 ? run_methods<2> :
+                                      run_methods<3>)(std::move(source), options, series, report);
       }
     if (is_root())
       write_table(std::cout, report);

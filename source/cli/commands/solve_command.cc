@@ -1,3 +1,4 @@
+#include <mfdeal/compare.h>
 #include <mfdeal/estimates/error_estimate.h>
 
 #include "cli/console.h"
@@ -163,6 +164,8 @@ namespace MFD::CLI
                                   {mesh, problem, method, settings}, steps) :
                                 solve(mesh, problem, method, settings);
           report.update(CLI::describe(domain, mesh, problem, method, solution, settings));
+          if (problem.exact)
+            report["errors"] = named_errors(mesh, problem, solution);
           print_solution(report);
           if (!options.has("estimate") && n_cycles == 0)
             break;

@@ -145,12 +145,6 @@ namespace MFD::CLI
       report["ghost_cells"] = GlobalIndex(global_sum(mesh.n_ghost_cells(), MPI_COMM_WORLD));
     if (mesh.is_agglomerated())
       report["fine_cells"] = mesh.finest().n_global_cells();
-    if (problem.exact)
-      report["errors"] =
-        describe(compute_errors(mesh, solution, *problem.exact, problem.diffusion));
-    if (solution.element_errors)
-      report["errors"].update({{"element_l2", (*solution.element_errors)[0]},
-                               {"element_energy", (*solution.element_errors)[1]}});
 
     report.update(describe_flows(domain, solution));
     for (const auto &[number, group] : domain.boundary_groups())
@@ -158,9 +152,10 @@ namespace MFD::CLI
         report["boundary_names"][std::to_string(number)] = group.name;
 
     // deal.II's elements use the polytopal mesh only for what follows the solve.
-    const bool   is_mimetic = method == Method::nodal || method == Method::mixed;
-    const double setup      = statistics.setup_seconds +
-                         (is_mimetic ? global_max(domain.setup_seconds, MPI_COMM_WORLD) : 0);
+
+    const double setup =
+      statistics.setup_seconds +
+      (is_mimetic(method) ? global_max(domain.setup_seconds, MPI_COMM_WORLD) : 0);
     report["seconds"] = {{"mesh", domain.mesh_seconds},
                          {"setup", setup},
                          {"assembly", statistics.assembly_seconds},

@@ -15,7 +15,8 @@ namespace MFD::CLI
   Json
   new_report(const std::string &command);
 
-  /// The figures of one solve on @p mesh, which is the domain's or its finest. Collective.
+  /// The figures of one solve on @p mesh, which is the domain's or its finest, but for its errors.
+  /// Collective.
   template <int dim>
   Json
   describe(const Domain<dim>   &domain,

@@ -33,6 +33,13 @@ namespace MFD::CLI
     dealii::Triangulation<dim, dim> &
     triangulation() const;
 
+    /// Why there is no Triangulation, or nothing if there is one.
+    std::optional<std::string>
+    why_no_triangulation() const
+    {
+      return input.triangulation ? std::nullopt : std::optional(input.why_no_triangulation);
+    }
+
     /// Makes the mesh anew after the Triangulation was refined.
     void
     update();

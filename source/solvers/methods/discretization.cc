@@ -8,7 +8,7 @@ namespace MFD::internal
   Space
   space_of(const Method method)
   {
-    AssertThrow(method == Method::nodal || method == Method::mixed,
+    AssertThrow(is_mimetic(method),
                 ExcNotApplicable("A Solver runs the nodal or the mixed method: for ",
                                  to_string(method),
                                  " call MFD::solve()."));
