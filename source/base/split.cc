@@ -8,6 +8,7 @@ namespace MFD::internal
   Split::Split(const Index n, const std::size_t n_entries)
     : n(n)
   {
+    // Two megabytes take some 0.2 ms to read, which pays for waking a thread.
     constexpr std::size_t fewest_entries = 250'000;
     count                                = Index(
       std::clamp<std::size_t>(n_entries / fewest_entries, 1, dealii::MultithreadInfo::n_threads()));

@@ -8,9 +8,8 @@
 namespace MFD::internal
 {
   /**
-   * The range [0, n) in contiguous parts, one for each thread that it can keep busy. Unlike
-   * for_each_range() it runs on deal.II's pool of threads, and so suits the short loops of a linear
-   * solver.
+   * The range [0, n) in contiguous parts, one for each thread that it can keep busy. It is for the
+   * loops of a linear solver, whose time goes into reading memory.
    */
   class Split
   {
