@@ -45,18 +45,6 @@ namespace MFD::internal
       return const_cast<Epetra_CrsMatrix &>(matrix.trilinos_matrix());
     }
 
-    /// Hands an array over to an Epetra vector, which would zero one of its own on one thread.
-    struct Adopter : Epetra_IntSerialDenseVector
-    {
-      static void
-      give(std::unique_ptr<int[]> array, const int size, Epetra_IntSerialDenseVector &vector)
-      {
-        vector                      = Epetra_IntSerialDenseVector(View, array.release(), size);
-        vector.*&Adopter::A_Copied_ = true;
-        vector.*&Adopter::CV_       = Copy;
-      }
-    };
-
     /// S A S, with the diagonal S that makes the diagonal 1.
     struct ScaledCopy
     {
@@ -68,15 +56,12 @@ namespace MFD::internal
         std::vector<int> lengths(A.n_rows);
         for (int i = 0; i < A.n_rows; ++i)
           lengths[i] = A.offsets[i + 1] - A.offsets[i];
-        const dealii::IndexSet &ghosts = A.layout->ghost_indices();
-        std::vector<DoFIndex>   ghost_list;
-        for (const DoFIndex ghost : ghosts)
-          ghost_list.push_back(ghost);
+
         double *const entries =
           allocate(matrix,
                    lengths,
                    A.n_rows,
-                   ghost_list,
+                   ghosts_of(A.layout),
                    A.communicator(),
                    [&](const MatrixArrays &arrays) {
                      std::copy_n(A.columns, A.offsets[A.n_rows], arrays.columns);
@@ -168,8 +153,7 @@ namespace MFD::internal
       std::partial_sum(lengths.begin(), lengths.end(), offsets.Values() + 1);
     };
     set_offsets();
-    Adopter::give(
-      allocate_large<int>(std::size_t(n_entries)), int(n_entries), pattern.ExpertExtractIndices());
+    check_trilinos(pattern.ExpertExtractIndices().Size(int(n_entries)), "allocate a matrix");
     MatrixArrays arrays{offsets.Values(), pattern.ExpertExtractIndices().Values(), nullptr};
     list_columns(arrays);
     check_trilinos(pattern.ExpertStaticFillComplete(domain, rows), "finish a matrix");

@@ -18,13 +18,10 @@ namespace MFD::internal
       return std::tie(a.row, a.column) < std::tie(b.row, b.column);
     });
 
-    std::vector<DoFIndex> ghosts;
-    for (const DoFIndex ghost : columns->ghost_indices())
-      ghosts.push_back(ghost);
     double *const values = allocate(matrix,
                                     lengths,
                                     columns->locally_owned_size(),
-                                    ghosts,
+                                    ghosts_of(columns),
                                     rows->get_mpi_communicator(),
                                     [&](const MatrixArrays &arrays) {
                                       for (std::size_t k = 0; k < entries.size(); ++k)

@@ -26,6 +26,16 @@ namespace MFD::internal
   Layout
   make_layout(Index n_owned, const std::vector<DoFIndex> &ghosts, MPI_Comm communicator);
 
+  /// The sorted global numbers of the ghosts of a @p layout.
+  inline std::vector<DoFIndex>
+  ghosts_of(const Layout &layout)
+  {
+    std::vector<DoFIndex> ghosts;
+    for (const DoFIndex ghost : layout->ghost_indices())
+      ghosts.push_back(ghost);
+    return ghosts;
+  }
+
   /// Gives a new @p vector untouched memory on huge pages, which its next reinit() for @p layout
   /// keeps.
   void
