@@ -6,6 +6,7 @@
 #include <memory>
 #include <vector>
 
+#include "memory_hints.h"
 #include "split.h"
 
 // Filling a large new array costs less than the faults of its small pages, which threads do not
@@ -18,7 +19,8 @@ namespace MFD::internal
   {
 #ifdef MADV_HUGEPAGE
     constexpr std::size_t huge_page = std::size_t(2) << 20U;
-    if (std::size_t space = bytes; std::align(huge_page, huge_page, start, space) != nullptr)
+    if (std::size_t space = bytes;
+        uses_huge_pages && std::align(huge_page, huge_page, start, space) != nullptr)
       madvise(start, space / huge_page * huge_page, MADV_HUGEPAGE);
 #endif
   }
@@ -44,7 +46,8 @@ namespace MFD::internal
 #ifdef MADV_POPULATE_WRITE
     constexpr std::size_t page = std::size_t(2) << 20U;
     // NOLINTNEXTLINE(bugprone-sizeof-expression): T may be a pointer
-    if (std::size_t space = n * sizeof(T); std::align(page, page, start, space) != nullptr)
+    if (std::size_t space = n * sizeof(T);
+        uses_huge_pages && std::align(page, page, start, space) != nullptr)
       Split(Index(space / page), space / 8).for_each([start](const Index k) {
         madvise(static_cast<char *>(start) + k * page, page, MADV_POPULATE_WRITE);
       });

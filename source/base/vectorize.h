@@ -1,7 +1,5 @@
 #pragma once
 
-#include <cstdint>
-
 /// Compiles a function, with all that it calls, a second time for processors with AVX2, and picks
 /// one of the two when the library is loaded. Neither fuses products and sums, so both round alike.
 /// Without inlining there is only one, since the two would pass Lanes to their helpers in different
@@ -40,12 +38,4 @@ namespace MFD::internal
     return (values[0] + values[2]) + (values[1] + values[3]);
   }
 
-  /// Asks for the memory that lies @p bytes beyond @p place, and maybe beyond its array.
-  [[gnu::always_inline]] inline void
-  prefetch(const void *place, const long bytes = 0)
-  {
-    const std::intptr_t address = reinterpret_cast<std::intptr_t>(place) + bytes;
-    // NOLINTNEXTLINE(performance-no-int-to-ptr)
-    __builtin_prefetch(reinterpret_cast<const void *>(address));
-  }
 } // namespace MFD::internal

@@ -1,7 +1,9 @@
 // Measures mfdeal against deal.II's elements, and prints the medians of one run.
+//     mfdeal_benchmark [REPEATS [PART]]
+//     mfdeal_benchmark REPEATS upscale UPSCALE_PERM DECK...
 //
-//     mfdeal_benchmark [REPEATS [PART]]    all, or one of: boxes, decks, steps, ranks, errors,
-//     start mfdeal_benchmark REPEATS upscale UPSCALE_PERM DECK...    beside OPM's program
+// The parts are boxes, decks, steps, ranks, errors, hints and start. The second form runs beside
+// OPM's program.
 #include <mfdeal/base/serial_run.h>
 
 #include <deal.II/base/mpi.h>
@@ -169,6 +171,29 @@ namespace
       }
   }
 
+  /// What the hints of base/memory_hints.h gain.
+  void
+  compare_memory_hints(const int repeats)
+  {
+    const std::array<std::string, 3> environments = {
+      "", "MFDEAL_NO_HUGE_PAGES=1 ", "MFDEAL_NO_PREFETCH=1 "};
+    for (const Run &run : {Run{"nodal", 64, true},
+                           {"mixed", 64, false},
+                           {"mixed", 64, true},
+                           {"mixed", 24, true, 1, 1, 100}})
+      {
+        std::array<Figures, 3> figures;
+        for (int repeat = 0; repeat < repeats; ++repeat)
+          for (unsigned int i = 0; i < 3; ++i)
+            measure(run, figures[i], environments[i]);
+        const double with_both = median_of(figures[0]["total"]);
+        std::printf("%s: %.2f times as long without huge pages, %.2f without prefetches\n",
+                    run.name().c_str(),
+                    median_of(figures[1]["total"]) / with_both,
+                    median_of(figures[2]["total"]) / with_both);
+      }
+  }
+
   /// The table that doc/render.py plots.
   void
   list_errors(const int repeats)
@@ -217,6 +242,8 @@ main(int argc, char **argv)
         count_iterations_by_ranks();
       if (wants("errors"))
         list_errors(repeats);
+      if (wants("hints"))
+        compare_memory_hints(repeats);
       if (wants("start"))
         compare_start_up(repeats);
       if (wants("boxes"))
@@ -231,7 +258,7 @@ main(int argc, char **argv)
         }
       if (!is_known)
         throw std::runtime_error(
-          "The parts are boxes, decks, steps, ranks, errors and start, not " + part);
+          "The parts are boxes, decks, steps, ranks, errors, hints and start, not " + part);
       return 0;
     }
   catch (const std::exception &error)

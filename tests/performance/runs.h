@@ -58,15 +58,17 @@ measure(const std::string &launcher, const std::string &options, Figures &figure
   figures["memory"].push_back(result["peak_memory_mb"]);
 }
 
+/// The same for a @p run on a box. On one rank, the settings of the @p environment come before the
+/// command.
 inline void
-measure(const Run &run, Figures &figures)
+measure(const Run &run, Figures &figures, const std::string &environment = "")
 {
   const std::string n = std::to_string(run.n), width = std::to_string(run.aspect);
   measure(
     run.ranks > 1 ?
       "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 mpirun --oversubscribe -np " +
         std::to_string(run.ranks) + ' ' :
-      "",
+      environment,
     "--generate box:" + n + ',' + n + ',' + n +
       (run.aspect > 0 ? ':' + width + ',' + width + ",1 --dirichlet 0=1 --dirichlet 1=0" :
                         " --case sines") +

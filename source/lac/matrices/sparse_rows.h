@@ -8,6 +8,7 @@
 #include <functional>
 #include <memory>
 
+#include "base/memory_hints.h"
 #include "base/split.h"
 #include "base/vectorize.h"
 

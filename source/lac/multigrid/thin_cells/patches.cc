@@ -37,14 +37,15 @@ namespace MFD::internal
       return sums;
     }
 
-    /// Unless it is inlined, GCC finds that it has no effect, and drops the call.
+    /// Asks for each cache line of rows that have the same columns. Unless it is inlined, GCC finds
+    /// that it has no effect, and drops the call.
     [[gnu::always_inline]] inline void
-    prefetch(const SparseRows &A, const Index first_row, const Index n_rows)
+    prefetch_rows(const SparseRows &A, const Index first_row, const Index n_rows)
     {
       for (int k = A.offsets[first_row]; k < A.offsets[first_row + n_rows]; k += 8)
-        __builtin_prefetch(A.entries + k);
+        prefetch(A.entries + k);
       for (int k = A.offsets[first_row]; k < A.offsets[first_row + 1]; k += 16)
-        __builtin_prefetch(A.columns + k);
+        prefetch(A.columns + k);
     }
   } // namespace
 
@@ -191,7 +192,7 @@ namespace MFD::internal
             // A line's rows lie far apart in memory, so the next are asked for early.
             if (const Run *const ahead = &run + 3;
                 ahead < runs[patch].end() && !ahead->is_solved[is_reversed])
-              prefetch(A, ahead->row, ahead->length);
+              prefetch_rows(A, ahead->row, ahead->length);
             if (run.is_solved[is_reversed])
               continue;
             if (run.length == 3)
