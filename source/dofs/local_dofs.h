@@ -39,11 +39,11 @@ namespace MFD::internal
   std::vector<char>
   constant_function(const DoFHandler<dim> &dof_handler)
   {
-    std::vector<char> one(n_local_dofs(dof_handler), 1);
+    std::vector<char> constant_mode(n_local_dofs(dof_handler), 1);
     for (Index entity = 0; dof_handler.space() == Space::faces && entity < dof_handler.n_entities();
          ++entity)
       for (unsigned int k = 1; k < dof_handler.n_dofs_on(entity); ++k)
-        one[local_dof(dof_handler, entity) + k] = 0;
-    return one;
+        constant_mode[local_dof(dof_handler, entity) + k] = 0;
+    return constant_mode;
   }
 } // namespace MFD::internal

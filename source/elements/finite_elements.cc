@@ -427,7 +427,7 @@ namespace MFD::internal
         for (const DoFIndex dof : owned)
           equations.one(dof) = constraints.is_constrained(dof) ? 0 : 1;
         convergence = solver.solve(equations);
-        convergence.defect.loss /= scale;
+        convergence.defect.mass_error /= scale;
         statistics.preconditioner_seconds = solver.take_preconditioner_seconds();
         statistics.preconditioner         = solver.preconditioner_name();
         statistics.unknowns               = matrix.m();

@@ -48,7 +48,7 @@ namespace MFD::internal
       sizes = residual;
       if (loss_weights != nullptr)
         sizes.scale(*loss_weights);
-      defect.loss = sizes.l1_norm();
+      defect.mass_error = sizes.l1_norm();
       return defect;
     }
 

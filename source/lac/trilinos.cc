@@ -68,7 +68,8 @@ namespace MFD::internal
                    })
             .entries;
 
-        // Where little holds the level of u, rounding could leave the matrix indefinite.
+        // A region that is nearly sealed off has an eigenvalue near zero, which rounding could make
+        // negative.
         constexpr double margin = 4e-15;
         for (int i = 0; i < A.n_rows; ++i)
           for (int k = A.offsets[i]; k < A.offsets[i + 1]; ++k)
@@ -292,7 +293,8 @@ namespace MFD::internal
     Teuchos::ParameterList parameters;
     check_trilinos(ML_Epetra::SetDefaults("SA", parameters), "set up ML");
     parameters.set("aggregation: type", "Uncoupled");
-    // Several functions need large aggregates, and gain most from an exact solve on them.
+    // Several functions need large aggregates, so no coupling is dropped. They also need a large
+    // coarsest level, which is solved exactly.
     parameters.set("aggregation: threshold", functions.size() == 1 ? 0.02 : 0.);
     parameters.set("coarse: max size", functions.size() == 1 ? 300 : 4000);
     parameters.set("null space: type", "pre-computed");
@@ -316,6 +318,7 @@ namespace MFD::internal
   {
     if (matrix.layout->size() == 0)
       return [](const double *, double *) {};
+    // Below this size, MUMPS takes longer to start than KLU to factorize.
     constexpr DoFIndex least_rows_for_mumps = 2000;
     const bool         use_mumps =
       matrix.layout->size() >= least_rows_for_mumps && Amesos().Query("Amesos_Mumps");

@@ -108,11 +108,11 @@ namespace MFD::internal
 
     const std::optional<SparseRows> rows =
       in_blocks ? std::nullopt : std::optional(rows_of(scalar_matrix));
-    auto         matrix       = rows ? ConservativeMatrix::of(*rows, method.one, cells.row_sums()) :
-                                       ConservativeMatrix::of(block_matrix.blocks(), cells.row_sums());
-    MPI_Comm     communicator = method.mesh.communicator();
-    const auto   is_fixed     = model.fixed().is_fixed.begin();
-    const double n_fixed      = global_sum(
+    auto     matrix = rows ? ConservativeMatrix::of(*rows, method.constant_mode, cells.row_sums()) :
+                             ConservativeMatrix::of(block_matrix.blocks(), cells.row_sums());
+    MPI_Comm communicator = method.mesh.communicator();
+    const auto   is_fixed = model.fixed().is_fixed.begin();
+    const double n_fixed  = global_sum(
       std::count(is_fixed, is_fixed + method.dof_handler.partitioner()->locally_owned_size(), 1),
       communicator);
     const GlobalIndex n_entries =
@@ -201,7 +201,7 @@ namespace MFD::internal
     if (!model.term_matrix().is_definite && choices.character == Character::symmetric)
       choices.character = Character::mildly_advective; // which takes GMRES
     if (anisotropy.is_thin && anisotropy.is_layered &&
-        on_any_rank(contains(method.one, 0), method.mesh.communicator()))
+        on_any_rank(contains(method.constant_mode, 0), method.mesh.communicator()))
       choices.reduced_factorization = [this, &method, diffusion] {
         return reduced_factorization(method.dof_handler, rows_of(scalar_matrix), diffusion);
       };
@@ -215,7 +215,7 @@ namespace MFD::internal
   {
     const Discretization<dim>      &method   = model.method();
     const std::vector<GlobalIndex> &of_cells = model.pieces().labels();
-    std::vector<GlobalIndex>        labels(of_cells.empty() ? 0 : method.one.size());
+    std::vector<GlobalIndex>        labels(of_cells.empty() ? 0 : method.constant_mode.size());
     std::vector<Index>              dofs;
     for (Index c = 0; c < of_cells.size(); ++c)
       if (method.data.seals.is_active(c))
@@ -234,7 +234,7 @@ namespace MFD::internal
     Stopwatch                  stopwatch;
     const Discretization<dim> &method = model.method();
     Result                     result{Potential(method.dof_handler.partitioner())};
-    InitialGuess               guess(method.one, model.fixed(), pieces_of_dofs());
+    InitialGuess               guess(method.constant_mode, model.fixed(), pieces_of_dofs());
     for (const auto &term : model.terms())
       term->add_to_guess(guess);
     solvable->cells.add_to_guess(guess);

@@ -16,16 +16,16 @@ namespace MFD::internal
     double error = 0, error_noise = 0;
 
     /// The 1-norm of r, which is the mass that is lost; and its rounding level.
-    double loss = 0, loss_noise = 0;
+    double mass_error = 0, mass_noise = 0;
 
-    /// The flow through the model. While that is unknown, the loss is no reason to go on.
+    /// The flow through the model. While that is unknown, the mass error is no reason to go on.
     double flow = HUGE_VAL;
 
     /// How far the flows may be off, relative to the flow through the model.
     double
     flow_uncertainty() const
     {
-      const double doubt = loss + loss_noise;
+      const double doubt = mass_error + mass_noise;
       return doubt == 0 ? 0 : std::min(doubt / flow, 1.);
     }
   };
@@ -33,16 +33,17 @@ namespace MFD::internal
   /// What one run of a Krylov method is to reach.
   struct Goal
   {
-    /// The factors by which the error and the loss are to fall. One may be above 1.
-    double error_reduction, loss_reduction;
+    /// The factors by which the error and the mass error are to fall. One may be above 1.
+    double error_reduction, mass_reduction;
 
     unsigned int max_steps;
 
     /// To be called after each step, with the factor by which the error has fallen.
     std::function<void(unsigned int, double)> report;
 
-    /// The run may give up once it seems to need more than this many further steps.
-    double patience = HUGE_VAL;
+    /// What the next preconditioner costs, in steps. The run gives up once it seems to need more
+    /// than that.
+    double cost_of_alternative = HUGE_VAL;
   };
 
   /// The state of a solve.
@@ -55,7 +56,7 @@ namespace MFD::internal
 
     Defect defect;
 
-    /// Whether the error is within the tolerance or at rounding level, whatever the loss.
+    /// Whether the error is within the tolerance or at rounding level, whatever the mass error.
     bool is_accurate = false;
 
     /// Throws ExcFailure unless it is accurate.
@@ -66,7 +67,7 @@ namespace MFD::internal
   /**
    * Alternates measure(), which evaluates the true residual, and improve(goal), which corrects the
    * iterate by a Krylov method and returns its steps. It ends when the error is the tolerance times
-   * @p reference and the loss is small beside the flow, when neither falls any more, or when
+   * @p reference and the mass error is small beside the flow, when neither falls any more, or when
    * @p state has reached @p most_iterations.
    */
   void

@@ -42,7 +42,8 @@ namespace MFD::internal
       Layout layout;
     };
 
-    /// Conjugate gradients that stop by the error and the loss, not by the 2-norm of the residual.
+    /// Conjugate gradients that stop by the two norms of a Defect, not by the 2-norm of the
+    /// residual.
     class ConjugateGradients : public GoalControl, private dealii::SolverCG<Vector>
     {
     public:
@@ -66,7 +67,7 @@ namespace MFD::internal
       check(const unsigned int step, double) override
       {
         State state = GoalControl::check(step, last[0]);
-        if (state == success && last[1] > goal.loss_reduction * first[1])
+        if (state == success && last[1] > goal.mass_reduction * first[1])
           state = step < max_steps() ? State::iterate : failure;
         has_given_up = state == State::iterate && is_too_slow(step);
         return has_given_up ? failure : state;
@@ -75,18 +76,20 @@ namespace MFD::internal
       bool has_given_up = false;
 
     private:
-      /// Extrapolates the second half of the run, once that has cost a fair part of the
-      /// alternative.
+      /// Whether the steps that remain, at the rate of the second half of the run, cost more than
+      /// the alternative. It waits until the run has cost a quarter of that.
       bool
       is_too_slow(const unsigned int step)
       {
         const double distance = std::log(std::max(last[0] / (goal.error_reduction * first[0]),
-                                                  last[1] / (goal.loss_reduction * first[1])));
+                                                  last[1] / (goal.mass_reduction * first[1])));
         distances.push_back(step == 0 ? distance : std::min(distance, distances.back()));
         const unsigned int half = step / 2;
-        return step >= std::max(20., goal.patience / 4) &&
+        // The rate of the first steps says little about the later ones.
+        constexpr double fewest_steps = 20;
+        return step >= std::max(fewest_steps, goal.cost_of_alternative / 4) &&
                distances[step] * (step - half) >
-                 goal.patience * (distances[half] - distances[step]);
+                 goal.cost_of_alternative * (distances[half] - distances[step]);
       }
 
       /// The base class shows its residual here after each step.
@@ -123,7 +126,8 @@ namespace MFD::internal
       const KrylovSystem   &system;
       std::array<double, 2> first{};
 
-      /// After each step, the least logarithm so far of the factor that is still to be gained.
+      /// After each step, the least logarithm so far of the factor by which the residual has yet to
+      /// fall.
       std::vector<double> distances;
 
       mutable std::array<double, 2> last{};
@@ -152,6 +156,7 @@ namespace MFD::internal
         system.preconditioner(unweighed.data(), y);
       }};
       weigh(rhs.begin());
+      // Each step keeps a vector, and shorter cycles stagnate on strong advection.
       constexpr unsigned int restart = 60;
       dealii::SolverGMRES<Vector>(
         control, memory, dealii::SolverGMRES<Vector>::AdditionalData(restart, true))
@@ -204,9 +209,9 @@ namespace MFD::internal
         const unsigned int steps = finish(solver, [&] { solver.correct(residual, correction); });
         return {steps, solver.has_given_up};
       }
-    // GMRES does not show its residual, so the error stands in for the loss.
+    // GMRES does not show its residual, so the error stands in for the mass error.
     Goal stricter            = goal;
-    stricter.error_reduction = std::min(goal.error_reduction, goal.loss_reduction);
+    stricter.error_reduction = std::min(goal.error_reduction, goal.mass_reduction);
     GoalControl control(stricter);
     return {finish(control, [&] { gmres(system, control, memory, residual, correction); }), false};
   }

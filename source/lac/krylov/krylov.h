@@ -8,7 +8,7 @@
 // deal.II's Krylov methods, told when to stop by a Goal.
 namespace MFD::internal
 {
-  /// Stops a method when the residual that it computes has fallen as the error should.
+  /// Stops a Krylov method when its residual has fallen by Goal::error_reduction.
   class GoalControl : public dealii::SolverControl
   {
   public:
@@ -42,7 +42,7 @@ namespace MFD::internal
   {
     unsigned int steps;
 
-    /// Whether it ran out of the goal's patience.
+    /// Whether it stopped because the alternative seemed cheaper.
     bool has_given_up;
   };
 

@@ -95,19 +95,19 @@ namespace MFD::internal
     set_to_zero(correction, residual.get_partitioner());
     const LinearMap multiply = [&](const double *x, double *y) { equations.multiply(x, y); };
     // A preconditioner that suits needs far fewer iterations. GMRES gets three of its restarts.
-    const unsigned int trial = character == Character::symmetric ? 300 : 180;
+    const unsigned int trial_length = character == Character::symmetric ? 300 : 180;
     Convergence        state;
     while (true)
       {
-        const unsigned int limit       = reserves.empty() ?
-                                           settings.max_iterations :
-                                           std::min(state.iterations + trial, settings.max_iterations);
-        bool               is_hopeless = false;
-        const auto         improve     = [&](Goal goal) {
+        const unsigned int limit =
+          reserves.empty() ? settings.max_iterations :
+                             std::min(state.iterations + trial_length, settings.max_iterations);
+        bool       is_hopeless = false;
+        const auto improve     = [&](Goal goal) {
           if (is_hopeless)
             return 0U;
-          goal.patience         = reserves.empty() ? HUGE_VAL : reserves.back().cost;
-          const Outcome outcome = iterate({multiply, preconditioner, weights},
+          goal.cost_of_alternative = reserves.empty() ? HUGE_VAL : reserves.back().cost;
+          const Outcome outcome    = iterate({multiply, preconditioner, weights},
                                           character == Character::symmetric,
                                           goal,
                                           residual,

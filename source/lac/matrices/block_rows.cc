@@ -6,19 +6,22 @@ namespace MFD::internal
 {
   namespace
   {
+    /// On hexahedra a face keeps 6 blocks of 9 entries.
+    constexpr std::size_t entries_per_face = 54;
+
     /// The padded vector @p sums collects the transposed blocks' terms, and needs no start.
     MFDEAL_WIDE_VECTORS void
     multiply_part(const BlockRows    &A,
                   const Index         begin,
                   const Index         end,
                   const double *const x,
-                  const double *const leak,
+                  const double *const row_sums,
                   double *const       sums,
                   double *const       result)
     {
       const Block *const blocks  = A.blocks.get();
       const Index *const columns = A.columns.get();
-      const Lanes        level   = {leak != nullptr ? 1. : 0., 0, 0, 0};
+      const Lanes        level   = {row_sums != nullptr ? 1. : 0., 0, 0, 0};
       for (Index i = begin, cleared = begin; i < end; ++i)
         {
           for (const Index reach = columns[A.outer_starts[i] - 1]; cleared <= reach; ++cleared)
@@ -46,7 +49,7 @@ namespace MFD::internal
 #pragma GCC unroll 3
           for (Index k = 0; k < 3; ++k)
             if (const Index dof = A.starts[i] + k; dof < A.starts[i + 1])
-              result[dof] = leak != nullptr ? sum[k] + leak[dof] * own[0] : sum[k];
+              result[dof] = row_sums != nullptr ? sum[k] + row_sums[dof] * own[0] : sum[k];
         }
     }
   } // namespace
@@ -54,7 +57,7 @@ namespace MFD::internal
   BlockRows::BlockRows(Layout dof_layout, std::vector<Index> first_dofs, const Assembler &assembler)
     : dofs(std::move(dof_layout))
     , starts(std::move(first_dofs))
-    , split(n_faces(), 54 * std::size_t(n_faces()))
+    , split(n_faces(), entries_per_face * n_faces())
     , offsets(n_faces() + 1)
     , outer_starts(n_faces())
   {
@@ -148,14 +151,14 @@ namespace MFD::internal
   }
 
   void
-  BlockRows::multiply(const double *argument, const double *leak, double *result) const
+  BlockRows::multiply(const double *argument, const double *row_sums, double *result) const
   {
     pad(argument, scratch[0]);
     update_ghosts(scratch[0]);
     if (scratch[1].get_partitioner() != padded)
       set_to_zero(scratch[1], padded);
     split.run([&](Index, const Index begin, const Index end) {
-      multiply_part(*this, begin, end, scratch[0].begin(), leak, scratch[1].begin(), result);
+      multiply_part(*this, begin, end, scratch[0].begin(), row_sums, scratch[1].begin(), result);
     });
   }
 

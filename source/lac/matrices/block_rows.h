@@ -118,9 +118,10 @@ namespace MFD::internal
     void
     unpad(const Vector &vector, double *values) const;
 
-    /// Sets @p result to A @p argument. Unless @p leak is null, does so as a ConservativeMatrix.
+    /// Sets @p result to A @p argument. Unless @p row_sums is null, does so as a
+    /// ConservativeMatrix.
     void
-    multiply(const double *argument, const double *leak, double *result) const;
+    multiply(const double *argument, const double *row_sums, double *result) const;
 
     std::vector<double>
     diagonal() const;

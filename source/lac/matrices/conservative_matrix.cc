@@ -25,11 +25,13 @@ namespace MFD::internal
     class ConservativeRows : public ConservativeMatrix
     {
     public:
-      ConservativeRows(SparseRows matrix, std::vector<char> owned_ones, std::vector<double> leak)
-        : ConservativeMatrix(std::move(leak))
+      ConservativeRows(SparseRows          matrix,
+                       std::vector<char>   owned_mode,
+                       std::vector<double> row_sums)
+        : ConservativeMatrix(std::move(row_sums))
         , A(std::move(matrix))
-        , one(with_ghosts(A.layout, std::move(owned_ones)))
-        , is_all_one(!contains(one, 0))
+        , constant_mode(with_ghosts(A.layout, std::move(owned_mode)))
+        , is_mode_all_ones(!contains(constant_mode, 0))
       {
         if (A.layout->n_mpi_processes() > 1)
           for (Vector &buffer : buffers)
@@ -40,10 +42,10 @@ namespace MFD::internal
       multiply(const double *argument, double *result) override
       {
         const double *const x = read(argument, buffers[0]);
-        for_each_row([&](const Index i, const Index r, const auto &one_of) {
+        for_each_row([&](const Index i, const Index r, const auto &constant_mode_at) {
           const double level = x[r], levels[] = {0, level};
-          result[i] = row_sums[i] * level + A.sum(A.offsets[i], A.offsets[i + 1], [&](const int j) {
-            return x[j] - levels[one_of(j)];
+          result[i] = sums[i] * level + A.sum(A.offsets[i], A.offsets[i + 1], [&](const int j) {
+            return x[j] - levels[constant_mode_at(j)];
           });
         });
       }
@@ -56,16 +58,16 @@ namespace MFD::internal
       {
         const double *const high = read(u.high.begin(), buffers[0]);
         const double *const low  = read(u.low.begin(), buffers[1]);
-        for_each_row([&](const Index i, const Index r, const auto &one_of) {
+        for_each_row([&](const Index i, const Index r, const auto &constant_mode_at) {
           if (is_skipped[i])
             return;
           const double highs[] = {0, high[r]}, lows[] = {0, low[r]};
           double       sum = 0, size = 0;
           for (int k = A.offsets[i]; k < A.offsets[i + 1]; ++k)
             {
-              const int    j = A.columns[k];
-              const double flow =
-                A.entries[k] * ((high[j] - highs[one_of(j)]) + (low[j] - lows[one_of(j)]));
+              const int    j    = A.columns[k];
+              const double flow = A.entries[k] * ((high[j] - highs[constant_mode_at(j)]) +
+                                                  (low[j] - lows[constant_mode_at(j)]));
               sum += flow;
               size += std::abs(flow);
             }
@@ -85,24 +87,25 @@ namespace MFD::internal
         return buffer.begin();
       }
 
-      /// Calls visit(i, r, one_of) for all rows, where one_of(j) is known to be 1 if it always is.
+      /// Calls visit(i, r, constant_mode_at) for all rows, where r is the reference_row(). If the
+      /// constant mode is 1 throughout, the compiler knows it.
       template <typename Visitor>
       void
       for_each_row(const Visitor &visit) const
       {
-        if (is_all_one)
+        if (is_mode_all_ones)
           A.split().for_each([&](const Index i) { visit(i, i, [](int) { return 1; }); });
         else
           A.split().for_each([&](const Index i) {
-            visit(i, reference_row(one, i), [ones = one.data()](const int j) {
-              return Index(ones[j] != 0);
+            visit(i, reference_row(constant_mode, i), [mode = constant_mode.data()](const int j) {
+              return Index(mode[j] != 0);
             });
           });
       }
 
       SparseRows        A;
-      std::vector<char> one;
-      bool              is_all_one;
+      std::vector<char> constant_mode;
+      bool              is_mode_all_ones;
 
       /// Room for arguments with the ghosts of the matrix; unused on one rank.
       std::array<Vector, 2> buffers;
@@ -111,8 +114,8 @@ namespace MFD::internal
     class ConservativeBlocks : public ConservativeMatrix
     {
     public:
-      ConservativeBlocks(std::shared_ptr<const BlockRows> matrix, std::vector<double> leak)
-        : ConservativeMatrix(std::move(leak))
+      ConservativeBlocks(std::shared_ptr<const BlockRows> matrix, std::vector<double> row_sums)
+        : ConservativeMatrix(std::move(row_sums))
         , A(std::move(matrix))
       {
       }
@@ -120,7 +123,7 @@ namespace MFD::internal
       void
       multiply(const double *argument, double *result) override
       {
-        A->multiply(argument, row_sums.data(), result);
+        A->multiply(argument, sums.data(), result);
       }
 
       void
@@ -160,14 +163,17 @@ namespace MFD::internal
   } // namespace
 
   std::unique_ptr<ConservativeMatrix>
-  ConservativeMatrix::of(SparseRows matrix, std::vector<char> one, std::vector<double> leak)
+  ConservativeMatrix::of(SparseRows          matrix,
+                         std::vector<char>   constant_mode,
+                         std::vector<double> row_sums)
   {
-    return std::make_unique<ConservativeRows>(std::move(matrix), std::move(one), std::move(leak));
+    return std::make_unique<ConservativeRows>(
+      std::move(matrix), std::move(constant_mode), std::move(row_sums));
   }
 
   std::unique_ptr<ConservativeMatrix>
-  ConservativeMatrix::of(std::shared_ptr<const BlockRows> matrix, std::vector<double> leak)
+  ConservativeMatrix::of(std::shared_ptr<const BlockRows> matrix, std::vector<double> row_sums)
   {
-    return std::make_unique<ConservativeBlocks>(std::move(matrix), std::move(leak));
+    return std::make_unique<ConservativeBlocks>(std::move(matrix), std::move(row_sums));
   }
 } // namespace MFD::internal

@@ -15,8 +15,8 @@ namespace MFD::internal
     return sum;
   }
 
-  /// Values of u as sums of two numbers, so that their differences keep all digits at any level of
-  /// u.
+  /// Values of u as sums of two numbers, so that their differences keep all digits however large u
+  /// is.
   struct Potential
   {
     /// Zero.
@@ -26,7 +26,7 @@ namespace MFD::internal
       set_to_zero(low, layout);
     }
 
-    /// Entry @p i less @p level.
+    /// u_i - @p level, without cancellation.
     double
     above(const Index i, const double level) const
     {
@@ -41,33 +41,35 @@ namespace MFD::internal
     Vector high, low;
   };
 
-  /// The last row up to @p row at which the constant function @p one is 1: a face's first mode.
+  /// The first mode of the face that @p row belongs to, or on vertices the row itself.
   inline Index
-  reference_row(const std::vector<char> &one, Index row)
+  reference_row(const std::vector<char> &constant_mode, Index row)
   {
-    while (one[row] == 0)
+    while (constant_mode[row] == 0)
       --row;
     return row;
   }
 
   /**
-   * A matrix A of flows, applied to differences of u. With the constant function `one`,
+   * A stiffness matrix A, applied to differences of u. With the coefficients c of the constant
+   * function, which are 1 or 0,
    *
-   *     (A u)_i = sum of a_ij (u_j - one_j u_r) + leak_i u_r,
+   *     (A u)_i = sum of a_ij (u_j - c_j u_r) + (A c)_i u_r,
    *
-   * where r is the reference_row() of i, and leak = A one is known without cancellation.
-   * So the level of u costs no digits, and rounded entries create no mass.
+   * where r is the reference_row() of i. The row sums A c come from Dirichlet values, Robin sides
+   * and reactions, and are assembled apart, without cancellation. So a large constant in u costs no
+   * digits, and rounded entries create no mass.
    */
   class ConservativeMatrix
   {
   public:
-    /// @p one and @p leak have the owned entries. Collective.
+    /// @p constant_mode and @p row_sums have the owned entries. Collective.
     static std::unique_ptr<ConservativeMatrix>
-    of(SparseRows matrix, std::vector<char> one, std::vector<double> leak);
+    of(SparseRows matrix, std::vector<char> constant_mode, std::vector<double> row_sums);
 
-    /// The same for blocks, where `one` is that of the first modes.
+    /// The same for blocks, where the constant function is 1 on each face's first mode.
     static std::unique_ptr<ConservativeMatrix>
-    of(std::shared_ptr<const BlockRows> matrix, std::vector<double> leak);
+    of(std::shared_ptr<const BlockRows> matrix, std::vector<double> row_sums);
 
     virtual ~ConservativeMatrix() = default;
 
@@ -86,17 +88,17 @@ namespace MFD::internal
                    double                  *gross) = 0;
 
     const std::vector<double> &
-    leak() const
+    row_sums() const
     {
-      return row_sums;
+      return sums;
     }
 
   protected:
-    explicit ConservativeMatrix(std::vector<double> leak)
-      : row_sums(std::move(leak))
+    explicit ConservativeMatrix(std::vector<double> row_sums)
+      : sums(std::move(row_sums))
     {
     }
 
-    std::vector<double> row_sums;
+    std::vector<double> sums;
   };
 } // namespace MFD::internal

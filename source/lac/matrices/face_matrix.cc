@@ -131,11 +131,11 @@ namespace MFD
 
     /// The owned faces that have modes, as the local number at which each starts, and last the end.
     std::vector<Index>
-    face_starts(const std::vector<char> &one, const Index n_owned)
+    face_starts(const std::vector<char> &constant_mode, const Index n_owned)
     {
       std::vector<Index> starts;
       for (Index i = 0; i <= n_owned; ++i)
-        if (i == n_owned || one[i])
+        if (i == n_owned || constant_mode[i])
           starts.push_back(i);
       return starts;
     }

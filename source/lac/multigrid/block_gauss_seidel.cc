@@ -4,6 +4,7 @@
 
 #include "base/huge_pages.h"
 #include "lac/matrices/import_rows.h"
+#include "smoother.h"
 #include "wavefront.h"
 
 namespace MFD::internal
@@ -79,7 +80,7 @@ namespace MFD::internal
       step(const long i, const Lanes &rest) const
       {
         const auto &[s, relaxation] = pivots[i];
-        prefetch(pivots + i, direction * 1024);
+        prefetch(pivots + i, direction * block_lookahead / 3);
         return relaxation * (rest[0] * Lanes{s[0][0], s[0][1], s[0][2], 0} +
                              rest[1] * Lanes{s[0][1], s[1][1], s[1][2], 0} +
                              rest[2] * Lanes{s[0][2], s[1][2], s[2][2], 0});
@@ -133,7 +134,7 @@ namespace MFD::internal
   BlockGaussSeidel::BlockGaussSeidel(const BlockRows &matrix, const double relaxation)
     : A(matrix)
     , lags(A.split.n_parts(), 1)
-    , rims(A.split.n_parts())
+    , interface_rows(A.split.n_parts())
   {
     set_to_zero(work, A.padded);
     resize_large(pivots, A.n_faces(), A.n_faces() + A.faces->n_ghost_indices());
@@ -145,15 +146,15 @@ namespace MFD::internal
                        relaxation};
           lag       = std::max<long>(lag, A.columns[A.outer_starts[i] - 1] - i + 1);
           if (A.outer_starts[i] < A.offsets[i + 1])
-            rims[part].push_back(i);
+            interface_rows[part].push_back(i);
         }
       lags[part] = lag;
     });
     damp_between_parts();
   }
 
-  // Sweeping side by side converges if 2 / relaxation - 1 bounds the outer blocks, each scaled by
-  // the two diagonal ones. Schur's test gives such a bound from their norms.
+  // largest_relaxation() needs a bound on the outer blocks, each scaled by the two diagonal ones.
+  // Schur's test gives it from their norms.
   void
   BlockGaussSeidel::damp_between_parts()
   {
@@ -162,7 +163,7 @@ namespace MFD::internal
     pivots.insert(pivots.end(), ghosts.entries.begin(), ghosts.entries.end());
     const auto for_each_norm = [&](const auto &visit) {
       A.split.run([&](const Index part, Index, Index) {
-        for (const Index i : rims[part])
+        for (const Index i : interface_rows[part])
           for (Index place = A.outer_starts[i]; place < A.offsets[i + 1]; ++place)
             {
               const Tensor<2, 3> block = as_tensor(A.blocks[place]), own = pivots[i].inverse,
@@ -179,9 +180,9 @@ namespace MFD::internal
     for_each_norm([&](const Index i, const Index j, const double norm) {
       bounds[i] += sums[i] > 0 ? float(norm * std::sqrt(sums[j] / sums[i])) : 0;
     });
-    for (const std::vector<Index> &rim : rims)
-      for (const Index i : rim)
-        pivots[i].relaxation = std::min(pivots[i].relaxation, 1 / (0.5 + 0.55 * bounds[i]));
+    for (const std::vector<Index> &rows : interface_rows)
+      for (const Index i : rows)
+        pivots[i].relaxation = std::min(pivots[i].relaxation, largest_relaxation(bounds[i]));
   }
 
   void
@@ -189,7 +190,7 @@ namespace MFD::internal
   {
     update_ghosts(u);
     A.split.run([&](const Index part, Index, Index) {
-      for (const Index i : rims[part])
+      for (const Index i : interface_rows[part])
         {
           BlockProducts products;
           for (Index place = A.outer_starts[i]; place < A.offsets[i + 1]; ++place)

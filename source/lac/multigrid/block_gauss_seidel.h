@@ -4,8 +4,10 @@
 
 namespace MFD::internal
 {
-  /// What GaussSeidel does, for all modes of a face at once, and on the matrix's own blocks. The
-  /// vectors are padded. Everything is collective.
+  /// Block Gauss-Seidel on the modes of each face: two forward sweeps before the coarse correction,
+  /// and two backward sweeps after it. Threads and ranks sweep their parts side by side, and
+  /// exchange values only between these pairs of sweeps. The vectors are padded. Everything is
+  /// collective.
   class BlockGaussSeidel
   {
   public:
@@ -40,6 +42,6 @@ namespace MFD::internal
     /// For each part, more than the distance between any row and its columns there; and its rows
     /// with outer blocks.
     std::vector<long>               lags;
-    std::vector<std::vector<Index>> rims;
+    std::vector<std::vector<Index>> interface_rows;
   };
 } // namespace MFD::internal

@@ -10,7 +10,8 @@ namespace MFD::internal
   {
     constexpr int none = -1;
 
-    /// Which couplings are strong: negative, and large among those of both rows.
+    /// Which couplings are strong. With s_ij = -a_ij / sqrt(a_ii a_jj), and m_i the largest in row
+    /// i, they have s_ij > threshold sqrt(m_i m_j).
     class Strength
     {
     public:
@@ -19,7 +20,9 @@ namespace MFD::internal
                const std::vector<char>   &is_active)
         : A(A)
       {
-        constexpr double threshold = 0.35;
+        // Ruge and Stueben's usual threshold is 0.25 to 0.5. A row whose couplings are all below
+        // the least is ruled by its diagonal, and has no strong one.
+        constexpr double threshold = 0.35, least_coupling = 1e-3;
         resize_large(scales, A.n_rows, A.n_columns);
         resize_large(floors, A.n_rows, A.n_columns);
         split_vector(A.n_rows).for_each(
@@ -29,7 +32,7 @@ namespace MFD::internal
           double least = 0;
           for (int k = A.offsets[i]; k < A.offsets[i + 1]; ++k)
             least = std::min(least, A.entries[k] * scales[A.columns[k]]);
-          floors[i] = std::sqrt(threshold * std::max(1e-3, -least * scales[i]));
+          floors[i] = std::sqrt(threshold * std::max(least_coupling, -least * scales[i]));
         });
         floors = with_ghosts(A.layout, std::move(floors));
       }
@@ -55,8 +58,9 @@ namespace MFD::internal
       std::vector<double> scales, floors;
     };
 
-    /// Vanek's aggregation: rows whose strong neighbors are all free found one, and the rest join
-    /// them.
+    /// The aggregation of Vanek, Mandel and Brezina (1996). A row whose strong neighbors are all
+    /// free becomes the root of an aggregate with them. The other rows join a neighboring
+    /// aggregate.
     class Aggregation
     {
     public:
@@ -66,14 +70,14 @@ namespace MFD::internal
       {
         for (int i = 0; i < A.n_rows; ++i)
           if (of_row[i] == none)
-            found(i, strength);
-        const std::vector<int> founded = of_row;
-        auto                   waiting = partners.begin();
+            try_as_root(i, strength);
+        const std::vector<int> of_root_pass = of_row;
+        auto                   waiting      = partners.begin();
         for (int i = 0; i < A.n_rows; ++i)
           if (waiting != partners.end() && waiting->first == i)
             ++waiting;
-          else if (founded[i] == none && is_active[i])
-            join(i, founded);
+          else if (of_root_pass[i] == none && is_active[i])
+            join(i, of_root_pass);
         number_across_ranks();
       }
 
@@ -83,7 +87,7 @@ namespace MFD::internal
 
     private:
       void
-      found(const int i, const Strength &strength)
+      try_as_root(const int i, const Strength &strength)
       {
         int        n_free = 0, n_taken = 0, partner = none;
         double     strongest = 0;
@@ -104,13 +108,13 @@ namespace MFD::internal
       }
 
       void
-      join(const int i, const std::vector<int> &founded)
+      join(const int i, const std::vector<int> &of_root_pass)
       {
         double strongest = 0;
         for (int k = A.offsets[i]; k < A.offsets[i + 1]; ++k)
           if (const int j = A.columns[k];
-              j < A.n_rows && founded[j] != none && -A.entries[k] > strongest)
-            std::tie(strongest, of_row[i]) = std::pair(-A.entries[k], founded[j]);
+              j < A.n_rows && of_root_pass[j] != none && -A.entries[k] > strongest)
+            std::tie(strongest, of_row[i]) = std::pair(-A.entries[k], of_root_pass[j]);
         if (of_row[i] == none)
           of_row[i] = n_owned++;
       }
@@ -125,8 +129,8 @@ namespace MFD::internal
             layout = make_layout(n_owned, {}, communicator);
             return;
           }
-        // A row founds an aggregate if its partner has none: first the lower of the two, and then
-        // any.
+        // A row becomes a root if its strongest neighbor has no aggregate: first the lower of two
+        // such rows, and then any.
         for (const bool only_lower : {true, false})
           {
             of_row = with_ghosts(A.layout, std::move(of_row));
@@ -163,10 +167,12 @@ namespace MFD::internal
       std::vector<std::pair<int, int>> partners;
     };
 
-    /// Appends the largest few of the positive entries of @p row to @p rows, with the sum of all.
+    /// Appends the largest positive entries of @p row to @p rows, scaled so that they keep the sum
+    /// of all.
     void
     append_truncated(Accumulator &row, Lists<Prolongation::Weight> &rows)
     {
+      // Wider rows make the coarse matrices dense, and narrower ones cost iterations.
       constexpr int                             width = 4;
       std::array<std::pair<int, double>, width> kept{};
       int                                       n     = 0;
@@ -188,34 +194,38 @@ namespace MFD::internal
   } // namespace
 
   Prolongation
-  coarsen(const SparseRows &A, const SparseRows &guide, const std::vector<char> &one)
+  coarsen(const SparseRows &A, const SparseRows &auxiliary, const std::vector<char> &constant_mode)
   {
-    // What a constant loses in each row, to Dirichlet values, Robin faces and reactions, over the
-    // diagonal.
-    const std::vector<char> all_ones = with_ghosts(A.layout, one);
+    // Each row's sum over its diagonal. It is positive at Dirichlet values, Robin faces and
+    // reactions.
+    const std::vector<char> ghosted_mode = with_ghosts(A.layout, constant_mode);
     std::vector<char>       is_active(A.n_rows);
-    std::vector<float>      leaks(A.n_rows);
+    std::vector<float>      relative_row_sums(A.n_rows);
     std::vector<double>     diagonal;
     resize_large(diagonal, A.n_rows);
     A.split().for_each([&](const int i) {
-      if (!one[i] || A.is_isolated(i))
+      if (!constant_mode[i] || A.is_isolated(i))
         return;
       const double sum =
-        A.sum(A.offsets[i], A.offsets[i + 1], [&](const int j) { return double(all_ones[j]); });
-      diagonal[i]  = A.entries[A.diagonal_place(i)];
-      leaks[i]     = float(std::clamp(sum / diagonal[i], 0., 1.));
-      is_active[i] = 1;
+        A.sum(A.offsets[i], A.offsets[i + 1], [&](const int j) { return double(ghosted_mode[j]); });
+      diagonal[i]          = A.entries[A.diagonal_place(i)];
+      relative_row_sums[i] = float(std::clamp(sum / diagonal[i], 0., 1.));
+      is_active[i]         = 1;
     });
-    if (&guide != &A)
-      diagonal = guide.diagonal();
+    if (&auxiliary != &A)
+      diagonal = auxiliary.diagonal();
 
-    const Strength    strength(guide, diagonal, is_active);
-    const Aggregation aggregates(guide, strength, is_active);
+    const Strength    strength(auxiliary, diagonal, is_active);
+    const Aggregation aggregates(auxiliary, strength, is_active);
     const Layout     &coarse = aggregates.layout;
 
     // One damped Jacobi step on the aggregates' indicators, along the strong couplings.
-    const double damping     = &guide == &A ? 0.85 : 0.67;
-    const auto   smooth_rows = [&](const int begin, const int end) {
+    // The classical damping is 2/3. On the filtered stiffness matrix a larger one takes fewer
+    // iterations.
+    const double damping = &auxiliary == &A ? 0.85 : 0.67;
+    // A smaller row sum is rounding, and a smaller weight could leave a column without entries.
+    constexpr double least_row_sum = 1e-6, least_weight = 1e-3;
+    const auto       smooth_rows = [&](const int begin, const int end) {
       Lists<Prolongation::Weight> rows;
       reserve_large(rows.offsets, A.n_rows - begin + 1);
       reserve_large(rows.entries, 4 * std::size_t(begin == 0 ? A.n_rows : end - begin));
@@ -228,14 +238,16 @@ namespace MFD::internal
               const auto strong = strength.find(i, places);
               double     total  = 0;
               for (const int k : strong)
-                total -= guide.entries[k];
-              const double leak   = leaks[i] > 1e-6 ? leaks[i] * diagonal[i] : 0,
-                           factor = damping / (total + leak);
+                total -= auxiliary.entries[k];
+              const double row_sum = relative_row_sums[i] > least_row_sum ?
+                                             relative_row_sums[i] * diagonal[i] :
+                                             0,
+                           factor  = damping / (total + row_sum);
               row.add(aggregates.of_row[i],
-                      total > 0 ? 1 - damping : std::max(1. - leaks[i], 1e-3));
+                      total > 0 ? 1 - damping : std::max(1. - relative_row_sums[i], least_weight));
               row.add_entries(strong.size(), [&](const std::size_t k) {
-                return std::pair(aggregates.of_row[guide.columns[strong[k]]],
-                                 -factor * guide.entries[strong[k]]);
+                return std::pair(aggregates.of_row[auxiliary.columns[strong[k]]],
+                                 -factor * auxiliary.entries[strong[k]]);
               });
               append_truncated(row, rows);
             }
@@ -243,7 +255,7 @@ namespace MFD::internal
         }
       return rows;
     };
-    auto parts = guide.split().collect(smooth_rows);
+    auto parts = auxiliary.split().collect(smooth_rows);
     for (std::size_t part = 1; part < parts.size(); ++part)
       parts[0].append(parts[part]);
     return {coarse, std::move(parts[0])};

@@ -42,8 +42,11 @@ namespace MFD::internal
       double
       operator()(const long row, const double *u) const
       {
-        prefetch(pairs + offsets[row], direction * 1024);
-        prefetch(pairs + offsets[row], direction * 1088);
+        // A row fills up to two cache lines. Asking some ten rows ahead hides the latency of the
+        // memory.
+        constexpr long lookahead = 1024, cache_line = 64;
+        prefetch(pairs + offsets[row], direction * lookahead);
+        prefetch(pairs + offsets[row], direction * (lookahead + cache_line));
         return pair_product<direction>(pairs + offsets[row], pairs + offsets[row + 1], u);
       }
 
@@ -67,7 +70,7 @@ namespace MFD::internal
   GaussSeidel::Part::Part(const SparseRows        &A,
                           const int                begin,
                           const int                end,
-                          const std::vector<char> &one,
+                          const std::vector<char> &constant_mode,
                           const double             relaxation)
     : first(begin)
     , size(end - begin)
@@ -91,11 +94,11 @@ namespace MFD::internal
           --high;
         lag = std::max({lag, A.columns[high - 1] - i + 1, i - A.columns[low] + 1});
 
-        const double scale = binary_scale(A.entries[middle]);
-        double       lost = 0, outside = 0;
+        const double scale         = binary_scale(A.entries[middle]);
+        double       rounding_loss = 0, outside = 0;
         const auto   rounded = [&](const int k) {
           const auto value = float(scale * A.entries[k]);
-          lost += one[A.columns[k]] * (scale * A.entries[k] - value);
+          rounding_loss += constant_mode[A.columns[k]] * (scale * A.entries[k] - value);
           return value;
         };
         const auto pack = [&](int k, const int last, const int origin, Pair *next) {
@@ -122,26 +125,28 @@ namespace MFD::internal
                   outside += scale * std::abs(A.entries[k]);
               }
             outer.close_list();
-            rim.push_back(i - first);
+            interface_rows.push_back(i - first);
           }
-        // Sweeping side by side converges if the diagonal outweighs the couplings between parts.
-        const double diagonal = scale * A.entries[middle] + one[i] * lost;
+        const double diagonal = scale * A.entries[middle] + constant_mode[i] * rounding_loss;
         rows[i - first]       = {
-                scale, diagonal, 1 / std::max(diagonal / relaxation, 0.5 * diagonal + 0.55 * outside)};
+                scale, diagonal, std::min(relaxation, largest_relaxation(outside / diagonal)) / diagonal};
       }
-    outer_sums.resize(rim.size());
-    rim.insert(rim.begin(), -1); // these end a search
-    rim.push_back(-1);
+    interface_sums.resize(interface_rows.size());
+    interface_rows.insert(interface_rows.begin(), -1);
+    interface_rows.push_back(-1);
   }
 
-  GaussSeidel::GaussSeidel(const SparseRows &matrix, std::vector<char> one, const double relaxation)
+  GaussSeidel::GaussSeidel(const SparseRows &matrix,
+                           std::vector<char> constant_mode,
+                           const double      relaxation)
     : split(matrix.split())
   {
     if (split.n_parts() > 1 || matrix.layout->n_mpi_processes() > 1)
       stages = {Sweeps::first, Sweeps::second};
-    one   = with_ghosts(matrix.layout, std::move(one));
-    parts = split.collect(
-      [&](const int begin, const int end) { return Part(matrix, begin, end, one, relaxation); });
+    constant_mode = with_ghosts(matrix.layout, std::move(constant_mode));
+    parts         = split.collect([&](const int begin, const int end) {
+      return Part(matrix, begin, end, constant_mode, relaxation);
+    });
   }
 
   void
@@ -152,18 +157,18 @@ namespace MFD::internal
                              double *const       residual)
   {
     const Products<1> lower(part.lower), upper(part.upper);
-    const Row *const  rows    = part.rows.get();
-    const int *const  rim     = part.rim.data() + 1;
-    double *const     changes = residual;
-    std::size_t       next    = 0;
+    const Row *const  rows           = part.rows.get();
+    const int *const  interface_rows = part.interface_rows.data() + 1;
+    double *const     changes        = residual;
+    std::size_t       next           = 0;
     // The first sweep starts from zero, and only the later rows' changes leave a residual.
     const auto first = [&](const long i) {
       u[i] = rows[i].weight * (rows[i].scale * b[i] - lower(i, u));
     };
     const auto second = [&](const long i) {
       double rest = rows[i].scale * b[i] - rows[i].diagonal * u[i];
-      if (rim[next] == i)
-        rest -= part.outer_sums[next++];
+      if (interface_rows[next] == i)
+        rest -= part.interface_sums[next++];
       u[i] += changes[i] = rows[i].weight * (rest - upper(i, u) - lower(i, u));
     };
     const auto last = [&](const long i) {
@@ -186,15 +191,15 @@ namespace MFD::internal
                               double *const       u)
   {
     const Products<-1> lower(part.lower), upper(part.upper);
-    const Row *const   rows  = part.rows.get();
-    const int *const   rim   = part.rim.data();
-    const auto         relax = [&](const long i, std::size_t &rim_left) {
+    const Row *const   rows           = part.rows.get();
+    const int *const   interface_rows = part.interface_rows.data();
+    const auto         relax          = [&](const long i, std::size_t &n_left) {
       double rest = rows[i].scale * b[i] - rows[i].diagonal * u[i];
-      if (rim[rim_left] == i)
-        rest -= part.outer_sums[--rim_left];
+      if (interface_rows[n_left] == i)
+        rest -= part.interface_sums[--n_left];
       u[i] += rows[i].weight * (rest - lower(i, u) - upper(i, u));
     };
-    std::size_t     first_left = part.outer_sums.size(), second_left = first_left;
+    std::size_t     first_left = part.interface_sums.size(), second_left = first_left;
     const auto      first = [&](const long i) { relax(i, first_left); };
     const Wavefront front{0, part.size, part.lag};
     if (sweeps == Sweeps::both)
@@ -204,23 +209,23 @@ namespace MFD::internal
   }
 
   void
-  GaussSeidel::find_outer_sums(const Vector &u)
+  GaussSeidel::find_interface_sums(const Vector &u)
   {
     update_ghosts(u);
     split.run([&](const Index p, Index, Index) {
       for (Index r = 0; r < parts[p].outer.size(); ++r)
-        parts[p].outer_sums[r] =
+        parts[p].interface_sums[r] =
           pair_product(parts[p].outer[r].begin(), parts[p].outer[r].end(), u.begin());
     });
   }
 
   void
-  GaussSeidel::add_outer_sums(const double factor, double *residual) const
+  GaussSeidel::add_interface_sums(const double factor, double *residual) const
   {
     for (const Part &part : parts)
       for (Index r = 0; r < part.outer.size(); ++r)
-        residual[part.first + part.rim[r + 1]] +=
-          factor * part.outer_sums[r] / part.rows[part.rim[r + 1]].scale;
+        residual[part.first + part.interface_rows[r + 1]] +=
+          factor * part.interface_sums[r] / part.rows[part.interface_rows[r + 1]].scale;
   }
 
   void
@@ -231,11 +236,12 @@ namespace MFD::internal
         split.run([&](const Index p, const Index first, Index) {
           sweep_forward(parts[p], sweeps, b + first, u.begin() + first, residual + first);
         });
-        if (sweeps == Sweeps::second) // its residual has the sums that it was given
-          add_outer_sums(1, residual);
-        find_outer_sums(u);
+        if (sweeps ==
+            Sweeps::second) // that sweep used the sums of the first, which are now replaced
+          add_interface_sums(1, residual);
+        find_interface_sums(u);
       }
-    add_outer_sums(-1, residual);
+    add_interface_sums(-1, residual);
   }
 
   void
@@ -243,7 +249,7 @@ namespace MFD::internal
   {
     for (const Sweeps sweeps : stages)
       {
-        find_outer_sums(u);
+        find_interface_sums(u);
         split.run([&](const Index p, const Index first, Index) {
           sweep_backward(parts[p], sweeps, b + first, u.begin() + first);
         });

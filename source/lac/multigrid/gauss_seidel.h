@@ -13,14 +13,15 @@ namespace MFD::internal
    * The time goes into reading the matrix. So the sweeps read a copy of each triangle in single
    * precision, and each pass follows the one before it by the bandwidth, where its rows are still
    * in the cache. The vectors stay in double precision, and the copy has the row sums of the
-   * matrix, so that rounding does not hide a piece that is weakly held.
+   * matrix, so that rounding does not swamp the small eigenvalue of a region that is nearly sealed
+   * off.
    */
   class GaussSeidel : public Smoother
   {
   public:
-    /// Each step is the plain one times the @p relaxation, which is below 2. The row sums are those
-    /// with the constant function @p one. Collective.
-    GaussSeidel(const SparseRows &matrix, std::vector<char> one, double relaxation);
+    /// Each step is the plain one times the @p relaxation, which is below 2. The row sums are the
+    /// product with the @p constant_mode. Collective.
+    GaussSeidel(const SparseRows &matrix, std::vector<char> constant_mode, double relaxation);
 
     void
     begin(const double *b, Vector &u, double *residual) override;
@@ -46,8 +47,11 @@ namespace MFD::internal
     struct Part
     {
       Part() = default;
-      Part(
-        const SparseRows &A, int begin, int end, const std::vector<char> &one, double relaxation);
+      Part(const SparseRows        &A,
+           int                      begin,
+           int                      end,
+           const std::vector<char> &constant_mode,
+           double                   relaxation);
 
       /// The entries on one side of the diagonal.
       struct Triangle
@@ -63,10 +67,11 @@ namespace MFD::internal
       /// More than the distance between any row and its columns in the part.
       int lag = 1;
 
-      /// The rows with columns in other parts, those entries, and room for their products.
-      std::vector<int>    rim;
+      /// The rows with columns in other parts, between two sentinels of -1; their entries in those
+      /// columns; and the products of these with u.
+      std::vector<int>    interface_rows;
       Lists<Pair>         outer;
-      std::vector<double> outer_sums;
+      std::vector<double> interface_sums;
     };
 
     enum class Sweeps
@@ -81,9 +86,9 @@ namespace MFD::internal
     static void
     sweep_backward(const Part &part, Sweeps sweeps, const double *b, double *u);
     void
-    find_outer_sums(const Vector &u);
+    find_interface_sums(const Vector &u);
     void
-    add_outer_sums(double factor, double *residual) const;
+    add_interface_sums(double factor, double *residual) const;
 
     Split             split;
     std::vector<Part> parts;

@@ -64,14 +64,15 @@ namespace MFD
                             const Anisotropy         &anisotropy)
   {
     check_diagonal(dof_handler, [&] { return matrix.diagonal(); });
-    std::vector<char> one       = constant_function(dof_handler);
-    const bool        is_warped = on_any_rank(contains(one, 0), matrix.communicator());
+    std::vector<char> constant_mode = constant_function(dof_handler);
+    const bool        is_warped = on_any_rank(contains(constant_mode, 0), matrix.communicator());
     if (anisotropy.is_thin && dof_handler.space() == Space::nodes)
       return thin_nodal_cycle(dof_handler, matrix, diffusion, anisotropy);
     if (anisotropy.is_thin && dof_handler.space() == Space::faces &&
         (is_warped || anisotropy.is_skewed))
       return thin_mixed_cycle(dof_handler, matrix, diffusion, anisotropy);
-    return v_cycle(matrix, std::move(one)); // the matrix itself shows the strong directions
+    return v_cycle(matrix,
+                   std::move(constant_mode)); // the matrix itself shows the strong directions
   }
 
   template <int dim>

@@ -69,8 +69,10 @@ namespace MFD::internal
       {
         for (const Weight &weight : P.transposed[row])
           {
-            if (&weight + 6 < P.transposed.entries.data() + P.transposed.entries.size())
-              A.prefetch_row((&weight + 6)->column);
+            // The rows of an aggregate lie far apart in memory, so each is asked for this early.
+            constexpr int lookahead = 6;
+            if (&weight + lookahead < P.transposed.entries.data() + P.transposed.entries.size())
+              A.prefetch_row((&weight + lookahead)->column);
             const int first = A.offsets[weight.column];
             half.add_entries(A.offsets[weight.column + 1] - first,
                              [columns = A.columns + first,

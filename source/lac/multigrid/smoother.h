@@ -20,4 +20,13 @@ namespace MFD::internal
     finish(const double *b, Vector &u) = 0;
   };
 
+  /// The largest relaxation with which parts may sweep side by side, where a row's couplings to
+  /// other parts sum to this @p share of its diagonal. Convergence needs 2 / relaxation - 1 > share
+  /// (Baker, Falgout, Kolev and Yang, 2011); this keeps a margin of 10%.
+  inline double
+  largest_relaxation(const double share)
+  {
+    return 1 / (0.5 + 0.55 * share);
+  }
+
 } // namespace MFD::internal

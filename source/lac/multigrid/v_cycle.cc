@@ -8,6 +8,13 @@ namespace MFD::internal
 {
   namespace
   {
+    /// A coarsening that keeps more of the rows has stalled, and ML goes on from there.
+    constexpr double stalling_share = 0.7;
+
+    /// Over-relaxing the coarse correction and the smoother (SOR) saves 20% of the iterations. It
+    /// does not help when the aggregates follow an auxiliary matrix.
+    constexpr double coarse_relaxation = 1.1, smoother_relaxation = 1.2;
+
     class Level
     {
     public:
@@ -34,7 +41,7 @@ namespace MFD::internal
             auto &[rhs, correction] = coarse_vectors[s];
             spaces[s].prolongation.restrict(residual, rhs);
             spaces[s].solver(rhs.begin(), correction.begin());
-            spaces[s].prolongation.add_to(correction, u.begin(), spaces[s].gain);
+            spaces[s].prolongation.add_to(correction, u.begin(), spaces[s].over_correction);
           }
         smoother->finish(b, u);
         copy_entries(u.begin(), u.locally_owned_size(), result);
@@ -58,7 +65,7 @@ namespace MFD::internal
   }
 
   LinearMap
-  sandwich(const SparseRows &matrix, const LinearMap &outer, const LinearMap &inner)
+  symmetric_product(const SparseRows &matrix, const LinearMap &outer, const LinearMap &inner)
   {
     return [=, u = Vector(matrix.layout), residual = std::vector<double>(matrix.n_rows)](
              const double *b, double *result) mutable {
@@ -75,33 +82,37 @@ namespace MFD::internal
 
   CoarseSpace
   aggregated_space(const SparseRows                &matrix,
-                   const std::vector<char>         &one,
-                   const std::optional<SparseRows> &guide)
+                   const std::vector<char>         &constant_mode,
+                   const std::optional<SparseRows> &auxiliary)
   {
-    Prolongation     P           = coarsen(matrix, guide ? *guide : matrix, one);
+    Prolongation     P           = coarsen(matrix, auxiliary ? *auxiliary : matrix, constant_mode);
     const SparseRows coarse      = P.galerkin_product(matrix);
-    const bool       is_stalling = P.coarse->size() > 0.7 * matrix.layout->size();
+    const bool       is_stalling = P.coarse->size() > stalling_share * matrix.layout->size();
     LinearMap        solver =
       is_stalling ?
                ml_multigrid(coarse) :
-               v_cycle(coarse, {}, guide ? std::optional(P.galerkin_product(*guide)) : std::nullopt);
+               v_cycle(
+          coarse, {}, auxiliary ? std::optional(P.galerkin_product(*auxiliary)) : std::nullopt);
     return {std::move(P), std::move(solver)};
   }
 
   LinearMap
-  v_cycle(const SparseRows &matrix, std::vector<char> one, const std::optional<SparseRows> &guide)
+  v_cycle(const SparseRows                &matrix,
+          std::vector<char>                constant_mode,
+          const std::optional<SparseRows> &auxiliary)
   {
     const DoFIndex n_rows = matrix.layout->size();
     if (n_rows <= most_coarsest_rows)
       return factorization(matrix);
 
-    one.resize(matrix.n_rows, 1);
+    constant_mode.resize(matrix.n_rows, 1);
     std::vector<CoarseSpace> spaces;
-    spaces.push_back(aggregated_space(matrix, one, guide));
-    // Going too far saves two iterations in ten, but not on the thin cells that need a guide.
-    spaces[0].gain = guide ? 1 : 1.1;
+    spaces.push_back(aggregated_space(matrix, constant_mode, auxiliary));
+    spaces[0].over_correction = auxiliary ? 1 : coarse_relaxation;
     return two_level_cycle(matrix,
-                           std::make_unique<GaussSeidel>(matrix, std::move(one), guide ? 1. : 1.2),
+                           std::make_unique<GaussSeidel>(matrix,
+                                                         std::move(constant_mode),
+                                                         auxiliary ? 1. : smoother_relaxation),
                            std::move(spaces));
   }
 } // namespace MFD::internal

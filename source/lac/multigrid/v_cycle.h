@@ -17,8 +17,9 @@ namespace MFD::internal
     Prolongation prolongation;
     LinearMap    solver;
 
-    /// The factor on the correction. Aggregates are too stiff, so theirs falls short.
-    double gain = 1;
+    /// The factor on the coarse correction. Aggregates overestimate the energy of smooth errors, so
+    /// their correction falls short.
+    double over_correction = 1;
   };
 
   /// Smooths, adds the corrections from all coarse @p spaces, and smooths again.
@@ -27,24 +28,27 @@ namespace MFD::internal
                   std::unique_ptr<Smoother> smoother,
                   std::vector<CoarseSpace>  spaces);
 
-  /// Applies @p outer, then @p inner to the residual, and @p outer again.
+  /// The symmetric multiplicative combination of two preconditioners: its error propagation is (I -
+  /// outer A) (I - inner A) (I - outer A).
   LinearMap
-  sandwich(const SparseRows &matrix, const LinearMap &outer, const LinearMap &inner);
+  symmetric_product(const SparseRows &matrix, const LinearMap &outer, const LinearMap &inner);
 
-  /// The first coarse space of v_cycle(), with a cycle as its solver. Here @p one has all rows.
+  /// The first coarse space of v_cycle(), with a cycle as its solver. Here @p constant_mode must
+  /// not be empty.
   CoarseSpace
   aggregated_space(const SparseRows                &matrix,
-                   const std::vector<char>         &one,
-                   const std::optional<SparseRows> &guide = {});
+                   const std::vector<char>         &constant_mode,
+                   const std::optional<SparseRows> &auxiliary = {});
 
   /**
    * A V-cycle of smoothed aggregation for a symmetric positive definite @p matrix that nearly
-   * annihilates the function @p one, whose entries are 1 or 0, or all 1 if it is empty. The levels
-   * are built here, because ML's set-up would cost more than all the iterations. If there is a @p
-   * guide, its couplings decide the aggregates on all levels.
+   * annihilates the constant function. Its coefficients, the @p constant_mode, are 1 or 0, or all 1
+   * if that is empty. The levels are built here, because ML's set-up would cost more than all the
+   * iterations. If there is an @p auxiliary matrix, its couplings decide the aggregates on all
+   * levels.
    */
   LinearMap
   v_cycle(const SparseRows                &matrix,
-          std::vector<char>                one   = {},
-          const std::optional<SparseRows> &guide = {});
+          std::vector<char>                constant_mode = {},
+          const std::optional<SparseRows> &auxiliary     = {});
 } // namespace MFD::internal

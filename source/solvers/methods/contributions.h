@@ -6,7 +6,7 @@
 #include "lac/matrices/conservative_matrix.h"
 
 // What a method makes of boundary conditions and point sources. All degrees of freedom are given by
-// their local numbers, and `one` is the method's constant function.
+// their local numbers, and `constant_mode` is the method's constant function.
 namespace MFD::internal
 {
   /// The degrees of freedom that are no unknowns.
@@ -43,11 +43,13 @@ namespace MFD::internal
   {
     /// u at the point without the flow, less a @p level near it.
     double
-    value_above(const Potential &u, const std::vector<char> &one, const double level) const
+    value_above(const Potential         &u,
+                const std::vector<char> &constant_mode,
+                const double             level) const
     {
       double sum = offset + absorbed_share * (reference - level);
       for (Index i = 0; i < dofs.size(); ++i)
-        sum += weights[i] * u.above(dofs[i], one[dofs[i]] * level);
+        sum += weights[i] * u.above(dofs[i], constant_mode[dofs[i]] * level);
       return sum;
     }
 

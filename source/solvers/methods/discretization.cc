@@ -31,7 +31,7 @@ namespace MFD::internal
     , data(input.data)
     , settings(input.settings)
     , jumps(dof_handler, problem.mean_gradient)
-    , one(constant_function(dof_handler))
+    , constant_mode(constant_function(dof_handler))
   {
   }
 
@@ -46,7 +46,7 @@ namespace MFD::internal
     for (Index entity = 0; entity < is_idle.size(); ++entity)
       for (unsigned int k = 0; is_idle[entity] && k < dof_handler.n_dofs_on(entity); ++k)
         fixed.values.emplace_back(local_dof(dof_handler, entity) + k, 0.);
-    fixed.is_fixed.resize(one.size());
+    fixed.is_fixed.resize(constant_mode.size());
     for (const auto &[dof, value] : fixed.values)
       fixed.is_fixed[dof] = 1;
     return fixed;

@@ -134,7 +134,7 @@ namespace MFD::internal
     const Jumps<dim>       jumps;
 
     /// The values of the constant function 1, by local number.
-    const std::vector<char> one;
+    const std::vector<char> constant_mode;
 
   protected:
     explicit Discretization(const Input &input);

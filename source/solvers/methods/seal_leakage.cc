@@ -14,7 +14,7 @@ namespace MFD::internal
     {
       const Mesh<dim>         &mesh = method.mesh;
       std::vector<GlobalIndex> at_vertices(mesh.n_vertices(), GlobalIndex(-1)),
-        at_dofs(method.one.size());
+        at_dofs(method.constant_mode.size());
       for (Index c = 0; c < mesh.n_cells(); ++c)
         if (method.data.seals.is_active(c))
           for (const Index v : mesh.cell_vertices(c))

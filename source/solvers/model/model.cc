@@ -155,7 +155,7 @@ namespace MFD::internal
   {
     AllowedRange range;
     for (std::size_t i = 0; i < fixed_values.n_dirichlet_values; ++i)
-      if (const auto [dof, value] = fixed_values.values[i]; method().one[dof])
+      if (const auto [dof, value] = fixed_values.values[i]; method().constant_mode[dof])
         range.include(value);
     for (const auto &term : terms())
       term->widen(range);

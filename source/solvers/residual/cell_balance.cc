@@ -97,14 +97,14 @@ namespace MFD::internal
     set_to_zero(sums, layout);
     std::copy(absorption.begin(), absorption.end(), sums.begin());
     for (const auto &[row, column, value] : unassembled.entries)
-      if (fixed.is_fixed[column] && method.one[column])
+      if (fixed.is_fixed[column] && method.constant_mode[column])
         sums.local_element(row) -= value;
     for (const MatrixBlock &block : blocks)
       for (Index i = 0; i < block.dofs.size(); ++i)
         {
           double sum = 0;
           for (Index j = 0; j < block.dofs.size(); ++j)
-            if (!fixed.is_fixed[block.dofs[j]] && method.one[block.dofs[j]])
+            if (!fixed.is_fixed[block.dofs[j]] && method.constant_mode[block.dofs[j]])
               sum += block.entries(i, j);
           for (const FarWeight &column : block.far_columns)
             if (column.is_one)
@@ -134,7 +134,7 @@ namespace MFD::internal
                                                Vector          &residual,
                                                Vector          &gross) const
   {
-    const std::vector<char> &one           = method.one;
+    const std::vector<char> &constant_mode = method.constant_mode;
     double                   periodic_flow = 0;
     for (std::size_t k = 0; k < unassembled.entries.size(); ++k)
       {
@@ -142,12 +142,12 @@ namespace MFD::internal
         const auto [jump, crossing_share] =
           unassembled.jumps.empty() ? CellEntries::Jump{} : unassembled.jumps[k];
         // The difference of the high parts may cancel against the jump, so keep its rounding error.
-        const Index  r          = reference_row(one, row);
-        double       lost       = -one[column] * u.high.local_element(r);
+        const Index  r          = reference_row(constant_mode, row);
+        double       lost       = -constant_mode[column] * u.high.local_element(r);
         const double difference = two_sum(u.high.local_element(column), lost);
         const double flow =
-          value * ((difference + jump) +
-                   (lost + (u.low.local_element(column) - one[column] * u.low.local_element(r))));
+          value * ((difference + jump) + (lost + (u.low.local_element(column) -
+                                                  constant_mode[column] * u.low.local_element(r))));
         residual.local_element(row) -= flow;
         gross.local_element(row) += std::abs(flow);
         periodic_flow += crossing_share * flow;
@@ -170,11 +170,11 @@ namespace MFD::internal
           const double sink =
             absorption.empty() ?
                    0 :
-                   absorption[i] * u.above(reference_row(method.one, i), step.reference);
+                   absorption[i] * u.above(reference_row(method.constant_mode, i), step.reference);
           const double size = std::abs(source) + std::abs(sink);
           residual.local_element(i) += source - sink;
           gross.local_element(i) += size;
-          sum += method.one[i] * (step.rate > 0 ? std::abs(source - sink) : size);
+          sum += method.constant_mode[i] * (step.rate > 0 ? std::abs(source - sink) : size);
         }
       return sum;
     };

@@ -9,7 +9,7 @@ namespace MFD::internal
     , terms(model.terms())
     , term_matrix(model.term_matrix())
     , fixed(model.fixed())
-    , one(model.method().one)
+    , constant_mode(model.method().constant_mode)
     , layout(model.method().dof_handler.partitioner())
   {
     if (!term_matrix.vmult_adds.empty())
@@ -78,8 +78,8 @@ namespace MFD::internal
                                  }))
       all = {all.error_square + part.error_square,
              all.error_noise_square + part.error_noise_square,
-             all.loss + part.loss,
-             all.loss_noise + part.loss_noise,
+             all.mass_error + part.mass_error,
+             all.mass_noise + part.mass_noise,
              all.gross_fixed + part.gross_fixed};
     flows.gross_inner = gross_inner;
     flows.gross_outer = all.gross_fixed;
@@ -88,8 +88,8 @@ namespace MFD::internal
 
     sum_over_ranks({&all.error_square,
                     &all.error_noise_square,
-                    &all.loss,
-                    &all.loss_noise,
+                    &all.mass_error,
+                    &all.mass_noise,
                     &periodic_flow,
                     &flows.gross_outer,
                     &flows.gross_inner,
@@ -99,8 +99,8 @@ namespace MFD::internal
     flows.gross_outer += 2 * std::abs(periodic_flow); // it leaves, and enters again
     return {std::sqrt(all.error_square),
             std::sqrt(all.error_noise_square),
-            all.loss,
-            all.loss_noise,
+            all.mass_error,
+            all.mass_noise,
             0.5 * (flows.gross_inner + flows.gross_outer + flows.gross_cancelled)};
   }
 
@@ -121,10 +121,10 @@ namespace MFD::internal
       {
         const double size       = std::abs(residual.local_element(i)),
                      cell_noise = epsilon * cell_sizes.local_element(i);
-        sums.loss_noise += cell_noise;
+        sums.mass_noise += cell_noise;
         if (fixed.is_fixed[i])
           {
-            sums.gross_fixed += one[i] * size;
+            sums.gross_fixed += constant_mode[i] * size;
             continue;
           }
 
@@ -133,9 +133,9 @@ namespace MFD::internal
         const bool   has_block  = has_blocks && cells.whole_diagonal.local_element(i) > 0;
         const double term_noise = has_block ? few_roundings * term_sizes.local_element(i) : 0;
         const double rounding   = std::min(size, term_noise);
-        sums.loss += size - rounding;
+        sums.mass_error += size - rounding;
         if (has_block)
-          sums.loss +=
+          sums.mass_error +=
             rounding * cells.cell_diagonal.local_element(i) / cells.whole_diagonal.local_element(i);
         const double weight = weights.empty() ? 0 : weights[i];
         sums.error_square += std::pow(weight * size, 2);

@@ -43,7 +43,8 @@ namespace MFD::internal
     /// The sums over some rows that a Defect is made of.
     struct RowSums
     {
-      double error_square = 0, error_noise_square = 0, loss = 0, loss_noise = 0, gross_fixed = 0;
+      double error_square = 0, error_noise_square = 0, mass_error = 0, mass_noise = 0,
+             gross_fixed = 0;
     };
 
     RowSums
@@ -59,7 +60,7 @@ namespace MFD::internal
     const Terms<dim>        &terms;
     const TermMatrix        &term_matrix;
     const FixedValues       &fixed;
-    const std::vector<char> &one;
+    const std::vector<char> &constant_mode;
     const Layout             layout;
 
     /// By row, the sums of the sizes of the cells' flows and of the terms'. They set the rounding

@@ -42,14 +42,14 @@ namespace MFD::internal
   void
   InitialGuess::add_inflow(const Index dof, const double flow)
   {
-    if (one[dof])
+    if (constant_mode[dof])
       piece_of(dof).inflow += flow;
   }
 
   void
   InitialGuess::add_conductance(const Index dof, const double conductance, const double outside)
   {
-    if (one[dof] && conductance != 0)
+    if (constant_mode[dof] && conductance != 0)
       piece_of(dof).outside.add(conductance, outside);
   }
 
@@ -64,7 +64,7 @@ namespace MFD::internal
   {
     const Index n_owned = u.high.locally_owned_size();
     for (std::size_t i = 0; i < fixed.n_dirichlet_values; ++i)
-      if (const auto [dof, value] = fixed.values[i]; dof < n_owned && one[dof])
+      if (const auto [dof, value] = fixed.values[i]; dof < n_owned && constant_mode[dof])
         piece_of(dof).dirichlet.add(1, value);
 
     const auto all =
@@ -79,7 +79,7 @@ namespace MFD::internal
         piece.inflow += part.inflow;
       }
     for (Index i = 0; i < n_owned; ++i)
-      u.high.local_element(i) = one[i] ? piece_of(i).level() : 0;
+      u.high.local_element(i) = constant_mode[i] ? piece_of(i).level() : 0;
     impose_fixed_values(u);
   }
 
@@ -93,7 +93,7 @@ namespace MFD::internal
       shifts[pieces[dof]] = u.high.local_element(dof);
     sum_by_key(shifts, u.high.get_mpi_communicator());
     for (Index i = 0; i < owned.size() && !shifts.empty(); ++i)
-      if (const auto shift = shifts.find(pieces[i]); shift != shifts.end() && one[i])
+      if (const auto shift = shifts.find(pieces[i]); shift != shifts.end() && constant_mode[i])
         u.high.local_element(i) -= shift->second;
     impose_fixed_values(u);
   }

@@ -14,12 +14,12 @@ namespace MFD::internal
   class InitialGuess
   {
   public:
-    /// @p pieces has a label for each local number, or is empty for one piece. @p one is the
-    /// constant function.
-    InitialGuess(const std::vector<char> &one,
+    /// @p pieces has a label for each local number, or is empty for one piece. @p constant_mode is
+    /// the constant function.
+    InitialGuess(const std::vector<char> &constant_mode,
                  const FixedValues       &fixed,
                  std::vector<GlobalIndex> pieces)
-      : one(one)
+      : constant_mode(constant_mode)
       , fixed(fixed)
       , pieces(std::move(pieces))
     {
@@ -75,7 +75,7 @@ namespace MFD::internal
     void
     impose_fixed_values(Potential &u) const;
 
-    const std::vector<char>     &one;
+    const std::vector<char>     &constant_mode;
     const FixedValues           &fixed;
     std::vector<GlobalIndex>     pieces;
     std::map<GlobalIndex, Piece> by_label;

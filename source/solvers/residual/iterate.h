@@ -34,7 +34,7 @@ namespace MFD::internal
       double       along = 0, square = 0;
       for (Index i = 0; i < weights.size(); ++i)
         {
-          const double per_shift = weights[i] * matrix.leak()[i];
+          const double per_shift = weights[i] * matrix.row_sums()[i];
           along += per_shift * weights[i] * residual.local_element(i);
           square += per_shift * per_shift;
         }

@@ -67,14 +67,15 @@ namespace MFD::internal
       method.jumps.add(cell, offsets);
     for (Index i = 0, first_mode = 0; i < dofs.size(); ++i)
       {
-        first_mode = method.one[dofs[i]] ? i : first_mode;
+        first_mode = method.constant_mode[dofs[i]] ? i : first_mode;
         for (Index j = 0; j < dofs.size(); ++j)
           if ((is_unassembled[dofs[i]] || fixed.is_fixed[dofs[j]]) && matrix(i, j) != 0)
             {
               list.entries.push_back({dofs[i], dofs[j], matrix(i, j)});
               if (whole_jump > 0)
-                list.jumps.push_back({offsets[j] - method.one[dofs[j]] * offsets[first_mode],
-                                      offsets[i] / whole_jump});
+                list.jumps.push_back(
+                  {offsets[j] - method.constant_mode[dofs[j]] * offsets[first_mode],
+                   offsets[i] / whole_jump});
             }
       }
   }

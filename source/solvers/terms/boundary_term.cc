@@ -34,7 +34,7 @@ namespace MFD::internal
   void
   BoundaryTerm<dim>::update(const Discretization<dim> &method, const FixedValues &)
   {
-    one = method.one.data();
+    constant_mode = method.constant_mode.data();
     std::vector<Index> indices;
     for (Index f = 0; f < mesh.n_faces(); ++f)
       if (is_flux_face(mesh, problem, f, seals.closed_faces()))
@@ -89,7 +89,7 @@ namespace MFD::internal
           guess.add_inflow(face.dofs[i], -face.given[i]);
           for (Index j = 0; j < face.transfer.n(); ++j)
             guess.add_conductance(
-              face.dofs[i], one[face.dofs[j]] * face.transfer(i, j), face.reference);
+              face.dofs[i], constant_mode[face.dofs[j]] * face.transfer(i, j), face.reference);
         }
   }
 
@@ -106,12 +106,13 @@ namespace MFD::internal
             for (Index j = 0; j < face.transfer.n(); ++j)
               {
                 const double part =
-                  face.transfer(i, j) * u.above(face.dofs[j], one[face.dofs[j]] * face.reference);
+                  face.transfer(i, j) *
+                  u.above(face.dofs[j], constant_mode[face.dofs[j]] * face.reference);
                 flow += part;
                 size += std::abs(part);
               }
             outflows.push_back({face.cell, face.dofs[i], flow, size});
-            face.total += one[face.dofs[i]] * flow;
+            face.total += constant_mode[face.dofs[i]] * flow;
           }
       }
   }
@@ -128,7 +129,7 @@ namespace MFD::internal
       {
         double total = face.total;
         for (Index i = 0; i < face.transfer.m(); ++i)
-          if (one[face.dofs[i]])
+          if (constant_mode[face.dofs[i]])
             total += std::abs(face.transfer(i, i)) * jacobi_step(face.dofs[i]);
         flows.through_faces.emplace_back(face.index, total);
         flows.gross_outer += std::abs(total);

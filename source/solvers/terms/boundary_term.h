@@ -46,7 +46,7 @@ namespace MFD::internal
     const Mesh<dim>    &mesh;
     const Problem<dim> &problem;
     const Seals<dim>   &seals;
-    const char         *one = nullptr;
+    const char         *constant_mode = nullptr;
     std::vector<Face>   faces;
   };
 } // namespace MFD::internal

@@ -124,7 +124,7 @@ namespace MFD::internal
           weights.push_back({p,
                              {method.dof_handler.partitioner()->local_to_global(dof),
                               source.weights[i],
-                              method.one[dof] != 0}});
+                              method.constant_mode[dof] != 0}});
       return source.resistance;
     });
     for (Index p = 0; p < ports.size(); ++p)
@@ -228,10 +228,11 @@ namespace MFD::internal
   ConnectionTerm<dim>::add_outflows(const Potential &u, std::vector<TermOutflow> &outflows)
   {
     // Each value is found in two parts, so that their differences keep their digits.
-    const std::vector<double> levels = at_ports(
-      [&](Index, const PointSource &source) { return source.value_above(u, method.one, 0); });
-    const std::vector<double> rises = at_ports([&](const Index p, const PointSource &source) {
-      return source.value_above(u, method.one, levels[p]);
+    const std::vector<double> levels = at_ports([&](Index, const PointSource &source) {
+      return source.value_above(u, method.constant_mode, 0);
+    });
+    const std::vector<double> rises  = at_ports([&](const Index p, const PointSource &source) {
+      return source.value_above(u, method.constant_mode, levels[p]);
     });
     std::vector<double>       drops(links.size()), flows(links.size());
     for (Index k = 0; k < links.size(); ++k)

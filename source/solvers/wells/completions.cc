@@ -265,7 +265,7 @@ namespace MFD::internal
             return;
           const FaceOutflow outflow = method->integrate(f, quadrature, outflows(f, quadrature), {});
           for (Index i = 0; i < outflow.dofs.size(); ++i)
-            add(outflow.dofs, i, -method->one[outflow.dofs[i]] * outflow.given[i]);
+            add(outflow.dofs, i, -method->constant_mode[outflow.dofs[i]] * outflow.given[i]);
         });
       }
 

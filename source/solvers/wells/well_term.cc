@@ -127,7 +127,7 @@ namespace MFD::internal
           else
             for (Index j = 0; j < dofs.size(); ++j)
               guess.add_conductance(dofs[i],
-                                    method.one[dofs[j]] * weights[i] * weights[j] /
+                                    method.constant_mode[dofs[j]] * weights[i] * weights[j] /
                                       contact.resistance,
                                     bore.control.value);
       }
@@ -150,10 +150,11 @@ namespace MFD::internal
   WellTerm<dim>::add_outflows(const Potential &u, std::vector<TermOutflow> &outflows)
   {
     // The mean of the u_i is found in two parts, so that the differences to it keep their digits.
-    const std::vector<double> levels =
-      means([&](const Contact &contact) { return contact.source.value_above(u, method.one, 0); });
-    const auto rise_at = [&](const Contact &contact) {
-      return contact.source.value_above(u, method.one, levels[contact.well]);
+    const std::vector<double> levels  = means([&](const Contact &contact) {
+      return contact.source.value_above(u, method.constant_mode, 0);
+    });
+    const auto                rise_at = [&](const Contact &contact) {
+      return contact.source.value_above(u, method.constant_mode, levels[contact.well]);
     };
     const std::vector<double> rises = means(rise_at);
     for (Index w = 0; w < bores.size(); ++w)

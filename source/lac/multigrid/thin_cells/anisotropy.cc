@@ -9,6 +9,17 @@ namespace MFD::internal
     /// A ratio of conductances, or squared aspect ratio, at which point smoothers begin to fail.
     constexpr double large_ratio = 30;
 
+    /// A face is skewed if, in the metric of K^-1, the squared cosine between its normal and the
+    /// way from the centroid is smaller. That is 72 degrees.
+    constexpr double least_squared_cosine = 0.1;
+
+    /// If an edge follows the strong direction, conductance_ratio() and distance_ratio() are of one
+    /// size. Beyond this factor none does.
+    constexpr double misalignment_factor = 5;
+
+    /// Even this share of hard cells sets the number of iterations.
+    constexpr double notable_share = 0.02;
+
     /// The ratio of a cell's best conductance to its worst, within a factor of about 2.
     template <int dim>
     double
@@ -59,7 +70,7 @@ namespace MFD::internal
       return std::any_of(faces.begin(), faces.end(), [&](const Index f) {
         const Tensor<1, dim> way = mesh.face_centroid(f) - mesh.centroid(cell);
         return std::pow(way * mesh.face_area_vector(f), 2) <
-               0.1 * (way * metric * way) * conductance(mesh, f, K);
+               least_squared_cosine * (way * metric * way) * conductance(mesh, f, K);
       });
     }
   } // namespace
@@ -68,6 +79,7 @@ namespace MFD::internal
   Anisotropy
   Anisotropy::of(const Mesh<dim> &mesh, const CellDiffusion<dim> &diffusion)
   {
+    // Enough to count some 40 cells at the notable share.
     constexpr GlobalIndex n_samples = 2048;
     const GlobalIndex     stride    = 1 + mesh.n_global_cells() / n_samples;
     std::array<double, 5> counts{};
@@ -84,13 +96,13 @@ namespace MFD::internal
             const Tensor<2, dim> metric = dealii::invert(K);
             ++thin;
             skewed += has_skewed_face(mesh, c, K, metric);
-            misaligned += ratio > 5 * distance_ratio(cell, metric);
+            misaligned += ratio > misalignment_factor * distance_ratio(cell, metric);
             layered += strong_faces(mesh, c, K)[0] != invalid_index;
           }
     });
     all_reduce({counts.data(), counts.size()}, MPI_SUM, mesh.communicator());
     const auto [sampled, thin, skewed, misaligned, layered] = counts;
-    const double notable                                    = 0.02 * sampled;
+    const double notable                                    = notable_share * sampled;
     return {thin > notable, skewed > notable, misaligned > notable, layered > 0.5 * thin};
   }
 

@@ -5,7 +5,7 @@
 // The shapes of the cells in the metric of K, as far as they matter to the linear solver.
 namespace MFD::internal
 {
-  /// What holds for a notable share of the cells. All but the first speak of the thin ones.
+  /// Properties that at least 2% of the cells have. The last three count thin cells only.
   struct Anisotropy
   {
     /// Looks at a sample of the cells, which does not depend on the partition. Collective.
@@ -23,11 +23,11 @@ namespace MFD::internal
     /// smooth.
     bool is_misaligned;
 
-    /// Most have two strong faces.
+    /// Most thin cells have two strong_faces(), as layers do.
     bool is_layered;
   };
 
-  /// How well @p face conducts, up to a factor of its cell.
+  /// The conductance of @p face, a . K a with its area vector a, times the volume of its cell.
   template <int dim>
   double
   conductance(const Mesh<dim> &mesh, const Index face, const SymmetricTensor<2, dim> &K)
@@ -36,7 +36,7 @@ namespace MFD::internal
     return area * (K * area);
   }
 
-  /// The two faces of a cell that conduct far better than the others, or invalid_index.
+  /// The two faces of a cell that conduct over twice as well as any other, or invalid_index.
   template <int dim>
   std::array<Index, 2>
   strong_faces(const Mesh<dim> &mesh, const Index cell, const SymmetricTensor<2, dim> &K)

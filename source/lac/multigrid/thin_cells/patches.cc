@@ -54,7 +54,9 @@ namespace MFD::internal
     , patches(std::move(lists))
   {
     reserve_large(ends, patches.entries.size() + 1);
-    reserve_large(factors, 24 * patches.entries.size());
+    // Room for a band of this width spares most reallocations.
+    constexpr std::size_t typical_band = 24;
+    reserve_large(factors, typical_band * patches.entries.size());
     std::vector<int> places(A.n_columns, outside);
     for (Index p = 0; p < patches.size(); ++p)
       {
@@ -68,8 +70,8 @@ namespace MFD::internal
     mark_solved_runs(true);
   }
 
-  /// Sorts the @p rows breadth first from a far end, reversed, and sets their @p places in that
-  /// order.
+  /// Puts the @p rows into reverse Cuthill-McKee order, from a far end, and sets their @p places in
+  /// that order.
   void
   Patches::reorder(const ArrayView<Index> rows, std::vector<int> &places) const
   {
@@ -128,7 +130,9 @@ namespace MFD::internal
             const double entry = row[j] * factors[ends[start + j + 1] - 1];
             pivot -= entry * std::exchange(row[j], entry);
           }
-        row[i] = 1 / std::max(pivot, 1e-14 * row[i]);
+        // Rounding must not make a pivot zero or negative.
+        constexpr double least_pivot = 1e-14;
+        row[i]                       = 1 / std::max(pivot, least_pivot * row[i]);
       }
   }
 

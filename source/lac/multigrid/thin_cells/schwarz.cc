@@ -32,7 +32,7 @@ namespace MFD::internal
 
   Schwarz::Schwarz(const SparseRows        &matrix,
                    const Lists<DoFIndex>   &patches,
-                   const std::vector<char> &one)
+                   const std::vector<char> &constant_mode)
     : A(matrix)
   {
     const DoFIndex  first = A.layout->local_range().first;
@@ -57,7 +57,7 @@ namespace MFD::internal
           ++next;
         else
           face.push_back(first + row);
-        if (!face.empty() && (row + 1 == A.n_rows || one[row + 1]))
+        if (!face.empty() && (row + 1 == A.n_rows || constant_mode[row + 1]))
           {
             add(face);
             face.clear();

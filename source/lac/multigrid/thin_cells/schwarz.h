@@ -15,10 +15,12 @@ namespace MFD::internal
   class Schwarz : public Smoother
   {
   public:
-    /// This rank hosts the @p patches, which list global numbers. The modes of each face that is in
-    /// no patch of any rank become one; the constant function @p one tells which those are.
-    /// Collective.
-    Schwarz(const SparseRows &matrix, const Lists<DoFIndex> &patches, const std::vector<char> &one);
+    /// This rank solves the @p patches, which list global numbers. The modes of each face that is
+    /// in no patch of any rank become a patch of their own; the @p constant_mode marks the first
+    /// mode of each face. Collective.
+    Schwarz(const SparseRows        &matrix,
+            const Lists<DoFIndex>   &patches,
+            const std::vector<char> &constant_mode);
 
     void
     begin(const double *b, Vector &u, double *residual) override;

@@ -14,12 +14,14 @@ namespace MFD::internal
 {
   namespace
   {
-    /// Couples all vertices of each cell by one over their squared distance in the metric of K^-1.
-    /// Unlike the nodal matrix it has no positive couplings, and so shows in which directions u is
-    /// smooth.
+    /// The distance Laplacian, which couples all vertices of each cell by one over their squared
+    /// distance in the metric of K^-1. Unlike the nodal matrix it has no positive couplings, and so
+    /// shows in which directions u is smooth.
     template <int dim>
     void
-    assemble_guide(const DoFHandler<dim> &nodes, const CellDiffusion<dim> &diffusion, Matrix &guide)
+    assemble_distance_laplacian(const DoFHandler<dim>    &nodes,
+                                const CellDiffusion<dim> &diffusion,
+                                Matrix                   &auxiliary)
     {
       const auto worker = [&](const auto &cell, auto &matrix, auto &) {
         const Tensor<2, dim> resistance = dealii::invert(diffusion(cell));
@@ -34,7 +36,7 @@ namespace MFD::internal
                 matrix(w, w) += conductance;
               }
       };
-      assemble(nodes, dealii::AffineConstraints<double>(), worker, guide);
+      assemble(nodes, dealii::AffineConstraints<double>(), worker, auxiliary);
     }
 
     /// The owned values of 1 and of the coordinates.
@@ -53,8 +55,11 @@ namespace MFD::internal
       return functions;
     }
 
-    /// For each local number, whether its face conducts far less than the best one of each of its
-    /// cells.
+    /// A face is weak if it conducts at most this share of the best face of each of its cells. The
+    /// sides of a cell that is twice as wide as thick are not yet weak.
+    constexpr double weak_share = 0.2;
+
+    /// For each local degree of freedom, whether its face is weak.
     template <int dim>
     std::vector<char>
     on_weak_faces(const DoFHandler<dim> &faces, const CellDiffusion<dim> &diffusion)
@@ -71,7 +76,7 @@ namespace MFD::internal
               conductances.push_back(conductance(mesh, f, K));
             const double best = *std::max_element(conductances.begin(), conductances.end());
             for (unsigned int f = 0; f < cell.n_faces(); ++f)
-              if (conductances[f] > 0.2 * best)
+              if (conductances[f] > weak_share * best)
                 is_weak[cell.face_index(f)] = 0;
           }
       });
@@ -119,6 +124,7 @@ namespace MFD::internal
       for (Index v = 0; v < mesh.n_vertices(); ++v)
         if (nodes.n_dofs_on(v) > 0)
           is_chosen[local_dof(nodes, v)] = is_irregular[v];
+      // A larger zone would cost more to factorize than the iterations that it saves.
       constexpr double largest_share = 0.25, most_rows = 30'000;
       const double     n_rows = global_sum(
         std::count(is_chosen.begin(), is_chosen.begin() + matrix.n_rows, 1), mesh.communicator());
@@ -186,13 +192,13 @@ namespace MFD::internal
                    const CellDiffusion<dim> &diffusion,
                    const Anisotropy         &anisotropy)
   {
-    Matrix guide;
-    assemble_guide(nodes, diffusion, guide);
-    LinearMap cycle = v_cycle(matrix, {}, rows_of(guide));
+    Matrix auxiliary;
+    assemble_distance_laplacian(nodes, diffusion, auxiliary);
+    LinearMap cycle = v_cycle(matrix, {}, rows_of(auxiliary));
     if (const LinearMap zone = irregular_zone_solver(nodes, matrix))
-      cycle = sandwich(matrix, zone, cycle);
+      cycle = symmetric_product(matrix, zone, cycle);
     return anisotropy.is_misaligned ?
-             sandwich(matrix, cycle, ml_multigrid(matrix, linear_functions(nodes))) :
+             symmetric_product(matrix, cycle, ml_multigrid(matrix, linear_functions(nodes))) :
              cycle;
   }
 
@@ -205,28 +211,31 @@ namespace MFD::internal
   {
     DoFHandler<dim> nodes(faces.mesh());
     nodes.distribute_dofs(Space::nodes);
-    const std::vector<char> one    = constant_function(faces);
-    Prolongation            traces = nodal_traces(nodes, faces, matrix);
+    const std::vector<char> constant_mode = constant_function(faces);
+    Prolongation            traces        = nodal_traces(nodes, faces, matrix);
     LinearMap               nodal_cycle =
       thin_nodal_cycle(nodes, traces.galerkin_product(matrix), diffusion, anisotropy);
     std::vector<CoarseSpace> spaces;
     spaces.push_back({std::move(traces), std::move(nodal_cycle)});
     // Higher modes tie a cell's gradient to that of the next, and so its weak faces to each other.
     // Within layers these chains are two-dimensional problems, which are cheap to factorize.
-    if (anisotropy.is_layered && on_any_rank(contains(one, 0), matrix.communicator()))
+    if (anisotropy.is_layered && on_any_rank(contains(constant_mode, 0), matrix.communicator()))
       {
         const std::vector<char> is_weak = on_weak_faces(faces, diffusion);
         spaces.push_back(subspace(
-          matrix, [&](const int row) { return one[row] && is_weak[row]; }, factorization));
+          matrix,
+          [&](const int row) { return constant_mode[row] && is_weak[row]; },
+          factorization));
       }
     else if (!anisotropy.is_layered)
       spaces.push_back(subspace(
         matrix,
-        [&](const int row) { return one[row]; },
+        [&](const int row) { return constant_mode[row]; },
         [](const SparseRows &rows) { return v_cycle(rows); }));
-    return two_level_cycle(matrix,
-                           std::make_unique<Schwarz>(matrix, line_patches(faces, diffusion), one),
-                           std::move(spaces));
+    return two_level_cycle(
+      matrix,
+      std::make_unique<Schwarz>(matrix, line_patches(faces, diffusion), constant_mode),
+      std::move(spaces));
   }
 
   template <int dim>
@@ -235,13 +244,14 @@ namespace MFD::internal
                         const SparseRows         &matrix,
                         const CellDiffusion<dim> &diffusion)
   {
-    const std::vector<char> one     = constant_function(faces),
-                            is_weak = on_weak_faces(faces, diffusion);
-    return two_level_cycle(
-      matrix,
-      std::make_unique<Schwarz>(matrix, Lists<DoFIndex>(), one),
-      {subspace(
-        matrix, [&](const int row) { return one[row] || !is_weak[row]; }, factorization)});
+    const std::vector<char> constant_mode = constant_function(faces),
+                            is_weak       = on_weak_faces(faces, diffusion);
+    return two_level_cycle(matrix,
+                           std::make_unique<Schwarz>(matrix, Lists<DoFIndex>(), constant_mode),
+                           {subspace(
+                             matrix,
+                             [&](const int row) { return constant_mode[row] || !is_weak[row]; },
+                             factorization)});
   }
 
 #define INSTANTIATE(dim)                                                                          \
