@@ -8,25 +8,29 @@ namespace MFD::internal
 {
   /**
    * A x = b in plain double precision, measured as the stopping rule needs it. The elements' flows
-   * are known only after the solve, so their loss is reported, but does not prolong it.
+   * are known only after the solve, so their mass error is reported, but does not prolong it.
    */
   template <typename VectorType>
   struct PlainEquations
   {
     using Operation = std::function<void(const VectorType &, VectorType &)>;
 
-    /// Starts from the multiple of @p one that leaves the least error, and returns that error.
+    /// Starts from the multiple of @p constant_mode that leaves the least error, and returns that
+    /// error.
     double
-    start(const VectorType &one)
+    start(const VectorType &constant_mode)
     {
-      VectorType leak = weighed(rhs), scaled_rhs = leak;
-      multiply(one, leak);
-      leak                = weighed(leak);
-      const double square = leak.norm_sqr(), level = square > 0 ? (leak * scaled_rhs) / square : 0;
-      worst_stall = 1e-5 * scaled_rhs.l2_norm();
-      x           = one;
+      VectorType row_sums = weighed(rhs), scaled_rhs = row_sums;
+      multiply(constant_mode, row_sums);
+      row_sums            = weighed(row_sums);
+      const double square = row_sums.norm_sqr(),
+                   level  = square > 0 ? (row_sums * scaled_rhs) / square : 0;
+      // A residual above this share of the right-hand side never passes for rounding.
+      constexpr double largest_noise_share = 1e-5;
+      largest_noise                        = largest_noise_share * scaled_rhs.l2_norm();
+      x                                    = constant_mode;
       x *= level;
-      scaled_rhs.add(-level, leak);
+      scaled_rhs.add(-level, row_sums);
       return scaled_rhs.l2_norm();
     }
 
@@ -44,10 +48,10 @@ namespace MFD::internal
       Defect defect;
       defect.error = weighed(residual).l2_norm();
       defect.error_noise =
-        std::min(epsilon * (weighed(sizes).l2_norm() + weighed(rhs).l2_norm()), worst_stall);
+        std::min(epsilon * (weighed(sizes).l2_norm() + weighed(rhs).l2_norm()), largest_noise);
       sizes = residual;
-      if (loss_weights != nullptr)
-        sizes.scale(*loss_weights);
+      if (flow_weights != nullptr)
+        sizes.scale(*flow_weights);
       defect.mass_error = sizes.l1_norm();
       return defect;
     }
@@ -65,9 +69,9 @@ namespace MFD::internal
     const VectorType &rhs;
 
     /// What turns each row into the units of u, and, unless it is null, into those of a flow.
-    const VectorType &error_weights, *loss_weights;
+    const VectorType &error_weights, *flow_weights;
 
     VectorType x{};
-    double     worst_stall = 0;
+    double     largest_noise = 0;
   };
 } // namespace MFD::internal

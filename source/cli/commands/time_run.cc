@@ -121,8 +121,8 @@ namespace MFD::CLI
         const Statistics earlier = std::exchange(solution, {}).statistics;
         solution                 = solver.advance(
           schedule.growth == 1 ? schedule.end / schedule.n_steps : time - solver.time(),
-          // The end is the schedule's, in which no rounding adds up that could move a switch like t
-          // <= 10.
+          // The solver's time is a rounded sum of steps, which could pass a switch like t <= 10. So
+          // the end of a step is the schedule's.
           [&](const double t) { setup.update(t > (1 - 1e-10) * time ? time : t, domain, solver); });
         solution.time = time;
 

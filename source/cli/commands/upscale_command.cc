@@ -4,6 +4,7 @@
 #include "cli/reports/upscale_output.h"
 #include "cli/setup/problem_setup.h"
 #include "commands.h"
+#include "estimates/upscaling/sample.h"
 
 namespace MFD::CLI
 {
@@ -193,7 +194,7 @@ namespace MFD::CLI
     void
     note_shape(const Mesh<dim> &mesh, const UpscalingTask<dim> &task)
     {
-      if (task.shape ? mesh.volume() < (1 - 1e-5) * task.shape->volume : !is_box(mesh))
+      if (task.shape ? mesh.volume() < (1 - single_precision) * task.shape->volume : !is_box(mesh))
         note("The cells do not fill their box. The rest counts as rock with K = 0.");
       if (!task.shape || task.conditions != Conditions::fixed)
         return;
@@ -206,7 +207,9 @@ namespace MFD::CLI
           const auto [least, greatest] = std::minmax_element(&normal[0], &normal[0] + dim);
           tilt                         = std::max(tilt, 1 - std::max(-*least, *greatest));
         }
-      if (tilt > 1e-3)
+      // One less the cosine of 2.5 degrees.
+      constexpr double notable_tilt = 1e-3;
+      if (tilt > notable_tilt)
         note("K is measured across the logical sides, whose normals are " + join(normals) +
              ". Each value is listed under the nearest axis.");
     }

@@ -78,7 +78,7 @@ namespace MFD::CLI
   Expression::operator()(const Point<2> &point) const
   {
     Point<3> place = section ? section->in_space(point) : Point<3>(point[0], point[1], 0);
-    // Where y is constant it is of no use, and stands for the section's second coordinate too.
+    // In a section with constant y, a formula may also call its second coordinate y.
     if (section && section->axes[0][1] == 0 && section->axes[1][1] == 0)
       place[1] = point[1];
     return (*this)(place);

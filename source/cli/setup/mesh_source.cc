@@ -49,6 +49,7 @@ namespace MFD::CLI
                                              }),
                   ExcInput(place, ": the counts and lengths must be positive numbers."));
 
+      // The nodal method, which takes least, needs a little more.
       constexpr double least_bytes_per_cell = 1000;
       AssertThrow(n_cells * least_bytes_per_cell <
                     double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGESIZE)),

@@ -121,9 +121,11 @@ namespace MFD::CLI
     {
       std::vector<std::string> parts = Expression(text, "source").conditions;
       parts.push_back(text);
+      // Two quadrature rules that differ by this share have not resolved the source.
+      constexpr double largest_doubt = 0.3;
       for (const std::string &part : parts)
         if (const auto f = scalar<dim>(part, "source", domain.source.file.section);
-            f.is_function() && quadrature_doubt(domain.mesh(), f) > 0.3)
+            f.is_function() && quadrature_doubt(domain.mesh(), f) > largest_doubt)
           return note(concatenate(
             "Warning: the cells miss or barely resolve ",
             excerpt(trimmed(part)),

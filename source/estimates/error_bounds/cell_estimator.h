@@ -168,7 +168,7 @@ namespace MFD::internal
         }
     }
 
-    /// Of g - c v - beta . grad v, which the flux's divergence must match.
+    /// The Moments of g - c v - beta . grad v, which the flux's divergence must match.
     Moments
     source_moments(const CellAccessor<dim> &cell, const Cone &cone, const Accuracy accuracy) const
     {
@@ -233,9 +233,11 @@ namespace MFD::internal
           discrepancy +=
             volume * std::pow(source.mean() - source_moments(cell, cone, Accuracy::fast).mean(), 2);
         }
-      // For smooth data two rules agree far better than the data vary.
+      // For smooth data, two quadrature rules agree to within a tenth of the data's variation, or
+      // to rounding. These are the squares.
+      constexpr double agreement = 0.01, rounding = 1e-20;
       terms.caveats[rough_data] =
-        discrepancy > 0.01 * variance + 1e-20 * largest * largest * cell.measure();
+        discrepancy > agreement * variance + rounding * largest * largest * cell.measure();
     }
 
     /// The diameter of @p cone in the coordinates in which K is the identity.

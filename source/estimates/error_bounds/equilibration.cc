@@ -46,8 +46,8 @@ namespace MFD::internal
       return links;
     }
 
-    /// The forest, in rounds. The roots of a round drain into outlets, or into cells of earlier
-    /// rounds on other ranks.
+    /// A spanning forest of the cells, built in rounds. The roots of the first round have an
+    /// outlet, and those of a later one lie beside a cell of an earlier round on another rank.
     template <int dim>
     std::vector<std::vector<Link>>
     plant_forest(const Mesh<dim>           &mesh,

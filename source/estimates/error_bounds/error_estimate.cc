@@ -105,7 +105,9 @@ namespace MFD
       double throughput = 0;
       for (const double flux : fluxes)
         throughput = std::max(throughput, std::abs(flux));
-      if (leftover > 1e-9 * global_max(throughput, fine.communicator()))
+      // The solver leaves a smaller share of the flow unbalanced.
+      constexpr double rounding = 1e-9;
+      if (leftover > rounding * global_max(throughput, fine.communicator()))
         estimate.caveats.emplace_back(
           "the sources do not balance exactly on a piece without Dirichlet data");
       if (!problem.advection.is_zero())

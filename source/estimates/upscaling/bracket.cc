@@ -19,8 +19,11 @@ namespace MFD::internal
         return global_sum(sum, communicator);
       };
       const double total = sum_above(0);
-      double       low = 1e-12 * total, high = 2 * total;
-      while (high > 1.02 * low)
+      // The threshold is found by bisection of its logarithm, to 2%. A smaller gap than the least
+      // is rounding.
+      constexpr double least_share = 1e-12, accuracy = 1.02;
+      double           low = least_share * total, high = 2 * total;
+      while (high > accuracy * low)
         {
           const double middle                                  = std::sqrt(low) * std::sqrt(high);
           (sum_above(middle) >= fraction * total ? low : high) = middle;
@@ -53,8 +56,9 @@ namespace MFD::internal
         result.nodal                         = result.upper;
         result.caveats.insert(result.caveats.end(), flaws.begin(), flaws.end());
         // From here on, the solves need only be far more accurate than the bracket is wide.
-        task.solver.tolerance =
-          std::max(task.solver.tolerance, 1e-6 * std::min(task.bracket.value_or(0), 1.));
+        constexpr double tolerance_per_width = 1e-6;
+        task.solver.tolerance                = std::max(
+          task.solver.tolerance, tolerance_per_width * std::min(task.bracket.value_or(0), 1.));
         if (contains(is_wide, true) && !flaws.empty())
           result.shortfall = flaws[0];
         while (contains(is_wide, true) && result.shortfall.empty())
@@ -75,7 +79,8 @@ namespace MFD::internal
       }
 
     private:
-      /// Returns the hypotheses that the mesh breaks.
+      /// Narrows the bounds by those of the present mesh, and returns the hypotheses that it
+      /// breaks.
       std::vector<std::string>
       improve()
       {
@@ -87,10 +92,11 @@ namespace MFD::internal
               result.lower[d] =
                 std::min(std::max(result.lower[d], bounds.lower[d]), result.upper[d]);
               result.effective[d] = std::sqrt(result.lower[d]) * std::sqrt(result.upper[d]);
-              // Where nothing flows, only rounding is left.
+              // Where nothing flows, the upper bound is the square of the solver's error.
+              constexpr double no_flow = 1e-20;
               is_wide[d] =
                 task.bracket && result.upper[d] > std::max((1 + *task.bracket) * result.lower[d],
-                                                           1e-20 * result.arithmetic_mean[d]);
+                                                           no_flow * result.arithmetic_mean[d]);
             }
         gaps = std::move(bounds.gaps);
         if (has_refined)
@@ -98,7 +104,7 @@ namespace MFD::internal
         return bounds.caveats;
       }
 
-      /// False at the limit of size.
+      /// Refines the sample once. Returns false if that would exceed UpscalingTask::max_simplices.
       bool
       refine()
       {
@@ -108,6 +114,8 @@ namespace MFD::internal
         else if (n > double(sample.mesh.n_global_cells()))
           return adopt(split_into_simplices(sample.mesh));
         const Edges<dim> edges(sample.mesh);
+        // Doerfler's marking takes 40% of the gap. Near the limit of size, smaller shares make one
+        // last step.
         for (const double fraction : {0.4, 0.25, 0.1})
           {
             Subdivision<dim> finer =

@@ -91,7 +91,8 @@ namespace MFD::internal
     if (const Kind kind = kinds[values.cell().index()];
         kind == Kind::simplex || kind == Kind::unsplit)
       return ScaledStabilization<dim>::stabilize_mixed(values, K, matrix);
-    // On a sliver rounding can leave the energy indefinite. A little more only loosens the bound.
+    // On a sliver rounding can leave the energy indefinite. Adding the least of these shares that
+    // makes it definite only loosens the bound.
     for (const double excess : {0., 1e-13, 1e-10, 1e-7})
       {
         flux_energy(values, K, matrix);

@@ -126,14 +126,15 @@ namespace MFD::internal
 
     private:
       /// The modes of the flux along a face's normal, by one of its cells.
-      struct Opinion
+      struct OneSidedFlux
       {
         double                  conductance = HUGE_VAL;
         std::array<double, dim> flux{};
 
-        /// A wrong flux costs more in the tighter cell, so that one decides.
+        /// A change of the flux adds more energy in the less permeable cell, so the face takes that
+        /// cell's flux.
         bool
-        operator<(const Opinion &other) const
+        operator<(const OneSidedFlux &other) const
         {
           return std::tie(conductance, flux) < std::tie(other.conductance, other.flux);
         }
@@ -152,7 +153,7 @@ namespace MFD::internal
       void
       listen_to_cells()
       {
-        std::vector<Opinion> from_behind(mesh.n_faces());
+        std::vector<OneSidedFlux> from_behind(mesh.n_faces());
         for_each_range(mesh.n_cells(), [&](const Index begin, const Index end) {
           MixedValues<dim>    values;
           FullMatrix<double>  W;
@@ -164,8 +165,8 @@ namespace MFD::internal
               get_drops(c, drops);
               for (Index i = 0, k = 0; i < drops.size(); ++i, ++k)
                 {
-                  const double sign = mesh.face_sign(c, values.face(i));
-                  Opinion     &own  = (sign > 0 ? faces : from_behind)[values.face(i)];
+                  const double  sign = mesh.face_sign(c, values.face(i));
+                  OneSidedFlux &own  = (sign > 0 ? faces : from_behind)[values.face(i)];
                   if (values.one(i) != 0)
                     std::tie(k, own.conductance) = std::pair(0, W(i, i));
                   own.flux[k] = sign * std::inner_product(drops.begin(), drops.end(), &W(i, 0), 0.);
@@ -182,7 +183,7 @@ namespace MFD::internal
       const FaceModes<dim>        &modes;
       const ConformingMethod<dim> &method;
       const Solution<dim>         &solution;
-      std::vector<Opinion>         faces;
+      std::vector<OneSidedFlux>    faces;
     };
 
     /// Whether a vertex lies on both sides with a fixed value, and so misses one of them.

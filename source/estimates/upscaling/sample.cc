@@ -5,7 +5,7 @@
 #include <mfdeal/grid/periodicity.h>
 
 #include "grid/seams.h"
-#include "solvers/model/boundary_faces.h"
+#include "solvers/pieces/seals.h"
 
 namespace MFD::internal
 {
@@ -30,7 +30,7 @@ namespace MFD::internal
           const BoundaryId id = mesh.boundary_id(f), d = id / 2;
           for (const Index v : mesh.face_vertices(f))
             if (std::abs(mesh.vertices()[v][d] - (id % 2 == 0 ? box.first : box.second)[d]) >
-                1e-5 * extent[d])
+                single_precision * extent[d])
               mesh.set_boundary_id(f, Sample<dim>::wall);
         });
       const std::set<BoundaryId> ids = mesh.boundary_ids();
@@ -111,7 +111,7 @@ namespace MFD::internal
     for (Index c = 0; c < sample.mesh.n_cells(); ++c)
       if (const SymmetricTensor<2, dim> K = sample.diffusion[c]; dealii::trace(K) > 0)
         {
-          sample.diffusion[kept.size()] = K + 1e-10 * dealii::trace(K) * sealed_axes(K);
+          sample.diffusion[kept.size()] = K + stand_in_for_zero * dealii::trace(K) * sealed_axes(K);
           kept.push_back(c);
         }
     sample.diffusion.resize(kept.size());

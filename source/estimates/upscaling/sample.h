@@ -4,6 +4,9 @@
 
 namespace MFD::internal
 {
+  /// Files in single precision leave this relative error in the sides and the volume of a box.
+  inline constexpr double single_precision = 1e-5;
+
   /// Rock that is ready for flow experiments. Its sides have the ids of a SampleShape, the rest of
   /// its boundary is closed, and under periodic conditions its sides are joined.
   template <int dim>

@@ -115,7 +115,9 @@ namespace MFD
         });
         for (unsigned int d = 0; d < 3; ++d)
           all_reduce(permeability(d), MPI_SUM, communicator);
-        if (skew = global_max(skew, communicator); skew > 0.01)
+        // Smaller entries off the diagonal are within the error of the method.
+        constexpr double notable_skew = 0.01;
+        if (skew = global_max(skew, communicator); skew > notable_skew)
           coarse.notes.push_back(
             concatenate("A deck holds only the diagonal of K. The other entries reach ",
                         std::round(100 * skew),
@@ -156,7 +158,8 @@ namespace MFD
         return coarse.arrays.at(concatenate("PERM", "XYZ"[axis]));
       }
 
-      /// That of the box around the block's active cells, times their share of the block.
+      /// The effective K of block @p b: that of the box around its active cells, times their share
+      /// of the block.
       Tensor<2, 3>
       tensor_of(const Index b) const
       {

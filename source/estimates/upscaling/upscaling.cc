@@ -17,7 +17,8 @@ namespace MFD
       if (sample.mesh.n_global_cells() <= most_cells_for_soft)
         return std::make_shared<SoftStabilization<dim>>();
       const auto is_anisotropic = [](const auto &K) {
-        return dealii::deviator(K).norm() > 0.1 * K.norm();
+        constexpr double notable_anisotropy = 0.1;
+        return dealii::deviator(K).norm() > notable_anisotropy * K.norm();
       };
       if (on_any_rank(std::any_of(sample.diffusion.begin(), sample.diffusion.end(), is_anisotropic),
                       sample.mesh.communicator()))
@@ -33,7 +34,7 @@ namespace MFD
     {
       const Mesh<dim> &mesh      = sample.mesh;
       const double     volume    = mesh.volume();
-      const bool       has_holes = volume < (1 - 1e-5) * sample.shape.volume;
+      const bool       has_holes = volume < (1 - single_precision) * sample.shape.volume;
       for (unsigned int d = 0; d < dim; ++d)
         {
           double sum = 0, resistance = 0;

@@ -18,6 +18,7 @@ namespace MFD::internal
   double
   Deck::most_cells()
   {
+    // ZCORN and a few arrays, before any mesh is made.
     constexpr double least_bytes_per_cell = 200;
     return std::min(
       double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGESIZE)) / least_bytes_per_cell, 5e8);

@@ -68,11 +68,13 @@ namespace MFD::internal
                          c >= layer         ? NAN :
                          deck.has("DEPTHZ") ? deck.lists["DEPTHZ"][grid.pillar_index(c, corner)] :
                                               0;
-            // TOPS and DZ are rounded each on its own.
+            // TOPS and DZ are rounded separately, so a gap below this share of a thickness is
+            // closed.
+            constexpr double rounding = 0.02;
             if (const double above =
                   c < layer ? NAN : grid.depths[grid.depth_index(c - layer, corner + 4)];
-                c >= layer &&
-                !(std::abs(top - above) > 0.02 * std::max(thicknesses[c], thicknesses[c - layer])))
+                c >= layer && !(std::abs(top - above) >
+                                rounding * std::max(thicknesses[c], thicknesses[c - layer])))
               top = above;
             AssertThrow(!std::isnan(top), deck.error("TOPS", "value ", c + 1, " is missing."));
             grid.depths[grid.depth_index(c, corner)]     = top;

@@ -24,31 +24,34 @@ namespace MFD
           return distance(way(a)) < distance(way(b));
         });
       };
-      const Tensor<1, 3> longest  = way(farthest([](const auto &x) { return x.norm_square(); }));
-      const auto         is_level = [&](const Tensor<1, 3> &normal) {
+      const Tensor<1, 3> longest = way(farthest([](const auto &x) { return x.norm_square(); }));
+      // Coordinates along an axis are exact, and turned ones are often rounded to six or seven
+      // digits.
+      constexpr double on_axis = 1e-7, if_turned = 1e-5;
+      const auto       is_level = [&](const Tensor<1, 3> &normal, const double tolerance) {
         return !(std::abs(normal * way(farthest([&](const auto &x) {
                             return std::abs(normal * x);
-                          }))) > 1e-7 * longest.norm());
+                          }))) > tolerance * longest.norm());
       };
       const std::array<Tensor<1, 3>, 3> axes = {
         Point<3>(1, 0, 0), Point<3>(0, 1, 0), Point<3>(0, 0, 1)};
-      if (is_level(axes[2]))
+      if (is_level(axes[2], on_axis))
         return {};
       const auto across = [&](const Tensor<1, 3> &x) {
         return dealii::cross_product_3d(longest, x);
       };
       Tensor<1, 3> normal =
-        is_level(axes[1]) ?
+        is_level(axes[1], on_axis) ?
           axes[1] :
-        is_level(axes[0]) ?
+        is_level(axes[0], on_axis) ?
           axes[0] :
           across(way(farthest([&](const auto &x) { return across(x).norm_square(); })));
       normal /= normal.norm();
-      // Turned coordinates are often rounded to six or seven digits.
-      AssertThrow(is_level(0.01 * normal),
+      AssertThrow(is_level(normal, if_turned),
                   ExcInput("the file has only surface cells, and they do not lie in one plane. "
                            "Curved surfaces are not supported."));
       Tensor<1, 3> level = dealii::cross_product_3d(axes[2], normal);
+      // It points along x, or along y if it has no part along x.
       level /= (level[0] + 1e-6 * level[1] > 0 ? 1 : -1) * level.norm();
       const Tensor<1, 3> rising = dealii::cross_product_3d(normal, level);
       return Section{Point<3>(normal * cells.vertices[used[0]] * normal),

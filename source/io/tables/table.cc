@@ -136,9 +136,11 @@ namespace MFD
     std::string
     read_enough(const std::string &path, const std::size_t most_rows)
     {
+      // A table may start with titles, and one of keywords has a row per cell for each of them.
       constexpr std::size_t most_title_lines = 1000, most_keywords = 20;
       if (most_rows > invalid_index)
         return read_text(path);
+      // The limit grows fourfold, so all earlier tries together read a third of the last.
       for (std::size_t limit = (std::size_t(1) << 22U) + 128 * most_rows, size = 0;; limit *= 4)
         {
           std::string text = read_text(path, limit);

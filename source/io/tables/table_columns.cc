@@ -44,6 +44,7 @@ namespace MFD::internal
             return value == first + double(row);
           }))
         return false;
+      // In a table this short, K itself may well be 1, 2, 3.
       constexpr std::size_t most_rows_by_chance = 8;
       const bool fits = contains(std::array{dim, 3U, dim * dim, 6U, 9U}, table.n_columns);
       AssertThrow(!fits || table.lines.size() <= most_rows_by_chance,

@@ -42,6 +42,7 @@ namespace MFD::internal
     }
 
   private:
+    /// Covers the 18 modes of a warped hexahedron, and most Voronoi cells.
     static constexpr Index most_guesses = 32;
 
     MatrixArrays                                            matrix;

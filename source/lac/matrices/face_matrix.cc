@@ -113,7 +113,9 @@ namespace MFD
             difference += sum;
             size += std::abs(row[i]);
           }
-        AssertThrow(!(difference > 1e-7 * size),
+        // Rounding on thin cells stays below this, and advection does not.
+        constexpr double asymmetry = 1e-7;
+        AssertThrow(!(difference > asymmetry * size),
                     ExcInput("A FaceMatrix is symmetric, but the matrix of cell ",
                              cell.mesh().global_index(cell.index()),
                              " is not."));

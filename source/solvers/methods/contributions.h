@@ -20,7 +20,8 @@ namespace MFD::internal
     std::size_t                           n_dirichlet_values = 0;
   };
 
-  /// What leaves the degrees of freedom of a boundary face: given + transfer (u - reference one).
+  /// What leaves the degrees of freedom of a boundary face: given + transfer (u - reference
+  /// constant_mode).
   struct FaceOutflow
   {
     std::vector<Index>  dofs;
@@ -91,8 +92,8 @@ namespace MFD::internal
     /// From the cell's other sources, and from the jumps at periodic sides.
     double offset = 0;
 
-    /// The part of q that the cell absorbs, which is 1 - weights . one, and the u at which it
-    /// absorbs nothing.
+    /// The part of q that the cell absorbs, which is 1 - weights . constant_mode, and the u at
+    /// which it absorbs nothing.
     double absorbed_share = 0, reference = 0;
   };
 } // namespace MFD::internal

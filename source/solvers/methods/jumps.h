@@ -33,7 +33,7 @@ namespace MFD::internal
       return exist() ? gradient * shift(entity) : 0;
     }
 
-    /// Whether some gradient would give @p cell a jump, provided that there is one.
+    /// Whether there is a mean gradient, and @p cell has a vertex or face that is a periodic image.
     bool
     reach(const Index cell) const
     {

@@ -9,7 +9,8 @@ namespace MFD::internal
     : is_fixed(mesh.n_vertices(), 0)
     , values(mesh.n_vertices(), 0.)
   {
-    // The pair is compared as a whole, so that all ranks settle on the same one.
+    // A boundary id with its value. Comparing both makes all ranks choose the same value for a
+    // shared vertex.
     using Claim               = std::pair<BoundaryId, double>;
     constexpr BoundaryId none = dealii::numbers::invalid_boundary_id;
     std::vector<Claim>   claims(mesh.n_vertices(), {none, 0.});

@@ -122,8 +122,8 @@ namespace MFD::internal
         piece = found->second;
   }
 
-  /// A floating piece is cut off, unless it has a well, or else no piece has a fixed level and
-  /// something drives a flow in it.
+  /// Cuts off the floating pieces. Two kinds stay: a piece with a well; and, if no piece has a
+  /// fixed level, one with a source, a given flux or a mean gradient.
   template <int dim>
   void
   FloatingPieces<dim>::cut_off(const Connectivity<dim> &terms,

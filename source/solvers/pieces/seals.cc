@@ -17,7 +17,9 @@ namespace MFD::internal
           through += facet.area_vector * K * facet.area_vector;
           gross += facet.area_vector.norm_square();
         });
-      return through <= 1e-18 * gross * dealii::trace(K);
+      // The square of the angle by which rounding tilts a level face in map coordinates.
+      constexpr double squared_tilt = 1e-18;
+      return through <= squared_tilt * gross * dealii::trace(K);
     }
   } // namespace
 
@@ -84,10 +86,9 @@ namespace MFD::internal
       ExcInput(
         "The diffusion tensor is zero in every cell, so it is not positive definite anywhere."));
 
-    // The inner products and the preconditioners invert K.
-    constexpr double tiny = 1e-10;
     diffusion.add(mesh.n_cells(), [&](const Index c) {
-      return tiny * std::max(dealii::trace(diffusion[c]), least) * sealed_axes(diffusion[c]);
+      return stand_in_for_zero * std::max(dealii::trace(diffusion[c]), least) *
+             sealed_axes(diffusion[c]);
     });
   }
 

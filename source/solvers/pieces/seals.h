@@ -4,12 +4,16 @@
 
 namespace MFD::internal
 {
+  /// The inner products and the preconditioners invert K, so a zero along an axis becomes this
+  /// share of its trace.
+  inline constexpr double stand_in_for_zero = 1e-10;
+
   /// Where the flow is hindered or stopped: barriers, zeros in K, and the pieces that they cut off.
   template <int dim>
   class Seals
   {
   public:
-    /// None.
+    /// A mesh without any.
     explicit Seals(const Mesh<dim> &mesh)
       : mesh(mesh)
     {
@@ -45,7 +49,7 @@ namespace MFD::internal
     void
     cut_off(const std::function<bool(Index)> &is_cut_off);
 
-    /// As in Solution.
+    /// See Solution::statuses.
     const std::vector<CellStatus> &
     statuses() const
     {

@@ -107,7 +107,7 @@ namespace MFD::internal
             if (!fixed.is_fixed[block.dofs[j]] && method.constant_mode[block.dofs[j]])
               sum += block.entries(i, j);
           for (const FarWeight &column : block.far_columns)
-            if (column.is_one)
+            if (column.is_constant_mode)
               sum += block.far_factors[i] * column.weight;
           sums.local_element(block.dofs[i]) += sum;
         }
@@ -142,12 +142,13 @@ namespace MFD::internal
         const auto [jump, crossing_share] =
           unassembled.jumps.empty() ? CellEntries::Jump{} : unassembled.jumps[k];
         // The difference of the high parts may cancel against the jump, so keep its rounding error.
-        const Index  r          = reference_row(constant_mode, row);
-        double       lost       = -constant_mode[column] * u.high.local_element(r);
-        const double difference = two_sum(u.high.local_element(column), lost);
+        const Index  r              = reference_row(constant_mode, row);
+        double       rounding_error = -constant_mode[column] * u.high.local_element(r);
+        const double difference     = two_sum(u.high.local_element(column), rounding_error);
         const double flow =
-          value * ((difference + jump) + (lost + (u.low.local_element(column) -
-                                                  constant_mode[column] * u.low.local_element(r))));
+          value * ((difference + jump) +
+                   (rounding_error + (u.low.local_element(column) -
+                                      constant_mode[column] * u.low.local_element(r))));
         residual.local_element(row) -= flow;
         gross.local_element(row) += std::abs(flow);
         periodic_flow += crossing_share * flow;

@@ -20,7 +20,7 @@ namespace MFD::internal
     double   weight;
 
     /// Whether the constant function is 1 there.
-    bool is_one;
+    bool is_constant_mode;
   };
 
   /// Entries that a term adds to the matrix, in the rows of some degrees of freedom of one owned

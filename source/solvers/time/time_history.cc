@@ -5,24 +5,27 @@ namespace MFD::internal
   double
   TimeHistory::snapped(const double length) const
   {
-    return std::abs(length - last_length) <= 1e-11 * length ? last_length : length;
+    // Equal steps that are found as differences of times differ by this, after 1e5 of them.
+    constexpr double rounding = 1e-11;
+    return std::abs(length - last_length) <= rounding * length ? last_length : length;
   }
 
   bool
   TimeHistory::can_step(const double length) const
   {
-    constexpr double stable_growth = 2.4; // below 1 + sqrt(2)
+    // BDF2 is zero-stable for ratios of steps below 1 + sqrt(2) (Grigorieff, 1983).
+    constexpr double stable_growth = 2.4;
     return length <= stable_growth * last_length;
   }
 
   TimeStep
   TimeHistory::step(const double length) const
   {
-    const double growth = length / last_length, reach = growth * growth / (1 + 2 * growth);
+    const double growth = length / last_length, extrapolation = growth * growth / (1 + 2 * growth);
     TimeStep     result{(1 + 2 * growth) / ((1 + growth) * length), present};
     for (const auto part : {&TimeState::cells, &TimeState::vertices})
       for (std::size_t i = 0; i < (present.*part).size(); ++i)
-        (result.past.*part)[i] += reach * ((present.*part)[i] - (before.*part)[i]);
+        (result.past.*part)[i] += extrapolation * ((present.*part)[i] - (before.*part)[i]);
     return result;
   }
 
@@ -49,7 +52,11 @@ namespace MFD::internal
   TimeHistory::accept(const double length, TimeState state, std::vector<double> dofs)
   {
     // Growing steps leave the older times in a cluster, from which a polynomial would swing out.
-    const std::size_t n_kept = !can_step(length) ? 0 : length > 1.05 * last_length ? 2 : 5;
+    constexpr double      notable_growth    = 1.05;
+    constexpr std::size_t degree_if_growing = 2, degree = 5;
+    const std::size_t     n_kept = !can_step(length)                     ? 0 :
+                                   length > notable_growth * last_length ? degree_if_growing :
+                                                                           degree;
     while (recent.size() > n_kept)
       recent.pop_front();
     now += last_length = length;

@@ -54,7 +54,8 @@ namespace MFD::internal
       return present;
     }
 
-    /// @p length, or that of the last step if only rounding parts them, which saves a new matrix.
+    /// Returns the length of the last step if @p length differs from it only by rounding, which
+    /// saves a new matrix. Otherwise it returns @p length.
     double
     snapped(double length) const;
 
@@ -63,12 +64,12 @@ namespace MFD::internal
     bool
     can_step(double length) const;
 
-    /// The formula for that step, without its reference value.
+    /// The formula for a step of this @p length, without TimeStep::reference.
     TimeStep
     step(double length) const;
 
-    /// The owned degrees of freedom at the end of that step, extrapolated from the last few; empty
-    /// before the first.
+    /// The owned degrees of freedom at the end of a step of this @p length, extrapolated from the
+    /// last few; empty before the first.
     std::vector<double>
     guess(double length) const;
 

@@ -43,8 +43,13 @@ namespace MFD::internal
             std::max(longest, {(source.map * (corners[i] - corners[(i + 1) % dim])).norm(), i});
         }
       double flow = 0;
-      if (depth == 12 || longest.first < 0.7 * source.across(source.place(center)).norm())
-        for (const Point<dim> &corner : corners) // a rule of degree 2
+      // A facet up to this share of its distance needs no more than a rule of degree 2. One that
+      // the well pierces never gets that small.
+      constexpr double       largest_size  = 0.7;
+      constexpr unsigned int most_halvings = 12;
+      if (depth == most_halvings ||
+          longest.first < largest_size * source.across(source.place(center)).norm())
+        for (const Point<dim> &corner : corners)
           flow += source.flux(center + (corner - center) / std::sqrt(dim + 1.)) * area / dim;
       else
         for (const unsigned int end : {longest.second, (longest.second + 1) % dim})
@@ -74,6 +79,13 @@ namespace MFD::internal
       return settings;
     }
 
+    /// A wall within this share of the patch's radius gets a mirror image of the well. The patch
+    /// resolves the effect of one that is farther.
+    constexpr double near_wall_share = 0.5;
+
+    /// Faces beyond this share of the radius form the outer surface of the patch, which is jagged.
+    constexpr double outer_surface_share = 0.7;
+
     /// Solves for the flow from a well on one patch, with the exact solution as boundary data.
     template <int dim>
     class PatchProblem
@@ -102,8 +114,8 @@ namespace MFD::internal
           if (const Index place = position(patch.labels, perforation.global_cell);
               place < patch.labels.size())
             perforations[mesh.parent(place)] = &perforation;
-        mirror_in_walls(0.5 * patch.radius);
-        choose_fixed_faces(0.7 * patch.radius);
+        mirror_in_walls(near_wall_share * patch.radius);
+        choose_fixed_faces(outer_surface_share * patch.radius);
       }
 
       /// The exact u on the well's wall less the discrete one.
@@ -120,6 +132,7 @@ namespace MFD::internal
         factorization(rows_of(matrix))(rhs.begin(), u.begin());
         constraints.distribute(u);
 
+        // The exact u is the mean along the perforation, by the midpoint rule.
         constexpr unsigned int n_points = 8;
         const Tensor<1, dim> along = dealii::invert(source.map) * Point<dim>::unit_vector(dim - 1);
         double               exact = 0;
@@ -139,7 +152,7 @@ namespace MFD::internal
                problem.condition(mesh.boundary_id(face)).is_dirichlet;
       }
 
-      /// In the coordinates of the source.
+      /// The unit normal of a @p face, in the coordinates of the source.
       Tensor<1, dim>
       unit_normal(const Index face) const
       {
@@ -152,15 +165,19 @@ namespace MFD::internal
       void
       mirror_in_walls(const double reach)
       {
+        // Images are exact for walls along the well, and for two that are perpendicular or
+        // opposite. These sines and cosines allow 8, 17 and 18 degrees more.
+        constexpr double parallel = 0.99, perpendicular = 0.3, opposite = -0.95;
+        // A well that is nearer, in radii, lies on the wall, and its part outside carries no flow.
+        constexpr double             least_distance = 2e-3;
         std::multimap<double, Index> walls;
         for_each_boundary_face(mesh, [&](const Index f) {
           const Tensor<1, dim> center = source.place(mesh.face_centroid(f)),
                                normal = unit_normal(f);
           const double distance       = (center - source.place(own.middle)) * normal;
-          bool         is_wall        = mesh.boundary_id(f) != WellPatch<dim>::cut &&
-                         source.across(normal).norm() > 0.99 &&
-                         source.across(center).norm() < reach &&
-                         distance > 2e-3 * source.radius; // a well on the wall counts by its share
+          bool         is_wall =
+            mesh.boundary_id(f) != WellPatch<dim>::cut && source.across(normal).norm() > parallel &&
+            source.across(center).norm() < reach && distance > least_distance * source.radius;
           for (Index c = 0; c < mesh.n_cells() && is_wall; ++c)
             is_wall = (source.place(mesh.centroid(c)) - center) * normal < 0;
           if (is_wall)
@@ -171,7 +188,7 @@ namespace MFD::internal
           {
             Tensor<1, 2> normal = source.across(unit_normal(f));
             normal /= normal.norm();
-            if (first && std::abs(*first * normal) > 0.3 && *first * normal > -0.95)
+            if (first && std::abs(*first * normal) > perpendicular && *first * normal > opposite)
               continue;
             source.reflect(normal, distance, is_dirichlet(f) ? -1 : 1);
             if (std::exchange(first, normal))
@@ -179,14 +196,18 @@ namespace MFD::internal
           }
       }
 
-      /// u is given on the mantle beyond this @p reach and where the problem gives it, and the flux
-      /// elsewhere.
+      /// Fixes u on the lateral surface of the patch, beyond this @p reach from the well, and on
+      /// the model's Dirichlet sides. The other faces, such as the top and the bottom, get the
+      /// exact flux.
       void
       choose_fixed_faces(double reach)
       {
-        const auto distance = [&](const Index f) {
+        // A face that looks along the well counts as near, so that it is fixed only if there is no
+        // other.
+        constexpr double end_face_factor = 1e-3;
+        const auto       distance        = [&](const Index f) {
           return source.across(source.place(mesh.face_centroid(f))).norm() *
-                 (source.across(unit_normal(f)).norm() > 0.5 ? 1 : 1e-3);
+                 (source.across(unit_normal(f)).norm() > 0.5 ? 1 : end_face_factor);
         };
         const std::vector<GlobalIndex> pieces   = find_pieces(mesh);
         const auto                     is_apart = [&](const Index f) {
@@ -196,7 +217,7 @@ namespace MFD::internal
         for_each_boundary_face(mesh, [&](const Index f) {
           farthest = std::max(farthest, is_apart(f) ? 0 : distance(f));
         });
-        reach = std::min(reach, 0.7 * farthest);
+        reach = std::min(reach, outer_surface_share * farthest);
         for_each_boundary_face(mesh, [&](const Index f) {
           is_fixed[f] = distance(f) >= reach || is_dirichlet(f) || is_apart(f);
         });
@@ -316,7 +337,7 @@ namespace MFD::internal
               const double            drop =
                              PatchProblem<dim>(method, patches[p], sources[p], all, own).solve(),
                            flow     = sources[p].scale * own.length,
-                           per_skin = sources[p].per_log() / flow;
+                           per_skin = sources[p].drop_per_log_distance() / flow;
               AssertThrow(std::isfinite(drop),
                           ExcFailure("The index of the well ",
                                      entry.first,

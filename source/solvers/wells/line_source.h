@@ -30,19 +30,23 @@ namespace MFD::internal
                std::sqrt(section.norm_square() + 2 * std::abs(dealii::determinant(section)));
       if constexpr (dim == 3)
         {
-          stretch             = turned[2][2];
-          const double length = stretch * well.from.distance(well.to),
-                       far    = 1e9 * (length + radius);
-          ends                = {ends_in_rock[0] ? 0 : -far, ends_in_rock[1] ? length : far};
+          // A line that is this many times longer differs from an endless one by a constant.
+          constexpr double endless = 1e9;
+          stretch                  = turned[2][2];
+          const double length      = stretch * well.from.distance(well.to),
+                       far         = endless * (length + radius);
+          ends                     = {ends_in_rock[0] ? 0 : -far, ends_in_rock[1] ? length : far};
         }
     }
 
+    /// A @p point in the coordinates of the source.
     Tensor<1, dim>
     place(const Point<dim> &point) const
     {
       return map * (point - origin);
     }
 
+    /// The part of such a @p place that is perpendicular to the well.
     static Tensor<1, 2>
     across(const Tensor<1, dim> &place)
     {
@@ -61,7 +65,7 @@ namespace MFD::internal
         }
     }
 
-    /// Within the well it is the mean over the wall.
+    /// u at a @p point. Within the well it is the mean over the wall.
     double
     value(const Point<dim> &point) const
     {
@@ -74,7 +78,7 @@ namespace MFD::internal
                  (dim == 2 ? -std::log(r / radius) :
                              0.5 * (std::asinh((z - ends[0]) / r) + std::asinh((ends[1] - z) / r)));
         }
-      return sum * per_log();
+      return sum * drop_per_log_distance();
     }
 
     Tensor<1, dim>
@@ -97,17 +101,17 @@ namespace MFD::internal
           for (unsigned int d = 0; d < 2; ++d)
             descent[d] += strength * share * way[d] / (r * r);
         }
-      return per_log() * (K * (descent * map));
+      return drop_per_log_distance() * (K * (descent * map));
     }
 
     /// What u falls by when the logarithm of the distance grows by 1.
     double
-    per_log() const
+    drop_per_log_distance() const
     {
       return 1 / (2 * dealii::numbers::PI * stretch);
     }
 
-    /// The true K is the product of these two.
+    /// The rock's K is #scale times #K, whose determinant is 1.
     double                  scale;
     SymmetricTensor<2, dim> K;
 

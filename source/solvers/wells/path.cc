@@ -7,9 +7,12 @@ namespace MFD::internal
     /// A well is traced as a thin ring of lines. So no line meets an edge, and the cells at a face
     /// or an edge share the well by their angles.
     constexpr unsigned int n_lines     = 24;
-    constexpr double       ring_radius = 1e-3;
+    constexpr double       ring_radius = 1e-3; // in radii of the well
 
-    /// What a line or a ring has within a cell.
+    /// Turns the ring by this share of its spacing, so that no line lies on an axis or a diagonal.
+    constexpr double ring_phase = 0.37;
+
+    /// The part of a line, or the mean part of the ring, that lies within a cell.
     struct Passage
     {
       void
@@ -69,7 +72,7 @@ namespace MFD::internal
             fine.vertices(), fine.face_vertices(face), well.from, [&](const Facet<dim> &facet) {
               for (unsigned int line = 0; line < n_lines; ++line)
                 {
-                  const double angle = 2 * dealii::numbers::PI * (line + 0.37) / n_lines;
+                  const double angle = 2 * dealii::numbers::PI * (line + ring_phase) / n_lines;
                   auto         x     = facet.corners;
                   for (Tensor<1, dim> &corner : x)
                     {
@@ -85,7 +88,8 @@ namespace MFD::internal
       const Tensor<2, dim> frame;
 
     private:
-      /// Of the last axis through the facet with the corners @p x. In 2D, of a ray from the origin.
+      /// What the crossing of the last axis with the facet that has the corners @p x adds to a
+      /// Passage. In 2D a ray from the origin takes the place of the axis.
       Passage
       crossing(const std::array<Tensor<1, dim>, dim> &x) const
       {
@@ -197,6 +201,7 @@ namespace MFD::internal
             ring.add(line, 1. / n_lines);
             span = std::max(span, line.length);
           }
+        // A shorter passage only grazes the cell, because the ring has a width.
         const bool is_passed = span > (dim == 2 ? 0.5 : 10 * ring_radius * well.radius);
         meets_mesh           = meets_mesh || is_passed;
         if (!seals.is_active(cell))

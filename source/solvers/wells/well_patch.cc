@@ -14,23 +14,30 @@ namespace MFD::internal
   {
     /// A patch has the cells with a vertex in this cylinder about the well.
     template <int dim>
-    struct Reach
+    struct Cylinder
     {
-      Reach() = default;
+      /// In greatest widths of the well's cell. That takes three rings of cells, or six in 2D,
+      /// where they are cheap.
+      static constexpr double radius_in_widths = dim == 2 ? 4 : 1.8;
 
-      Reach(const CellAccessor<dim> &cell,
-            const Perforation<dim>  &perforation,
-            const LineSource<dim>   &source,
-            const Index              number)
+      /// Beyond each end of the cell, in its half-lengths: a little more than the next layer.
+      static constexpr double further_length = 2.1;
+
+      Cylinder() = default;
+
+      Cylinder(const CellAccessor<dim> &cell,
+               const Perforation<dim>  &perforation,
+               const LineSource<dim>   &source,
+               const Index              number)
         : middle(perforation.middle)
         , map(source.map)
-        , radius((dim == 2 ? 4 : 1.8) * widths_across(cell, source.map)[1])
+        , radius(radius_in_widths * widths_across(cell, source.map)[1])
         , rank(this_rank(cell.mesh().communicator()))
         , number(number)
       {
         for (unsigned int v = 0; v < cell.n_vertices(); ++v)
           half_length = std::max(half_length, std::abs(map[dim - 1] * (cell.vertex(v) - middle)));
-        half_length += std::min(2.1 * half_length, radius);
+        half_length += std::min(further_length * half_length, radius);
       }
 
       bool
@@ -57,40 +64,41 @@ namespace MFD::internal
       Tensor<2, dim> map;
       double         radius = 0, half_length = 0;
 
-      /// Whose perforation it is.
+      /// The rank that owns the perforation, and its number there.
       int   rank   = 0;
       Index number = 0;
     };
 
-    /// For each of the @p reaches, the active owned cells in it.
+    /// For each of the @p cylinders, the active owned cells in it.
     template <int dim>
     std::vector<std::vector<Index>>
-    cells_within(const Mesh<dim>               &mesh,
-                 const Seals<dim>              &seals,
-                 const std::vector<Reach<dim>> &reaches)
+    cells_within(const Mesh<dim>                  &mesh,
+                 const Seals<dim>                 &seals,
+                 const std::vector<Cylinder<dim>> &cylinders)
     {
       BoxTree<dim>            tree;
       std::vector<Point<dim>> corners;
-      for (const Reach<dim> &reach : reaches)
+      for (const Cylinder<dim> &cylinder : cylinders)
         {
-          corners.insert(corners.end(),
-                         {reach.middle - reach.extent(), reach.middle + reach.extent()});
+          corners.insert(
+            corners.end(),
+            {cylinder.middle - cylinder.extent(), cylinder.middle + cylinder.extent()});
           tree.add(corners, std::vector{Index(corners.size() - 2), Index(corners.size() - 1)}, 0);
         }
       const dealii::BoundingBox<dim> around(corners);
-      Lists<>                        reaches_at;
+      Lists<>                        cylinders_at;
       for (const Point<dim> &vertex : mesh.vertices())
         {
           if (around.point_inside(vertex))
             for (const Index r : tree.boxes_at(vertex))
-              if (reaches[r].holds(vertex))
-                reaches_at.entries.push_back(r);
-          reaches_at.close_list();
+              if (cylinders[r].holds(vertex))
+                cylinders_at.entries.push_back(r);
+          cylinders_at.close_list();
         }
-      std::vector<std::vector<Index>> cells(reaches.size());
+      std::vector<std::vector<Index>> cells(cylinders.size());
       for (Index c = 0; c < mesh.finest().n_cells(); ++c)
         for (const Index v : mesh.finest().cell_vertices(c))
-          for (const Index r : reaches_at[v])
+          for (const Index r : cylinders_at[v])
             if (seals.is_active(mesh.parent(c)))
               cells[r].push_back(mesh.parent(c));
       for (std::vector<Index> &list : cells)
@@ -153,21 +161,21 @@ namespace MFD::internal
                  const std::vector<LineSource<dim>>  &sources)
   {
     std::vector<WellPatch<dim>> patches(perforations.size());
-    std::vector<Reach<dim>>     reaches(perforations.size());
+    std::vector<Cylinder<dim>>  cylinders(perforations.size());
     for (Index p = 0; p < perforations.size(); ++p)
       {
-        reaches[p]        = {{mesh, perforations[p].cell}, perforations[p], sources[p], p};
-        patches[p].radius = reaches[p].radius;
+        cylinders[p]      = {{mesh, perforations[p].cell}, perforations[p], sources[p], p};
+        patches[p].radius = cylinders[p].radius;
       }
-    reaches = all_gather(reaches, mesh.communicator());
+    cylinders = all_gather(cylinders, mesh.communicator());
 
     using Parts                         = std::map<Index, WellPatch<dim>>;
     const std::set<BoundaryId> real_ids = mesh.boundary_ids();
-    const auto                 cells    = cells_within(mesh, seals, reaches);
+    const auto                 cells    = cells_within(mesh, seals, cylinders);
     std::map<int, Parts>       parts;
-    for (Index r = 0; r < reaches.size(); ++r)
+    for (Index r = 0; r < cylinders.size(); ++r)
       if (!cells[r].empty())
-        parts[reaches[r].rank][reaches[r].number] = cut_out(mesh, cells[r], real_ids);
+        parts[cylinders[r].rank][cylinders[r].number] = cut_out(mesh, cells[r], real_ids);
     Messages<char> outgoing;
     for (const auto &[rank, own] : parts)
       outgoing[rank] = dealii::Utilities::pack(own, false);

@@ -34,8 +34,9 @@ namespace MFD::internal
           }
     }
 
-    /// VTK's first complaint, without the lines that locate it in VTK's own source. That it skips
-    /// metadata of a module which is not linked is none. Some damage gets only a warning.
+    /// VTK's first complaint, without the lines that locate it in VTK's own source. Warnings count,
+    /// since some damage gets no more, but not the one that VTK skips the metadata of a module
+    /// which is not linked.
     std::optional<std::string>
     first_complaint(const std::string &log)
     {
