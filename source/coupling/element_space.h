@@ -12,6 +12,14 @@
 
 namespace MFD::internal
 {
+  /// Whether any rank has one. Collective on a distributed @p triangulation.
+  template <int dim>
+  bool
+  has_hanging_nodes(const dealii::Triangulation<dim> &triangulation)
+  {
+    return triangulation.n_global_levels() > 1 && triangulation.has_hanging_nodes();
+  }
+
   /// A dealii::DoFHandler on the Triangulation of a Mesh. Everything that makes a vector is
   /// collective.
   template <int dim>

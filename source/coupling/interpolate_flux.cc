@@ -141,6 +141,8 @@ namespace MFD
             cubes.set(space.cells[c], outflows);
           }
       });
+      if (!has_hanging_nodes(*mesh.triangulation()))
+        return;
       const auto before = space.with_ghosts();
       collectively(space.communicator, [&] { cubes.conform(before); });
     }

@@ -3,6 +3,7 @@
 #include <deal.II/lac/affine_constraints.h>
 
 #include "element_space.h"
+#include "grid/linear_elements.h"
 
 namespace MFD
 {
@@ -19,12 +20,12 @@ namespace MFD
       AssertThrow(on_any_rank(!solution.vertex_values.empty(), space.communicator),
                   ExcNotApplicable("A continuous element needs the vertex values of the nodal "
                                    "method. The mixed method's u fits a discontinuous one."));
-      for (const auto &cell : space.cells)
-        for (const unsigned int v : cell->vertex_indices())
-          space.set(cell->vertex_dof_index(v, 0, cell->active_fe_index()),
-                    solution.vertex_values[cell->vertex_index(v)]);
-      if (dof_handler.get_triangulation().n_global_levels() == 1 ||
-          !dof_handler.get_triangulation().has_hanging_nodes())
+      // An owned degree of freedom lies at a vertex of an owned cell.
+      const std::vector<DoFIndex> dofs = vertex_dofs(dof_handler);
+      for (Index v = 0; v < solution.vertex_values.size(); ++v)
+        if (dofs[v] != invalid_dof)
+          space.set(dofs[v], solution.vertex_values[v]);
+      if (!has_hanging_nodes(dof_handler.get_triangulation()))
         return;
       dealii::AffineConstraints<double> hanging;
       reset_constraints(hanging, space.owned, space.relevant);
