@@ -10,6 +10,10 @@ namespace MFD::internal
 {
   namespace
   {
+    /// Marks a strip of triangles among the surfaces of a piece, until append_piece() cuts it. No
+    /// surface has this shape otherwise.
+    constexpr Shape uncut_strip = Shape::wedge;
+
     /// The shape of the corners of a cell of higher order.
     std::optional<Shape>
     corner_shape(const int type)
@@ -75,7 +79,7 @@ namespace MFD::internal
   void
   add_vtk_cell(RawMesh &raw, const int type, std::vector<Index> points)
   {
-    constexpr int triangle_strip = 6, pixel = 8, voxel = 11, pentagonal_prism = 15,
+    constexpr int polyline = 4, triangle_strip = 6, pixel = 8, voxel = 11, pentagonal_prism = 15,
                   hexagonal_prism = 16;
     const auto expect             = [&](const bool fits) {
       AssertThrow(
@@ -90,8 +94,8 @@ namespace MFD::internal
           return raw.add(shape.dimension, static_cast<Shape>(i), points);
         }
 
-    if (type == triangle_strip) // a shape that no other surface has marks it for append_piece()
-      return raw.add(2, Shape::wedge, points);
+    if (type == triangle_strip)
+      return raw.add(2, uncut_strip, points);
     if (type == pixel || type == voxel)
       {
         expect(points.size() == (type == pixel ? 4 : 8));
@@ -105,13 +109,14 @@ namespace MFD::internal
         expect(points.size() == (type == pentagonal_prism ? 10 : 12));
         return raw.add(3, Shape::polyhedron, prism_faces(points));
       }
-    if (contains(std::array{3, 21, 35, 68, 75}, type)) // lines of any order
+    if (contains(std::array{3, 21, 35, 68, 75}, type) ||
+        (type == polyline && points.size() == 2)) // lines of any order
       {
         expect(points.size() >= 2);
         return raw.add(1, Shape::polygon, {points[0], points[1]});
       }
-    if (contains(std::array{0, 1, 2, 4}, type))
-      return raw.add(0, Shape::polygon, {}); // empty cells, points and polylines
+    if (contains(std::array{0, 1, 2, polyline}, type))
+      return raw.add(0, Shape::polygon, {}); // empty cells, points and longer polylines
 
     const std::optional<Shape> shape = corner_shape(type);
     AssertThrow(
@@ -148,7 +153,7 @@ namespace MFD::internal
             v += first_point;
           });
           const auto points = piece.cells.connectivity[c];
-          if (piece.dimensions[c] == 2 && piece.cells.shapes[c] == Shape::wedge)
+          if (piece.dimensions[c] == 2 && piece.cells.shapes[c] == uncut_strip)
             add_strip(raw, points, piece.cells.material_ids[c]);
           else
             raw.add(piece.dimensions[c],

@@ -188,10 +188,7 @@ namespace MFD::internal
                 for (Index i = 0; i < n; ++i)
                   points.push_back(next(base));
               }
-            constexpr int vtk_line = 3;
-            add_vtk_cell(raw,
-                         kind->name == "polyline" && points.size() == 2 ? vtk_line : kind->vtk_type,
-                         points);
+            add_vtk_cell(raw, kind->vtk_type, points);
           }
       }
 

@@ -215,18 +215,15 @@ namespace MFD::internal
       void
       read_polygons(vtkXMLDataElement *piece, RawMesh &raw)
       {
-        constexpr int line = 3, polyline = 4;
         for (const auto &[kind, type] :
-             {std::pair("Verts", 2), {"Lines", polyline}, {"Polys", 7}, {"Strips", 6}})
+             {std::pair("Verts", 2), {"Lines", 4}, {"Polys", 7}, {"Strips", 6}})
           if (const double n = count(piece, concatenate("NumberOf", kind).c_str(), "cells", 0);
               n > 0)
             {
               const Lists<> points =
                 read_lists(piece->FindNestedElementWithName(kind), "offsets", "connectivity", n);
               for (Index c = 0; c < points.size(); ++c)
-                add_vtk_cell(raw,
-                             type == polyline && points[c].size() == 2 ? line : type,
-                             {points[c].begin(), points[c].end()});
+                add_vtk_cell(raw, type, {points[c].begin(), points[c].end()});
             }
       }
 
