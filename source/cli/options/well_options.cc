@@ -3,6 +3,7 @@
 #include <mfdeal/base/exceptions.h>
 
 #include "expression.h"
+#include "io/tables/well_fields.h"
 #include "io/text.h"
 
 namespace MFD::CLI
@@ -41,14 +42,10 @@ namespace MFD::CLI
       AssertThrow(named.count("u") + named.count("rate") == 1 &&
                     named.size() == 1 + named.count("skin"),
                   ExcInput(usage));
-      Well<dim> well;
       for (unsigned int i = 0; i < n_coordinates; ++i)
-        (i < dim ? well.from : well.to)[i % dim] = number(parts[i]);
-      well.radius = number(parts[n_coordinates]);
-      well.control =
-        named.count("u") > 0 ? WellControl::u(named["u"]) : WellControl::rate(named["rate"]);
-      well.skin = named["skin"];
-      return well;
+        named[coordinate_fields<dim>()[i]] = number(parts[i]);
+      named["radius"] = number(parts[n_coordinates]);
+      return well_from<dim>(named);
     }
   } // namespace
 

@@ -6,6 +6,7 @@
 
 #include "delimited.h"
 #include "io/text.h"
+#include "well_fields.h"
 
 namespace MFD
 {
@@ -13,18 +14,11 @@ namespace MFD
 
   namespace
   {
-    template <int dim>
-    std::vector<std::string>
-    coordinate_columns()
-    {
-      return dim == 2 ? std::vector<std::string>{"x", "y"} :
-                        std::vector<std::string>{"x1", "y1", "z1", "x2", "y2", "z2"};
-    }
 
     /// @p fields has those of one row that are not empty, by column.
     template <int dim>
     Well<dim>
-    well_from(const std::map<std::string, std::string> &fields, const std::string &place)
+    well_in_row(const std::map<std::string, std::string> &fields, const std::string &place)
     {
       const auto number = [&](const std::string &column) {
         AssertThrow(fields.count(column) > 0, ExcInput(place, "there is no ", column, "."));
@@ -38,17 +32,16 @@ namespace MFD
                              " is no number with a decimal point."));
         return value;
       };
-      Well<dim>                      well;
-      const std::vector<std::string> columns = coordinate_columns<dim>();
-      for (unsigned int i = 0; i < columns.size(); ++i)
-        (i < dim ? well.from : well.to)[i % dim] = number(columns[i]);
-      well.radius = number("radius");
+      std::map<std::string, double> numbers;
+      for (const std::string &column : coordinate_fields<dim>())
+        numbers[column] = number(column);
+      numbers["radius"] = number("radius");
       AssertThrow(fields.count("u") + fields.count("rate") == 1,
                   ExcInput(place, "a well needs either u or a rate."));
-      well.control =
-        fields.count("u") > 0 ? WellControl::u(number("u")) : WellControl::rate(number("rate"));
-      well.skin = fields.count("skin") > 0 ? number("skin") : 0;
-      return well;
+      for (const char *column : {"u", "rate", "skin"})
+        if (fields.count(column) > 0)
+          numbers[column] = number(column);
+      return well_from<dim>(numbers);
     }
   } // namespace
 
@@ -59,7 +52,7 @@ namespace MFD
     auto rows = split_rows(read_text(path));
     AssertThrow(rows.size() > 1, ExcInput(path, ": a table of wells needs a header and a row."));
     std::vector<std::string> header = std::move(rows.extract(rows.begin()).mapped()),
-                             known  = coordinate_columns<dim>();
+                             known  = coordinate_fields<dim>();
     known.insert(known.end(), {"name", "radius", "u", "rate", "skin"});
     for (Index i = 0; i < header.size(); ++i)
       {
@@ -84,7 +77,7 @@ namespace MFD
           if (!row[i].empty() && row[i] != "-")
             fields[header[i]] = row[i];
         AssertThrow(fields.count("name") > 0, ExcInput(place, "there is no name."));
-        AssertThrow(wells.emplace(fields["name"], well_from<dim>(fields, place)).second,
+        AssertThrow(wells.emplace(fields["name"], well_in_row<dim>(fields, place)).second,
                     ExcInput(place, "there is a well ", fields["name"], " already."));
       }
     return wells;
