@@ -65,4 +65,13 @@ namespace MFD::internal
         return found->second;
     return {mesh.global_vertex_index(vertex)};
   }
+
+  /// The error for a period with this @p shift that joins nothing.
+  template <int dim>
+  ExcInput
+  sides_do_not_meet(const Tensor<1, dim> &shift)
+  {
+    return ExcInput(
+      "The mesh cannot be periodic: no face meets another when it is shifted by (", shift, ").");
+  }
 } // namespace MFD::internal

@@ -76,7 +76,7 @@ solve_q1_with_own_multigrid(const int repeats)
                      update_values | update_gradients | update_quadrature_points |
                        update_JxW_values);
   const auto            worker = [&](const auto &cell, auto &matrix, auto &rhs) {
-    constexpr std::array<unsigned int, 8> corner = {0, 1, 3, 2, 4, 5, 7, 6};
+    const auto &corner = MFD::internal::info(MFD::Shape::hexahedron).deal_ii_vertex;
     values.reinit(Triangulation<3>::cell_iterator(&triangulation, 0, cell.index()));
     for (const unsigned int q : values.quadrature_point_indices())
       {

@@ -39,6 +39,13 @@ namespace MFD
       return {cell % size[0], cell / size[0] % size[1], cell / size[0] / size[1]};
     }
 
+    /// The cell at a @p position, which is the inverse of position().
+    Index
+    cell_at(const std::array<Index, 3> &position) const
+    {
+      return position[0] + size[0] * (position[1] + size[1] * position[2]);
+    }
+
     /// The place in #depths of a @p corner below 8, whose bits 0, 1 and 2 say I+, J+ and K+.
     std::size_t
     depth_index(const Index cell, const unsigned int corner) const

@@ -81,8 +81,7 @@ namespace MFD::CLI
         return {};
       return [shape = task.shape](CellList<dim> &cells) {
         for (BoundaryId d = 0; d < dim; ++d)
-          make_periodic(
-            cells, shape ? Period<dim>{shape->spans[d], {2 * d, 2 * d + 1}} : box_period(cells, d));
+          make_periodic(cells, shape ? period_of(*shape, d) : box_period(cells, d));
         cells.periods.clear();
         return std::vector<std::string>();
       };

@@ -62,21 +62,17 @@ namespace MFD::internal
     {
       CellList<dim> cells = without_periods(mesh);
       for (BoundaryId d = 0; d < dim; ++d)
-        if (const Period<dim> period = {shape.spans[d], {2 * d, 2 * d + 1}};
-            n_ranks(mesh.communicator()) == 1)
-          make_periodic(cells, period);
+        if (n_ranks(mesh.communicator()) == 1)
+          make_periodic(cells, period_of(shape, d));
         else
-          cells.periods.push_back(period);
+          cells.periods.push_back(period_of(shape, d));
       Mesh<dim>             joined(std::move(cells), mesh.communicator());
       std::array<bool, dim> is_joined{};
       for (const auto &[face, seam] : joined.seams()->faces)
         is_joined[seam.period] = true;
       for (unsigned int d = 0; d < dim; ++d)
-        AssertThrow(
-          on_any_rank(is_joined[d], mesh.communicator()),
-          ExcInput("The mesh cannot be periodic: no face meets another when it is shifted by (",
-                   shape.spans[d],
-                   ")."));
+        AssertThrow(on_any_rank(is_joined[d], mesh.communicator()),
+                    sides_do_not_meet(shape.spans[d]));
       return joined;
     }
   } // namespace

@@ -21,6 +21,14 @@ namespace MFD::internal
     SampleShape<dim>                     shape;
   };
 
+  /// The period that joins the two sides of a @p shape across an @p axis.
+  template <int dim>
+  Period<dim>
+  period_of(const SampleShape<dim> &shape, const BoundaryId axis)
+  {
+    return {shape.spans[axis], {2 * axis, 2 * axis + 1}};
+  }
+
   /// The sample that @p task asks for, of a @p mesh without agglomerates. Collective.
   template <int dim>
   Sample<dim>

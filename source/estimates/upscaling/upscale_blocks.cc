@@ -12,12 +12,6 @@ namespace MFD
   {
     using Place = std::array<Index, 3>;
 
-    Index
-    cell_at(const CornerPointGrid &grid, const Place &place)
-    {
-      return place[0] + grid.size[0] * (place[1] + grid.size[1] * place[2]);
-    }
-
     /// A grid of this @p size, whose cell at each place takes its corners from source(place,
     /// corner) of @p grid.
     template <typename Source>
@@ -60,7 +54,7 @@ namespace MFD
                               Place place = first_in(block);
                               for (unsigned int d = 0; d < 3; ++d)
                                 place[d] += ((corner >> d) & 1U) * (extent_of(block)[d] - 1);
-                              return cell_at(fine.grid, place);
+                              return fine.grid.cell_at(place);
                             }),
                    {},
                    fine.length_unit,
@@ -149,7 +143,7 @@ namespace MFD
       block_of(const Index cell) const
       {
         const auto [i, j, k] = fine.grid.position(listed.grid_indices[cell]);
-        return cell_at(coarse.grid, {i / size[0], j / size[1], k / size[2]});
+        return coarse.grid.cell_at({i / size[0], j / size[1], k / size[2]});
       }
 
       std::vector<double> &
@@ -165,8 +159,7 @@ namespace MFD
       {
         const Place block = coarse.grid.position(b), first = first_in(block);
         const auto  source = [&](const Place &place, unsigned int = 0) {
-          return cell_at(fine.grid,
-                         {first[0] + place[0], first[1] + place[1], first[2] + place[2]});
+          return fine.grid.cell_at({first[0] + place[0], first[1] + place[1], first[2] + place[2]});
         };
         CornerPointGrid part = resample(fine.grid, extent_of(block), source);
         if (part.n_cells() == 1)
@@ -298,7 +291,7 @@ namespace MFD
               if (Place next = grid.position(b); areas[b][d][0] > 0)
                 multipliers[b] = areas[b][d][1] / areas[b][d][0];
               else if (++next[d] < grid.size[d] && grid.is_active[b] &&
-                       grid.is_active[cell_at(grid, next)])
+                       grid.is_active[grid.cell_at(next)])
                 multipliers[b] = 0;
             if (std::any_of(
                   multipliers.begin(), multipliers.end(), [](const double m) { return m != 1; }))

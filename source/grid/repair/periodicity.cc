@@ -1,6 +1,7 @@
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/periodicity.h>
 
+#include "grid/seams.h"
 #include "wall.h"
 
 namespace MFD
@@ -67,11 +68,7 @@ namespace MFD
               !contains(joined.face_vertices[f], apex(p)))
             (other == invalid_index ? open_area : joined_area) +=
               area_vector(pyramids.vertices, joined.face_vertices[f]).norm();
-        AssertThrow(
-          joined_area > 0,
-          ExcInput("The mesh cannot be periodic: no face meets another when it is shifted by (",
-                   period.shift,
-                   ")."));
+        AssertThrow(joined_area > 0, sides_do_not_meet(period.shift));
         copy_back();
 
         std::vector<std::string> notes;
