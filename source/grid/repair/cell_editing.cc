@@ -45,7 +45,7 @@ namespace MFD
       for (const Index v : candidates)
         {
           const Tensor<1, dim> offset = vertices[v] - vertices[edge.first];
-          const double         t      = offset * direction / direction.norm_square();
+          const double         t      = share_along(vertices, edge, v);
           if (v != a && v != b && t > 0 && t < 1 &&
               (offset - t * direction).norm() < 1e-3 * std::min(t, 1 - t) * direction.norm())
             inside[t] = v;
@@ -54,7 +54,7 @@ namespace MFD
         return;
       Loop &known = splits[edge];
       for (const Index v : known)
-        inside[(vertices[v] - vertices[edge.first]) * direction / direction.norm_square()] = v;
+        inside[share_along(vertices, edge, v)] = v;
       known.clear();
       for (const auto &[t, v] : inside)
         known.push_back(v);

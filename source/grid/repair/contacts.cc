@@ -133,11 +133,13 @@ namespace MFD::internal
 
   template <int dim>
   Index
-  join_hanging_faces(CellList<dim> &cells, const Topology &topology)
+  join_hanging_faces(CellList<dim>                &cells,
+                     const Topology               &topology,
+                     const std::vector<Wall<dim>> &walls)
   {
-    const auto                  &vertices = cells.vertices;
-    const std::vector<Wall<dim>> walls    = find_walls(cells, topology);
-    const std::vector<Loop>      contacts = find_contacts(vertices, walls);
+    const auto &vertices = cells.vertices;
+
+    const std::vector<Loop> contacts = find_contacts(vertices, walls);
 
     std::map<Index, std::vector<Loop>> parts_of_face;
     std::vector<bool>                  is_settled(walls.size());
@@ -190,7 +192,7 @@ namespace MFD::internal
   template MergeCounts
   merge_duplicate_points(CellList<3> &, const Topology &, bool);
   template Index
-  join_hanging_faces(CellList<2> &, const Topology &);
+  join_hanging_faces(CellList<2> &, const Topology &, const std::vector<Wall<2>> &);
   template Index
-  join_hanging_faces(CellList<3> &, const Topology &);
+  join_hanging_faces(CellList<3> &, const Topology &, const std::vector<Wall<3>> &);
 } // namespace MFD::internal

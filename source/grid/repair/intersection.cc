@@ -20,12 +20,10 @@ namespace MFD::internal
       {
       }
 
-      /// How far along the @p edge the point nearest to @p vertex is, as a share of its length.
       double
       share(const Edge &edge, const Index vertex) const
       {
-        const Tensor<1, dim> way = vertices[edge.second] - vertices[edge.first];
-        return (vertices[vertex] - vertices[edge.first]) * way / way.norm_square();
+        return share_along(vertices, edge, vertex);
       }
 
       void

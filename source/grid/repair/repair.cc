@@ -48,15 +48,17 @@ namespace MFD
             topology = match_faces(cells);
           }
         retag(cells, topology);
-        if (note(join_hanging_faces(cells, topology),
+        std::vector<Wall<dim>> walls = find_walls(cells, topology);
+        if (note(join_hanging_faces(cells, topology, walls),
                  "Joined",
                  "faces with hanging nodes to their smaller neighbors."))
           {
             topology = match_faces(cells);
             retag(cells, topology);
+            walls = find_walls(cells, topology);
           }
         CellPairs unmatched;
-        if (note(intersect_walls(cells, topology, find_walls(cells, topology), unmatched),
+        if (note(intersect_walls(cells, topology, std::move(walls), unmatched),
                  "Intersected",
                  "pairs of faces that overlap without matching.") ||
             !unmatched.empty())

@@ -14,6 +14,17 @@ namespace MFD::internal
   /// For an edge (a, b) with a < b, the vertices to be inserted into it, from a to b.
   using EdgeSplits = std::map<std::pair<Index, Index>, Loop>;
 
+  /// How far along an @p edge the point nearest to a @p vertex lies, as a share of its length.
+  template <int dim>
+  double
+  share_along(const std::vector<Point<dim>> &vertices,
+              const std::pair<Index, Index> &edge,
+              const Index                    vertex)
+  {
+    const Tensor<1, dim> way = vertices[edge.second] - vertices[edge.first];
+    return (vertices[vertex] - vertices[edge.first]) * way / way.norm_square();
+  }
+
   /// New faces for some cells. In 2D they are segments that join up in order.
   using Replacements = std::map<Index, std::vector<Loop>>;
 
@@ -63,13 +74,15 @@ namespace MFD::internal
 
   using CellPairs = std::set<std::pair<Index, Index>>;
 
-  /// Replaces each unmatched face by the smaller ones that cover it.
-  template <int dim>
-  Index
-  join_hanging_faces(CellList<dim> &cells, const Topology &topology);
-
   template <int dim>
   struct Wall;
+
+  /// Replaces each of the unmatched @p walls by the smaller faces that cover it.
+  template <int dim>
+  Index
+  join_hanging_faces(CellList<dim>                &cells,
+                     const Topology               &topology,
+                     const std::vector<Wall<dim>> &walls);
 
   /// Gives those of the @p walls that overlap a common face for each overlap. Cells that touch but
   /// could not be joined are added to @p unmatched. The tags must list their vertices in order.
