@@ -237,6 +237,10 @@ BOOST_AUTO_TEST_CASE(the_command_solves_checks_and_writes_a_deck)
     }
   expect_failure(solve + "--method nodal", 2, "use the mixed method");
   expect_failure(solve + "--report perm.inc", 2, "will not be overwritten");
+  // An included file is also safe from what is written beside the report.
+  std::filesystem::create_symlink("perm.inc", folder / "runs.csv");
+  expect_failure("compare --mesh a.grdecl --report runs.json", 2, "will not be overwritten");
+  expect_failure(solve + "--time 1,2 --report runs.json", 2, "will not be overwritten");
   BOOST_CHECK_CLOSE_FRACTION(number(report("upscale --mesh a.grdecl"), "/effective/0"), 50, 1e-8);
   expect_failure("upscale --mesh a.grdecl --bracket 0.1", 2, "multipliers");
 

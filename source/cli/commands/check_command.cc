@@ -212,8 +212,8 @@ namespace MFD::CLI
   run_check(const Options &options)
   {
     AssertThrow(!is_parallel(), ExcInput("mfdeal check runs on one rank."));
-    check_outputs(options, cell_file_names(options));
-    MeshSource source = load_single_source(options, false);
+    MeshSource source =
+      load_single_source(options, check_outputs(options, cell_file_names(options)), false);
     (source.file.dimension == 2 ? check_and_report<2> : check_and_report<3>)(std::move(source),
                                                                              options);
   }

@@ -81,7 +81,8 @@ namespace MFD::CLI
   void
   run_compare(const Options &options)
   {
-    check_outputs(options, {beside_report(options, ".csv"), beside_report(options, ".html")});
+    const std::vector<std::string> outputs =
+      check_outputs(options, {beside_report(options, ".csv"), beside_report(options, ".html")});
 
     Json report       = new_report("compare");
     report["problem"] = Json::object();
@@ -112,7 +113,7 @@ namespace MFD::CLI
         if (std::exchange(family, source.family) != source.family ||
             (n_refinements > 0 && source.level == 0))
           series = {series.number + 1, 0, {}};
-        source.load(options, true);
+        source.load(options, outputs, true);
         print("solving on", source.name());
         (source.file.dimension == 2 ? run_methods<2> :
                                       run_methods<3>)(std::move(source), options, series, report);

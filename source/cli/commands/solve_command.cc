@@ -227,8 +227,10 @@ namespace MFD::CLI
                 ExcInput("--storage and --initial need --time."));
     AssertThrow(schedule || !wants_series(options),
                 ExcInput("A series FILE.pvd needs --time; one solution goes into FILE.vtu."));
-    check_outputs(options, cell_file_names(options));
-    MeshSource source = load_single_source(options, needs_triangulation);
+    std::vector<std::string> outputs = check_outputs(options, cell_file_names(options));
+    if (schedule)
+      outputs.insert(outputs.end(), schedule->outputs.begin(), schedule->outputs.end());
+    MeshSource source = load_single_source(options, outputs, needs_triangulation);
     (source.file.dimension == 2 ?
        solve_and_report<2> :
        solve_and_report<3>)(std::move(source), options, schedule, needs_triangulation);

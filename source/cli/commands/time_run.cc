@@ -88,7 +88,7 @@ namespace MFD::CLI
                 ExcNotApplicable(
                   "--estimate and --adapt are for steady problems, and do not go with --time."));
     AssertThrow(options.count("output-every") > 0, ExcInput("--output-every must be at least 1."));
-    check_outputs(
+    outputs = check_outputs(
       options,
       {options.text("output"), beside_report(options, ".csv"), beside_report(options, ".html")});
     if (wants_series(options))

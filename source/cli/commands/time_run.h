@@ -18,6 +18,9 @@ namespace MFD::CLI
     double
     time_after(unsigned int step) const;
 
+    /// The files that the run writes, but for the frames of a series.
+    std::vector<std::string> outputs;
+
     double       end, growth = 1;
     unsigned int n_steps;
   };

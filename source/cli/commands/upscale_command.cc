@@ -286,8 +286,8 @@ namespace MFD::CLI
         (wants_deck(options) && !options.has("agglomerate") && !options.has("bracket")),
       ExcInput(
         "--blocks needs --output FILE.grdecl, and goes with neither --agglomerate nor --bracket."));
-    check_outputs(options, upscale_file_names(options));
-    MeshSource source = load_single_source(options, wants_deck(options));
+    MeshSource source = load_single_source(
+      options, check_outputs(options, upscale_file_names(options)), wants_deck(options));
     (source.file.dimension == 2 ? upscale_and_report<2> : upscale_and_report<3>)(std::move(source),
                                                                                  options);
   }

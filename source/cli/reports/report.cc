@@ -15,26 +15,6 @@ namespace MFD::CLI
 
   namespace
   {
-    /// Whether writing @p output would change the file or the OpenFOAM mesh at @p input.
-    bool
-    overwrites(const fs::path &output, const fs::path &input)
-    {
-      std::error_code ignored;
-      const fs::path  target = fs::weakly_canonical(fs::absolute(output), ignored),
-                     folder  = target.parent_path();
-      if (target == fs::weakly_canonical(fs::absolute(input), ignored) ||
-          fs::equivalent(output, input, ignored))
-        return true;
-      const fs::path base =
-        input.extension() == ".foam" ? fs::absolute(input).parent_path() : input;
-      const std::array<std::string, 5> parts = {
-        "points", "faces", "owner", "neighbour", "boundary"};
-      return contains(parts, target.stem().string()) &&
-             (fs::equivalent(folder, base, ignored) ||
-              fs::equivalent(folder, base / "polyMesh", ignored) ||
-              fs::equivalent(folder, base / "constant/polyMesh", ignored));
-    }
-
     void
     check_finite(const Json &value, const std::string &key)
     {
@@ -172,25 +152,6 @@ namespace MFD::CLI
     AssertThrow(getrusage(RUSAGE_SELF, &usage) == 0,
                 ExcFailure("The system does not tell the memory in use."));
     return global_max(double(usage.ru_maxrss) / 1024, MPI_COMM_WORLD);
-  }
-
-  void
-  check_outputs(const Options &options, std::vector<std::string> paths)
-  {
-    paths.push_back(options.text("report"));
-    paths.erase(std::remove(paths.begin(), paths.end(), ""), paths.end());
-    on_root([&] {
-      for (auto path = paths.begin(); path != paths.end(); ++path)
-        {
-          for (const std::string &input : options.input_paths())
-            AssertThrow(input.empty() || !overwrites(*path, input),
-                        ExcInput(*path, ": this is an input, and will not be overwritten."));
-          for (auto other = paths.begin(); other != path; ++other)
-            AssertThrow(!overwrites(*path, *other),
-                        ExcInput(*path, ": two outputs have this name."));
-          OutputFiles::check_writable(*path);
-        }
-    });
   }
 
   void

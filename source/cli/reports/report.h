@@ -49,11 +49,6 @@ namespace MFD::CLI
   double
   peak_memory_mb();
 
-  /// Throws unless all @p paths can be written, differ from each other and are no input.
-  /// Collective.
-  void
-  check_outputs(const Options &options, std::vector<std::string> paths);
-
   /// Adds @p report to the @p files if --report asks for it, and commits them. Collective.
   void
   finish(const Options &options, const Json &report, OutputFiles &files);

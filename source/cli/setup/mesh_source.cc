@@ -2,8 +2,6 @@
 
 #include <unistd.h>
 
-#include <filesystem>
-
 #include "base/stopwatch.h"
 #include "cli/console.h"
 #include "io/distribution.h"
@@ -72,19 +70,16 @@ namespace MFD::CLI
   }
 
   void
-  MeshSource::load(const Options &options, const bool needed_everywhere)
+  MeshSource::load(const Options                  &options,
+                   const std::vector<std::string> &outputs,
+                   const bool                      needed_everywhere)
   {
     if (!family.empty())
       return;
     Stopwatch stopwatch;
     on_root([&] {
       file = read_mesh_file(file.path, options.text("id-array"));
-      std::error_code ignored;
-      for (const std::string &input : file.source_files)
-        for (const char *option : {"output", "report"})
-          AssertThrow(
-            !std::filesystem::equivalent(input, options.text(option), ignored),
-            ExcInput(options.text(option), ": this is an input, and will not be overwritten."));
+      protect_inputs(outputs, file.source_files);
     });
     broadcast_file(file, needed_everywhere || n_refinements > 0, MPI_COMM_WORLD);
     seconds = stopwatch.lap();
@@ -109,12 +104,14 @@ namespace MFD::CLI
   }
 
   MeshSource
-  load_single_source(const Options &options, const bool needed_everywhere)
+  load_single_source(const Options                  &options,
+                     const std::vector<std::string> &outputs,
+                     const bool                      needed_everywhere)
   {
     std::vector<MeshSource> sources = list_sources(options, 0);
     AssertThrow(sources.size() == 1,
                 ExcInput("Several meshes are given, but only compare takes more than one."));
-    sources[0].load(options, needed_everywhere);
+    sources[0].load(options, outputs, needed_everywhere);
     return std::move(sources[0]);
   }
 } // namespace MFD::CLI

@@ -2,7 +2,7 @@
 
 #include <mfdeal/io/mesh_file.h>
 
-#include "cli/options/options.h"
+#include "cli/options/output_paths.h"
 
 namespace MFD::CLI
 {
@@ -14,9 +14,9 @@ namespace MFD::CLI
     name() const;
 
     /// Reads the file on rank 0. The others get its cells only if they are @p needed_everywhere.
-    /// Collective.
+    /// Throws if a file that it includes is among the @p outputs. Collective.
     void
-    load(const Options &options, bool needed_everywhere);
+    load(const Options &options, const std::vector<std::string> &outputs, bool needed_everywhere);
 
     /// Empty for a file.
     std::string               family;
@@ -40,5 +40,7 @@ namespace MFD::CLI
 
   /// The one mesh that the options must name, loaded.
   MeshSource
-  load_single_source(const Options &options, bool needed_everywhere);
+  load_single_source(const Options                  &options,
+                     const std::vector<std::string> &outputs,
+                     bool                            needed_everywhere);
 } // namespace MFD::CLI
