@@ -258,4 +258,21 @@ BOOST_AUTO_TEST_CASE(streamline_diffusion_removes_the_oscillations_of_a_boundary
   BOOST_TEST(undershoot(std::nullopt) < 1e-8);
 }
 
+BOOST_AUTO_TEST_CASE(a_reaction_that_varies_within_cells_keeps_its_equilibrium)
+{
+  // Leakage under a river, in pascals: c (u - U) is 0 only at u = U.
+  constexpr double equilibrium = 1e7;
+  const auto       leakance    = [](const Point<2> &x) {
+    return std::abs(x[0] - 0.3 * x[1] - 0.4) < 0.13 ? 50. : 0.;
+  };
+  Problem<2> problem;
+  problem.reaction               = leakance;
+  problem.source                 = [&](const Point<2> &x) { return equilibrium * leakance(x); };
+  problem.boundary_conditions[0] = BoundaryCondition<2>::dirichlet(equilibrium);
+  for (const Mesh<2> &mesh : random_meshes<2>(1))
+    for (const Method method : mimetic_methods)
+      for (const double u : value_range(mesh, solve(mesh, problem, method, tight<2>())))
+        BOOST_CHECK_CLOSE_FRACTION(u, equilibrium, 1e-12);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -25,6 +25,9 @@ namespace MFD::internal
           given_tau = {mesh, *settings.tau, [](const double tau, const auto &cell) {
                          check_not_negative(tau, "parameter tau", cell);
                        }};
+        if (settings.stabilization->is_affine_invariant() &&
+            varies_within_cells(mesh, problem.reaction))
+          reaction_moments = means_and_moments(mesh, problem.reaction, "reaction").second;
       }
 
       CellWorker<dim>
@@ -37,17 +40,14 @@ namespace MFD::internal
           if (!data.seals.is_active(c))
             return;
           values.reinit(cell);
-          const double tau =
-            settings.tau ?
-              given_tau[c] :
-              values.streamline_parameter(data.diffusion[c], beta, *settings.stabilization);
+          const double tau = tau_on(values);
           const double load =
             cell.measure() * (part == Part::absorption ? data.absorption(c) : data.load_density(c));
           for (Index v = 0; v < values.n_dofs(); ++v)
             rhs[v] = load * (values.weight(v) + tau * (values.gradient(v) * beta));
-          if (part != Part::absorption && !data.source_moments.empty())
+          if (!data.source_moments.empty() || !reaction_moments.empty())
             {
-              const Tensor<1, dim> moment = moment_weight(values, tau) * data.source_moments[c];
+              const Tensor<1, dim> moment = moment_weight(values, tau) * moment_of(part, c);
               for (Index v = 0; v < values.n_dofs(); ++v)
                 rhs[v] += values.gradient(v) * moment;
             }
@@ -179,6 +179,49 @@ namespace MFD::internal
         std::vector<double> past;
       };
 
+      double
+      tau_on(const NodalValues<dim> &values) const
+      {
+        const Index c = values.cell().index();
+        return settings.tau ? given_tau[c] :
+                              values.streamline_parameter(
+                                data.diffusion[c], data.advection[c], *settings.stabilization);
+      }
+
+      /// The first moment on cell @p c of the density that a @p part tests.
+      Tensor<1, dim>
+      moment_of(const Part part, const Index c) const
+      {
+        const Tensor<1, dim> of_reaction =
+                               reaction_moments.empty() ? Tensor<1, dim>() : reaction_moments[c],
+                             of_source = data.source_moments.empty() ? Tensor<1, dim>() :
+                                                                       data.source_moments[c];
+        return part == Part::absorption ? of_reaction :
+                                          of_source - data.step.reference * of_reaction;
+      }
+
+      /**
+       * Moves the reaction from the centroid to its own center of mass, at the offset d. With m = c
+       * |P|, that turns m u_P v_P into m (u_P + d . grad u) (v_P + d . grad v). The load has the
+       * first moment of g, so without this, g = c U would not give u = U, and the error would grow
+       * with U.
+       */
+      void
+      add_reaction_moment(const NodalValues<dim> &values,
+                          const double            tau,
+                          FullMatrix<double>     &matrix) const
+      {
+        const Index          c      = values.cell().index();
+        const double         mass   = mesh.measure(c) * data.reaction[c];
+        const Tensor<1, dim> offset = moment_weight(values, tau) * reaction_moments[c] / mass;
+        for (Index v = 0; v < values.n_dofs(); ++v)
+          for (Index w = 0; w < values.n_dofs(); ++w)
+            {
+              const double test = values.gradient(v) * offset, trial = values.gradient(w) * offset;
+              matrix(v, w) += mass * (values.weight(v) * trial + test * (values.weight(w) + trial));
+            }
+      }
+
       /// Adds the load of the past u's variation within the cell. CellData::load_density() has its
       /// mean.
       void
@@ -244,6 +287,8 @@ namespace MFD::internal
           data.diffusion[c], beta, tau, matrix, *settings.stabilization);
         if (const double reaction = data.absorption(c); reaction > 0)
           add_reaction(values, tau, reaction, matrix);
+        if (!reaction_moments.empty() && data.reaction[c] > 0)
+          add_reaction_moment(values, tau, matrix);
       }
 
       void
@@ -291,6 +336,9 @@ namespace MFD::internal
               mesh.measure(c) * (data.load_density(c) + flows.into(c) / mesh.measure(c) -
                                  data.absorption(c) * ((level - data.step.reference) + rise) -
                                  data.advection[c] * solution.gradients[c]);
+            if (!reaction_moments.empty())
+              solution.net_sources[c] -= moment_weight(values, tau_on(values)) *
+                                         (reaction_moments[c] * solution.gradients[c]);
           }
       }
 
@@ -328,6 +376,9 @@ namespace MFD::internal
 
       CellMeans<double>                 given_tau;
       std::optional<FixedVertices<dim>> fixed;
+
+      /// Each cell's integral of c (x - x_P); empty if all are zero, or the load has no moments.
+      std::vector<Tensor<1, dim>> reaction_moments;
     };
   } // namespace
 

@@ -30,8 +30,12 @@ namespace MFD::internal
                              const std::function<double(Index)> &shift_of)
   {
     source_moments.clear();
-    if (with_moments && (g.is_function() || (mesh.is_agglomerated() && !g.is_uniform())))
-      integrate_source(g);
+    if (with_moments && varies_within_cells(mesh, g))
+      {
+        auto [means, moments] = means_and_moments(mesh, g, "source");
+        source                = CellMeans<double>(std::move(means));
+        source_moments        = std::move(moments);
+      }
     else
       source = {
         mesh, g, [](const double mean, const auto &cell) { check_finite(mean, "source", cell); }};
@@ -42,14 +46,14 @@ namespace MFD::internal
                  [&](const Index c) { return seals.is_active(c) ? 0 : -source[c]; });
   }
 
-  /// Finds the means and the first moments in one pass.
   template <int dim>
-  void
-  CellData<dim>::integrate_source(const ScalarCoefficient<dim> &g)
+  std::pair<std::vector<double>, std::vector<Tensor<1, dim>>>
+  means_and_moments(const Mesh<dim> &mesh, const ScalarCoefficient<dim> &g, const char *name)
   {
-    std::vector<double> means;
+    std::vector<double>         means;
+    std::vector<Tensor<1, dim>> moments;
     resize_large(means, mesh.n_cells());
-    resize_large(source_moments, mesh.n_cells());
+    resize_large(moments, mesh.n_cells());
     const auto integrate_range = [&](const Index begin, const Index end) {
       CellQuadrature<dim> quadrature;
       for (Index c = begin; c < end; ++c)
@@ -60,16 +64,20 @@ namespace MFD::internal
             {
               const double share = weight * g.value(part, point);
               sum += share;
-              source_moments[c] += share * (point - mesh.centroid(c));
+              moments[c] += share * (point - mesh.centroid(c));
             }
-          check_finite(sum, "source", part);
+          check_finite(sum, name, part);
           means[c] += sum / mesh.measure(c);
         });
     };
     collectively(mesh.communicator(), [&] { for_each_range(mesh.n_cells(), integrate_range); });
-    source = CellMeans<double>(std::move(means));
+    return {std::move(means), std::move(moments)};
   }
 
-  template struct CellData<2>;
-  template struct CellData<3>;
+#define INSTANTIATE(dim)                                                                    \
+  template struct CellData<dim>;                                                            \
+  template std::pair<std::vector<double>, std::vector<Tensor<1, (dim)>>> means_and_moments( \
+    const Mesh<dim> &, const ScalarCoefficient<dim> &, const char *);
+  INSTANTIATE(2)
+  INSTANTIATE(3)
 } // namespace MFD::internal

@@ -51,9 +51,19 @@ namespace MFD::internal
     std::vector<Tensor<1, dim>> source_moments;
 
     TimeStep step;
-
-  private:
-    void
-    integrate_source(const ScalarCoefficient<dim> &g);
   };
+
+  /// Whether a @p coefficient may vary within a cell of @p mesh.
+  template <int dim>
+  bool
+  varies_within_cells(const Mesh<dim> &mesh, const ScalarCoefficient<dim> &coefficient)
+  {
+    return coefficient.is_function() || (mesh.is_agglomerated() && !coefficient.is_uniform());
+  }
+
+  /// The means of a coefficient @p g on the owned cells, and the integrals of g (x - x_P). Errors
+  /// give it this @p name. Collective.
+  template <int dim>
+  std::pair<std::vector<double>, std::vector<Tensor<1, dim>>>
+  means_and_moments(const Mesh<dim> &mesh, const ScalarCoefficient<dim> &g, const char *name);
 } // namespace MFD::internal
