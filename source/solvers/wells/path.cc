@@ -126,6 +126,30 @@ namespace MFD::internal
       std::vector<std::uint8_t> sides;
     };
 
+    /// The least width of a @p cell among a few directions in the plane of the first two rows of @p
+    /// frame.
+    template <int dim>
+    double
+    least_width(const CellAccessor<dim> &cell, const Tensor<2, dim> &frame)
+    {
+      constexpr unsigned int n_directions = 16;
+      double                 width        = HUGE_VAL;
+      for (unsigned int i = 0; i < n_directions; ++i)
+        {
+          const double         angle     = dealii::numbers::PI * i / n_directions;
+          const Tensor<1, dim> direction = std::cos(angle) * frame[0] + std::sin(angle) * frame[1];
+          double               low = 0, high = 0;
+          for (unsigned int v = 0; v < cell.n_vertices(); ++v)
+            {
+              const double place = direction * (cell.vertex(v) - cell.centroid());
+              low                = std::min(low, place);
+              high               = std::max(high, place);
+            }
+          width = std::min(width, high - low);
+        }
+      return width;
+    }
+
     template <int dim>
     void
     check_well(const std::string &name, const Well<dim> &well)
@@ -153,28 +177,6 @@ namespace MFD::internal
         frame[2] = along;
       }
     return frame;
-  }
-
-  template <int dim>
-  std::array<double, 2>
-  widths_across(const CellAccessor<dim> &cell, const Tensor<2, dim> &frame)
-  {
-    constexpr unsigned int n_directions = 16;
-    std::array<double, 2>  widths       = {HUGE_VAL, 0};
-    for (unsigned int i = 0; i < n_directions; ++i)
-      {
-        const double         angle     = dealii::numbers::PI * i / n_directions;
-        const Tensor<1, dim> direction = std::cos(angle) * frame[0] + std::sin(angle) * frame[1];
-        double               low = 0, high = 0;
-        for (unsigned int v = 0; v < cell.n_vertices(); ++v)
-          {
-            const double place = direction * (cell.vertex(v) - cell.centroid());
-            low                = std::min(low, place);
-            high               = std::max(high, place);
-          }
-        widths = {std::min(widths[0], high - low), std::max(widths[1], high - low)};
-      }
-    return widths;
   }
 
   template <int dim>
@@ -232,7 +234,7 @@ namespace MFD::internal
       const double diameter = 2 * well.radius * std::exp(std::max(-well.skin, 0.));
       for (const Perforation<dim> &perforation : perforations)
         {
-          const double width = widths_across<dim>({mesh, perforation.cell}, tracer.frame)[0];
+          const double width = least_width<dim>({mesh, perforation.cell}, tracer.frame);
           AssertThrow(diameter <= width,
                       ExcInput("The well ",
                                name,
@@ -249,10 +251,8 @@ namespace MFD::internal
     });
   }
 
-#define INSTANTIATE(dim)                                                  \
-  template Tensor<2, (dim)>      frame_along(const Tensor<1, (dim)> &);   \
-  template std::array<double, 2> widths_across(const CellAccessor<dim> &, \
-                                               const Tensor<2, (dim)> &); \
+#define INSTANTIATE(dim)                                           \
+  template Tensor<2, (dim)> frame_along(const Tensor<1, (dim)> &); \
   template struct WellPath<dim>;
   INSTANTIATE(2)
   INSTANTIATE(3)

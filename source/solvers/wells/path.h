@@ -27,11 +27,6 @@ namespace MFD::internal
   Tensor<2, dim>
   frame_along(const Tensor<1, dim> &direction);
 
-  /// The least and the greatest width of a @p cell in the plane of the first two rows of @p frame.
-  template <int dim>
-  std::array<double, 2>
-  widths_across(const CellAccessor<dim> &cell, const Tensor<2, dim> &frame);
-
   /// Where a well passes through the active cells.
   template <int dim>
   struct WellPath

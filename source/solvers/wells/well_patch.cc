@@ -12,6 +12,17 @@ namespace MFD::internal
 {
   namespace
   {
+    /// The greatest distance between two of the @p points.
+    double
+    diameter_of(const std::vector<Tensor<1, 2>> &points)
+    {
+      double square = 0;
+      for (Index i = 0; i < points.size(); ++i)
+        for (Index j = 0; j < i; ++j)
+          square = std::max(square, (points[i] - points[j]).norm_square());
+      return std::sqrt(square);
+    }
+
     /// A patch has the cells with a vertex in this cylinder about the well.
     template <int dim>
     struct Cylinder
@@ -31,12 +42,26 @@ namespace MFD::internal
                const Index              number)
         : middle(perforation.middle)
         , map(source.map)
-        , radius(radius_in_widths * widths_across(cell, source.map)[1])
+
         , rank(this_rank(cell.mesh().communicator()))
         , number(number)
       {
-        for (unsigned int v = 0; v < cell.n_vertices(); ++v)
-          half_length = std::max(half_length, std::abs(map[dim - 1] * (cell.vertex(v) - middle)));
+        // An agglomerate's nodes depend on the numbering, so all its fine vertices count.
+        const Mesh<dim>   &fine = cell.mesh().finest();
+        std::vector<Index> vertices;
+        for_each_fine_cell(cell.mesh(), cell.index(), [&](const Index part) {
+          vertices.insert(
+            vertices.end(), fine.cell_vertices(part).begin(), fine.cell_vertices(part).end());
+        });
+        sort_unique(vertices);
+        std::vector<Tensor<1, 2>> section;
+        for (const Index v : vertices)
+          {
+            const Tensor<1, dim> y = map * (fine.vertices()[v] - middle);
+            half_length            = std::max(half_length, std::abs(y[dim - 1]));
+            section.push_back(LineSource<dim>::across(y));
+          }
+        radius = radius_in_widths * diameter_of(section);
         half_length += std::min(further_length * half_length, radius);
       }
 
