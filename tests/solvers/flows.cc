@@ -11,7 +11,9 @@ namespace
   template <int dim>
   struct Layers
   {
-    Layers(const unsigned int seed, const bool is_extreme)
+    /// K and the Robin coefficients span this many powers of ten. If @p is_extreme, the second are
+    /// unrelated to the first.
+    Layers(const unsigned int seed, const bool is_extreme, const double decades = 12)
     {
       std::mt19937 generator(seed);
       const auto   power = [&](const double least, const double most) {
@@ -19,7 +21,7 @@ namespace
       };
       const auto   is_heads = [&] { return generator() % 2 == 0; };
       const double length = power(-10, 10), unit = power(-15, 5), drop = power(0, 7),
-                   level = is_heads() ? 1e7 : 0;
+                   level = is_heads() ? std::min(1e7, std::pow(10, decades) * drop) : 0;
 
       // The cells are warped, but the layers stay flat.
       const unsigned int n         = dim == 2 ? 40 : 12;
@@ -37,7 +39,7 @@ namespace
       double                resistance = 0;
       for (double &k : K)
         {
-          k = unit * (is_heads() ? power(-12, 0) : is_heads() ? 1 : 1e-12);
+          k = unit * (is_heads() ? power(-decades, 0) : is_heads() ? 1 : std::pow(10, -decades));
           resistance += 0.25 * length / k;
         }
       problem.diffusion = [=](const Point<dim> &p) {
@@ -47,7 +49,7 @@ namespace
         {
           // The coefficient is drawn by itself, or in proportion to the layers.
           const double value    = level + (side == 0 ? drop : 0),
-                       transfer = power(-12, 12) * (is_extreme ? 1 : unit / length);
+                       transfer = power(-decades, decades) * (is_extreme ? 1 : unit / length);
           const bool is_robin   = is_heads();
           problem.boundary_conditions[2 * dim - 2 + side] =
             is_robin ? BoundaryCondition<dim>::robin(transfer, value) :
@@ -113,26 +115,31 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(layers_have_their_flows_in_any_units_or_say_that_t
 
 BOOST_AUTO_TEST_CASE(the_elements_are_right_or_say_that_they_are_not)
 {
-  unsigned int n_trusted = 0;
-  for (unsigned int seed = 0; seed < n_samples(); ++seed)
-    {
-      const Layers<2>          layers(seed, false);
-      dealii::Triangulation<2> triangulation;
-      to_triangulation(layers.cells, triangulation);
-      for (const Method method : {Method::fe, Method::rt})
-        try
+  // Over two powers of ten, plain double precision has digits to spare, so nothing may be doubted.
+  for (const double decades : {2, 12})
+    for (unsigned int seed = 0; seed < n_samples(); ++seed)
+      {
+        const Layers<2>          layers(seed, false, decades);
+        dealii::Triangulation<2> triangulation;
+        to_triangulation(layers.cells, triangulation);
+        for (const Method method : {Method::fe, Method::rt})
           {
-            const Solution<2> solution = solve(Mesh<2>(triangulation), layers.problem, method);
-            n_trusted += solution.has_trusted_flows();
-            BOOST_TEST((layers.error_of(solution) < 1e-4 || !solution.has_trusted_flows()),
-                       "seed " << seed << ", " << to_string(method));
+            BOOST_TEST_INFO_SCOPE("seed " << seed << ", " << to_string(method) << ", " << decades
+                                          << " decades");
+            std::optional<Solution<2>> solution;
+            try
+              {
+                solution = solve(Mesh<2>(triangulation), layers.problem, method);
+              }
+            catch (const ExcFailure &)
+              {
+              } // that says it too
+            if (solution && solution->has_trusted_flows())
+              BOOST_TEST(layers.error_of(*solution) < 1e-4);
+            else
+              BOOST_TEST(decades > 2);
           }
-        catch (const ExcFailure &)
-          {
-          } // that says it too
-    }
-  BOOST_TEST_MESSAGE(n_trusted << " trusted");
-  BOOST_TEST(n_trusted > 0U);
+      }
 }
 
 BOOST_AUTO_TEST_CASE(the_verdict_ignores_units_and_the_level)

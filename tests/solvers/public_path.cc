@@ -252,15 +252,21 @@ BOOST_AUTO_TEST_CASE(a_second_solve_repeats_no_set_up)
       BOOST_TEST(solver.solve(first).statistics.iterations == 0U);
 
       // A solve that built the matrix anew would lose this mark, and would read K again.
-      const auto *const storage = &solver.matrix().trilinos_matrix();
-      n_calls                   = 0;
+      const auto is_marked = [&] {
+        return std::string(solver.matrix().trilinos_matrix().Label()) == "marked";
+      };
+      const auto mark = [&] {
+        const_cast<Epetra_CrsMatrix &>(solver.matrix().trilinos_matrix()).SetLabel("marked");
+      };
+      mark();
+      n_calls = 0;
       solver.set_source([](const Point<3> &p) { return 1e-9 * p[1]; });
       solver.set_boundary_condition(0, Condition::dirichlet(2.001e7));
       solver.set_boundary_condition(1, Condition::robin(1e-13, 1.001e7));
       solver.set_boundary_condition(2, Condition::neumann(1e-10));
       const Solution<3> second = solver.solve(first);
       BOOST_TEST(n_calls == 0);
-      BOOST_TEST(storage == &solver.matrix().trilinos_matrix());
+      BOOST_TEST(is_marked());
       BOOST_TEST(second.statistics.setup_seconds + second.statistics.preconditioner_seconds == 0);
       BOOST_TEST(second.statistics.iterations < first.statistics.iterations);
       for (const auto &line : solver.constraints().get_lines())
@@ -270,8 +276,10 @@ BOOST_AUTO_TEST_CASE(a_second_solve_repeats_no_set_up)
       // These change the matrix.
       for (const Condition &condition : {Condition::robin(3e-13, 1e7), Condition::dirichlet(1e7)})
         {
+          mark();
           solver.set_boundary_condition(1, condition);
           const Solution<3> third = solver.solve(second);
+          BOOST_TEST(!is_marked());
           BOOST_TEST(third.statistics.preconditioner_seconds > 0);
           check_same(mesh, third, solve(mesh, solver.problem(), method), 1e-7);
         }
