@@ -289,4 +289,23 @@ BOOST_AUTO_TEST_CASE(bad_wells_are_named)
   BOOST_TEST(internal::join(estimate.caveats).find("each well") != std::string::npos);
 }
 
+BOOST_AUTO_TEST_CASE(a_well_that_touches_a_dirichlet_side_gives_its_rate_back)
+{
+  const Mesh<3> mesh = spread_out(Mesh<3>(make_cells<3>("box", 6, 0.2)));
+  Problem<3>    problem;
+  problem.boundary_conditions[5] = BoundaryCondition<3>::dirichlet(7.);
+  problem.wells["W"] = {{0.42, 0.55, 0.3}, {0.42, 0.55, 1.1}, 0.002, WellControl::rate(100)};
+  for (const Method method : mimetic_methods)
+    {
+      Solver<3>         solver(mesh, problem, method, tight<3>());
+      const Solution<3> at_rate = solver.solve();
+      BOOST_CHECK_CLOSE_FRACTION(at_rate.boundary_fluxes.at(5), 100, 1e-9);
+      for (Index v = 0; v < at_rate.vertex_values.size(); ++v)
+        if (mesh.vertices()[v][2] > 1 - 1e-9)
+          BOOST_TEST(at_rate.vertex_values[v] == 7);
+      solver.set_well_control("W", WellControl::u(at_rate.wells.at("W").u));
+      BOOST_CHECK_CLOSE_FRACTION(solver.solve().wells.at("W").rate, 100, 1e-8);
+    }
+}
+
 BOOST_AUTO_TEST_SUITE_END()
