@@ -39,7 +39,7 @@ set(MFDEAL_TEST_ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONF
 # Each file is one suite. Boost.Test's own signal handlers would catch the readers' child processes.
 set(run $<TARGET_FILE:mfdeal_tests> --catch_system_errors=no --report_level=short)
 foreach(suite local operators diffusion elements agglomerates bounds repairs readers tables command outside_data
-    misuse release stretching intersections corner_point decks upscale_command time_command formats user_input
+    misuse first_release second_release stretching intersections corner_point decks upscale_command time_command formats user_input
     comparison)
   add_test(NAME ${suite} COMMAND ${run} --run_test=${suite})
 endforeach()
@@ -57,22 +57,25 @@ endforeach()
 add_test(NAME large_message COMMAND ${MPIRUN} -np 2 ${run} --run_test=large_message)
 set_tests_properties(large_message PROPERTIES PROCESSORS 2)
 
-# Programs that must compile as they stand and pass: the first release's tutorials, and the README's.
+# Programs that must compile as they stand and pass: the releases' tutorials, and the README's.
 # Precompiled headers could hide an include that they have lost.
 file(READ ${PROJECT_SOURCE_DIR}/README.md readme)
 string(REGEX REPLACE ".*```cpp\n([^`]*)```.*" "\\1" readme "${readme}")
 file(CONFIGURE OUTPUT readme.cc CONTENT "${readme}" @ONLY)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/README.md)
-file(GLOB programs release-1/step-*.cc)
+file(GLOB programs release-*/step-*.cc)
+set(ranks_of_step-6 2)
+set(ranks_of_step-10 3)
 foreach(program IN LISTS programs ITEMS ${CMAKE_CURRENT_BINARY_DIR}/readme.cc)
-  cmake_path(GET program STEM name)
-  string(REPLACE step released-step name ${name})
+  cmake_path(GET program STEM stem)
+  string(REGEX REPLACE ".*/(release-[0-9]+)/(step-[0-9]+)[.]cc$" "\\1-\\2" name ${program})
+  cmake_path(GET name STEM name)
   add_executable(${name} ${program})
   mfdeal_set_options(${name})
   target_compile_options(${name} PRIVATE -O0)
   target_link_libraries(${name} PRIVATE mfdeal::mfdeal)
-  if(MFDEAL_WITH_VORO OR NOT name STREQUAL released-step-2)
-    add_test(NAME ${name} COMMAND ${MPIRUN} -np $<IF:$<STREQUAL:${name},released-step-6>,2,1> $<TARGET_FILE:${name}>)
+  if(MFDEAL_WITH_VORO OR NOT name STREQUAL release-1-step-2)
+    add_test(NAME ${name} COMMAND ${MPIRUN} -np $<IF:$<BOOL:${ranks_of_${stem}}>,${ranks_of_${stem}},1> $<TARGET_FILE:${name}>)
     set_tests_properties(${name} PROPERTIES RESOURCE_LOCK mpirun)
   endif()
 endforeach()

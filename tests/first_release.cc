@@ -37,48 +37,20 @@
 #include <mfdeal/solvers/solve.h>
 #include <mfdeal/solvers/upscaling.h>
 
-#include <filesystem>
+#include "support/stored.h"
 
-#include "support/session.h"
-
-// The folder release-1 holds what the first release wrote and read. Its files must never change.
 using namespace Testing;
 
-namespace
-{
-  struct Stored : Session
-  {
-    Stored()
-    {
-      std::filesystem::copy(MFDEAL_SOURCE_DIR "/tests/release-1", folder.path);
-    }
-
-    /// Checks that today's report has each key of a stored one, with the same kind of value.
-    void
-    check_keys(const std::string &name, const nlohmann::json &today) const
-    {
-      const nlohmann::json stored = nlohmann::json::parse(text(name)), entries = stored.flatten(),
-                           now = today.flatten();
-      BOOST_TEST(today["format"] == stored["format"]);
-      BOOST_TEST(today["format_version"] == stored["format_version"]);
-      for (const auto &entry : entries.items())
-        BOOST_TEST((now.contains(entry.key()) &&
-                    std::string(now[entry.key()].type_name()) == entry.value().type_name()),
-                   name << entry.key());
-    }
-  };
-} // namespace
-
-BOOST_FIXTURE_TEST_SUITE(release, Stored)
+BOOST_FIXTURE_TEST_SUITE(first_release, Stored<1>)
 
 BOOST_AUTO_TEST_CASE(its_parameter_files_and_tables_give_the_same_results)
 {
   const auto today = report("solve layers.prm --estimate");
   check_keys("solve.json", today);
   BOOST_CHECK_CLOSE_FRACTION(number(today, "/boundary_flux/1"), 0.75, 1e-10);
-  const auto stored = nlohmann::json::parse(text("solve.json"));
+
   for (const char *key : {"/unknowns", "/matrix_entries", "/energy", "/maximum", "/probes/0/u"})
-    BOOST_CHECK_CLOSE_FRACTION(number(today, key), number(stored, key), 1e-10);
+    BOOST_CHECK_CLOSE_FRACTION(number(today, key), number(stored("solve.json"), key), 1e-10);
 
   BOOST_TEST(number(report("solve defaults.prm --generate box:3,3 --case linear"), "/errors/l2") <
              1e-9);
@@ -90,9 +62,6 @@ BOOST_AUTO_TEST_CASE(its_reports_and_tables_keep_their_keys)
     "upscale.json",
     report("upscale --generate box:4,2,2:2,1,1 --diffusion-file layers.csv --agglomerate rtree:2"));
   check_keys("compare.json", report("compare --generate box:2,2 --case sines"));
-  const auto header = [&](const std::string &name) {
-    return text(name).substr(0, text(name).find('\n'));
-  };
   BOOST_TEST(header("r.csv") == header("compare.csv"));
 }
 
