@@ -48,7 +48,7 @@ foreach(ranks 1 2 3 4)
   set_tests_properties(parallel_${ranks} PROPERTIES PROCESSORS ${ranks} RESOURCE_LOCK mpirun)
 endforeach()
 foreach(suite public_path fast_paths coupling flows thin_cells seals periodic upscaling wells time_steps callbacks
-    new_diffusion connections preconditioners distributed_file diagnosis)
+    new_diffusion connections preconditioners distributed_file diagnosis laws)
   foreach(ranks 1 3)
     add_test(NAME ${suite}_${ranks} COMMAND ${MPIRUN} -np ${ranks} ${run} --run_test=${suite})
     set_tests_properties(${suite}_${ranks} PROPERTIES PROCESSORS ${ranks} RESOURCE_LOCK mpirun)
