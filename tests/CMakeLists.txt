@@ -1,3 +1,6 @@
+if(POLICY CMP0167)
+  cmake_policy(SET CMP0167 NEW) # Boost brings its own package
+endif()
 find_package(Boost REQUIRED COMPONENTS unit_test_framework)
 find_package(nlohmann_json REQUIRED)
 find_package(ZLIB REQUIRED)
@@ -33,6 +36,7 @@ endforeach()
 
 set(MFDEAL_TEST_ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_ess_singleton_isolated=1
+  PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
   CACHE INTERNAL "Lets Open MPI run in a container with few cores")
 
 # Launchers that start side by side can collide in their session directory, so they take a lock.
