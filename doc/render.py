@@ -68,47 +68,45 @@ def shade(face, color):
     return (0.65 + 0.35 * abs(normal @ [-0.3, -0.5, 0.81]) / np.linalg.norm(normal)) * np.array(color[:3])
 
 
-def draw_cutaway(axes, grid, values):
-    """Paints the outer faces from back to front, without the cells of the nearest corner."""
-    eye = np.array([-0.55, -0.68, 0.49])
+def paint(axes, cells, eye, depth, limits, **edges):
+    """Paints the outer faces of cells, each given as its faces and its value, in the order of depth(face, center).
+
+    Returns the color scale and the projection."""
     right = np.cross([0, 0, 1], eye)
     right /= np.linalg.norm(right)
     view = np.array([right, np.cross(eye, right)]).T
-    faces = defaultdict(list)
-    for c in range(grid.GetNumberOfCells()):
-        cell = grid.GetCell(c)
-        center = corners(cell).mean(axis=0)
-        if not np.all((center - 0.5) * eye > -0.03):
-            for f in range(cell.GetNumberOfFaces()):
-                face = corners(cell.GetFace(f))
-                faces[frozenset(map(tuple, face))].append((center @ eye, face, values[c]))
-    outer = sorted((uses[0] for uses in faces.values() if len(uses) == 1),
-                   key=lambda use: (use[0], use[1].mean(axis=0) @ eye))
-    scale = plt.cm.ScalarMappable(plt.Normalize(values.min(), values.max()))
+    uses = defaultdict(list)
+    for faces, value in cells:
+        center = np.unique(np.concatenate(faces), axis=0).mean(axis=0)
+        for face in faces:
+            uses[frozenset(map(tuple, face))].append((depth(face, center), face, value))
+    outer = sorted((use[0] for use in uses.values() if len(use) == 1), key=lambda use: use[0])
+    scale = plt.cm.ScalarMappable(plt.Normalize(*limits))
     colors = [shade(face, scale.to_rgba(value)) for _, face, value in outer]
-    axes.add_collection(PolyCollection([face @ view for _, face, _ in outer], facecolors=colors,
-                                       edgecolors="#00000090", linewidths=0.3))
-    return scale
+    axes.add_collection(PolyCollection([face @ view for _, face, _ in outer], facecolors=colors, **edges))
+    return scale, view
+
+
+def faces_of(cell):
+    return [corners(cell.GetFace(f)) for f in range(cell.GetNumberOfFaces())]
+
+
+def draw_cutaway(axes, grid, values):
+    """Paints the outer faces from back to front, without the cells of the nearest corner."""
+    eye = np.array([-0.55, -0.68, 0.49])
+    cells = [(faces_of(grid.GetCell(c)), value) for c, value in enumerate(values)
+             if not np.all((corners(grid.GetCell(c)).mean(axis=0) - 0.5) * eye > -0.03)]
+    return paint(axes, cells, eye, lambda face, center: (center @ eye, face.mean(axis=0) @ eye),
+                 (values.min(), values.max()), edgecolors="#00000090", linewidths=0.3)[0]
 
 
 def draw_reservoir(axes, grid, wells, limits, stretch):
     """Paints the cells' faces from back to front, with the depth downward and stretched."""
     eye = np.array([-0.45, -0.72, 0.53])
-    right = np.cross([0, 0, 1], eye)
-    right /= np.linalg.norm(right)
-    view = np.array([right, np.cross(eye, right)]).T
-    faces = defaultdict(list)
-    for c, value in enumerate(cell_array(grid, "u")):
-        cell = grid.GetCell(c)
-        for f in range(cell.GetNumberOfFaces()):
-            face = corners(cell.GetFace(f)) * [1, 1, -stretch]
-            faces[frozenset(map(tuple, face))].append((face, value))
-    outer = sorted((uses[0] for uses in faces.values() if len(uses) == 1),
-                   key=lambda use: use[0].mean(axis=0)[:2] @ eye[:2])
-    scale = plt.cm.ScalarMappable(plt.Normalize(*limits))
-    axes.add_collection(PolyCollection([face @ view for face, _ in outer], edgecolors="#00000070",
-                                       facecolors=[shade(face, scale.to_rgba(u)) for face, u in outer],
-                                       linewidths=0.25))
+    cells = [([face * [1, 1, -stretch] for face in faces_of(grid.GetCell(c))], value)
+             for c, value in enumerate(cell_array(grid, "u"))]
+    scale, view = paint(axes, cells, eye, lambda face, _: face.mean(axis=0)[:2] @ eye[:2], limits,
+                        edgecolors="#00000070", linewidths=0.25)
     points = vtk_to_numpy(grid.GetPoints().GetData())
     for name, x, y in wells:
         near = np.argsort(np.hypot(points[:, 0] - x, points[:, 1] - y))[:20]
