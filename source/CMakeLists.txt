@@ -4,7 +4,7 @@ file(GLOB vtk_sources CONFIGURE_DEPENDS io/readers/vtk/*.cc)
 list(REMOVE_ITEM sources ${cli_sources} ${vtk_sources})
 add_library(mfdeal SHARED ${sources})
 mfdeal_compile_like_library(mfdeal)
-mfdeal_compile_in_batches(mfdeal 20 TOGETHER base dofs numerics ALONE grid/mesh.cc)
+mfdeal_compile_in_batches(mfdeal 20 TOGETHER base dofs numerics ALONE grid/mesh.cc base/eigen.cc)
 # Or a program's unoptimized copy of a template would stand in for the library's.
 check_linker_flag(CXX LINKER:-Bsymbolic-functions MFDEAL_HAVE_SYMBOLIC_FUNCTIONS)
 set(own_symbols $<$<BOOL:${MFDEAL_HAVE_SYMBOLIC_FUNCTIONS}>:LINKER:-Bsymbolic-functions>)
@@ -18,7 +18,8 @@ set_target_properties(mfdeal PROPERTIES DEBUG_POSTFIX .g VERSION ${PROJECT_VERSI
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 
 find_package(ZLIB REQUIRED)
-target_link_libraries(mfdeal PRIVATE ZLIB::ZLIB ${CMAKE_DL_LIBS})
+find_package(Eigen3 3.3 REQUIRED NO_MODULE)
+target_link_libraries(mfdeal PRIVATE ZLIB::ZLIB Eigen3::Eigen ${CMAKE_DL_LIBS})
 
 # Links an optional library by its files: VTK's own CMake package would ask for Qt and Java.
 function(mfdeal_use_library target name header)

@@ -1,5 +1,7 @@
 #include "barrier_matrix.h"
 
+#include "base/eigen.h"
+
 namespace MFD::internal
 {
   namespace
@@ -49,7 +51,7 @@ namespace MFD::internal
       return modes;
     }
 
-    /// Adds a @p resistance, which may be negative or infinite, to the diagonal of W^-1 at @p mode.
+    /// Adds a @p resistance, which may be infinite, to the diagonal of W^-1 at @p mode.
     void
     put_in_series(const Index mode, const double resistance, FullMatrix<double> &W)
     {
@@ -64,44 +66,93 @@ namespace MFD::internal
         W(i, mode) = W(mode, i) = row[i] * (conductance / sum);
     }
 
-    /// The largest multiplier m for which W stays safely definite with (1 / m - 1) / h in series on
-    /// any faces. It needs the largest eigenvalue of A = h^-1/2 W h^-1/2, which is at most the root
-    /// of the Frobenius norm of A^2.
+    /// 1 on a box, where the two-point stabilization gives each mode its transmissibility, and 0 on
+    /// a cell that is far from one.
+    template <int dim>
     double
-    largest_multiplier_in_series(const std::vector<ModeBarrier> &modes, const FullMatrix<double> &W)
+    likeness_to_box(const MixedValues<dim>         &values,
+                    const SymmetricTensor<2, dim>  &K,
+                    const std::vector<ModeBarrier> &modes)
     {
-      const Index        n = modes.size();
-      FullMatrix<double> A(n);
-      for (Index i = 0; i < n; ++i)
-        for (Index j = 0; j < n; ++j)
-          if (modes[i].transmissibility > 0 && modes[j].transmissibility > 0)
-            A(i, j) = W(i, j) /
-                      (std::sqrt(modes[i].transmissibility) * std::sqrt(modes[j].transmissibility));
-      double norm_square = 0;
-      for (Index i = 0; i < n; ++i)
-        for (Index j = 0; j < n; ++j)
-          norm_square += std::pow(std::inner_product(&A(i, 0), &A(i, 0) + n, &A(j, 0), 0.), 2);
-      // This leaves each flux at least a tenth of its resistance.
-      constexpr double removable_share = 0.9;
-      return 1 / (1 - removable_share / std::max(std::pow(norm_square, 0.25), 1.));
+      // Beyond this, raise_by_face() would begin to give the sides' energy to the top of a thin
+      // cell.
+      constexpr double   most_deviation = 0.2;
+      FullMatrix<double> two_point;
+      values.inverse_mass_matrix(K, two_point, TwoPointStabilization<dim>());
+      double deviation = 0;
+      for (Index i = 0; i < modes.size(); ++i)
+        if (modes[i].transmissibility > 0)
+          deviation =
+            std::max(deviation, std::abs(two_point(i, i) / modes[i].transmissibility - 1));
+      return std::max(1 - deviation / most_deviation, 0.);
     }
 
-    /// Whether W - @p two_point is positive semidefinite, to rounding.
-    bool
-    is_at_least(const FullMatrix<double> &two_point, FullMatrix<double> W)
+    /// Splits W into one square c_i c_i^T for each mode, with c = h^1/2 (h^-1/2 W h^-1/2)^1/2, and
+    /// adds this @p share of what the multipliers above 1 make of them. On boxes that gives a
+    /// reservoir simulator's flows.
+    void
+    raise_by_face(const std::vector<ModeBarrier> &modes, const double share, FullMatrix<double> &W)
     {
-      constexpr double rounding = 1e-4;
-      W.add(rounding - 1, two_point);
-      return factorize(W);
+      const Index         n = modes.size();
+      std::vector<double> roots(n);
+      for (Index i = 0; i < n; ++i)
+        roots[i] = std::sqrt(modes[i].transmissibility);
+      FullMatrix<double> scaled(n);
+      for (Index i = 0; i < n; ++i)
+        for (Index j = 0; j < n; ++j)
+          scaled(i, j) = roots[i] > 0 && roots[j] > 0 ? W(i, j) / (roots[i] * roots[j]) : 0;
+      const FullMatrix<double> c =
+        Eigenpairs(scaled).apply([](const double value) { return std::sqrt(std::max(value, 0.)); });
+      for (Index k = 0; k < n; ++k)
+        for (Index i = 0; i < n && modes[k].multiplier > 1; ++i)
+          for (Index j = 0; j < n; ++j)
+            W(i, j) +=
+              share * (modes[k].multiplier - 1) * (roots[i] * c(k, i)) * (roots[j] * c(k, j));
     }
 
-    /**
-     * Applies the multipliers above 1. As far as W stays definite they are negative resistances in
-     * series, which is exact, and can only raise a flow. The rest, a factor L on each face, is
-     * added to the two-point part of W as a conductance. The other part, X, vanishes on linear
-     * functions, and becomes L X L, which vanishes where the drops to the faces are L times
-     * smaller.
-     */
+    /// Splits K^-1 among the modes, as they share the two-point resistance to a uniform flow, and
+    /// divides each part by its multiplier if that is above 1. Adds this @p share of what K gains
+    /// to the consistent part of W.
+    template <int dim>
+    void
+    raise_diffusion(const MixedValues<dim>         &values,
+                    const SymmetricTensor<2, dim>  &K,
+                    const std::vector<ModeBarrier> &modes,
+                    const double                    share,
+                    FullMatrix<double>             &W)
+    {
+      // In these coordinates K is the identity.
+      const Tensor<2, dim>        back = inverse_cholesky_factor(K) * Tensor<2, dim>(K);
+      std::vector<Tensor<1, dim>> rows(modes.size());
+      Tensor<2, dim>              whole, kept;
+      for (Index i = 0; i < modes.size(); ++i)
+        if (rows[i] = back * values.gradient(i); modes[i].transmissibility > 0)
+          {
+            const Tensor<2, dim> part =
+              dealii::outer_product(rows[i], rows[i] / modes[i].transmissibility);
+            whole += part;
+            kept += part / std::max(modes[i].multiplier, 1.);
+          }
+      // The parts are whole^-1/2 part whole^-1/2, which sum to the identity. The shift keeps both
+      // regular if no face looks along a zero of K.
+      constexpr double     regularization = 1e-12;
+      const Tensor<2, dim> shift =
+        regularization * dealii::trace(kept) * Tensor<2, dim>(dealii::unit_symmetric_tensor<dim>());
+      Tensor<2, dim> root;
+      for (const auto &[value, vector] : dealii::eigenvectors(
+             dealii::symmetrize(whole + shift), dealii::SymmetricTensorEigenvectorMethod::jacobi))
+        root += std::sqrt(value) * dealii::outer_product(vector, vector);
+      const Tensor<2, dim> half = inverse_cholesky_factor(dealii::symmetrize(kept + shift)) * root,
+                           gain = share * values.cell().measure() *
+                                  (dealii::transpose(half) * half -
+                                   Tensor<2, dim>(dealii::unit_symmetric_tensor<dim>()));
+      for (Index i = 0; i < modes.size(); ++i)
+        for (Index j = 0; j < modes.size(); ++j)
+          W(i, j) += rows[i] * gain * rows[j];
+    }
+
+    /// A negative resistance in series would make W indefinite. So the multipliers above 1 scale
+    /// parts of W, which rises with each of them, and by no more than the greatest.
     template <int dim>
     void
     add_large_multipliers(const MixedValues<dim>         &values,
@@ -109,32 +160,11 @@ namespace MFD::internal
                           const std::vector<ModeBarrier> &modes,
                           FullMatrix<double>             &W)
     {
-      const Index        n         = modes.size();
-      const double       in_series = largest_multiplier_in_series(modes, W);
-      FullMatrix<double> two_point;
-      values.inverse_mass_matrix(K, two_point, TwoPointStabilization<dim>());
-      const bool          has_other_part = is_at_least(two_point, W);
-      std::vector<double> L(n, 1.);
-      for (Index i = 0; i < n; ++i)
-        if (const double multiplier = modes[i].multiplier; multiplier > 1)
-          {
-            const double resistance =
-              (1 / std::min(multiplier, in_series) - 1) / modes[i].transmissibility;
-            put_in_series(i, resistance, W);
-            if (has_other_part)
-              put_in_series(i, resistance, two_point);
-            L[i] = std::max(multiplier / in_series, 1.);
-          }
-
-      // Beyond this factor L X L would round the other faces' entries away, so it is scaled down.
-      constexpr double largest_factor = 1e3;
-      const double     scale = std::min(largest_factor / *std::max_element(L.begin(), L.end()), 1.);
-      for (Index i = 0; i < n; ++i)
-        {
-          for (Index j = 0; j < n && has_other_part; ++j)
-            W(i, j) += (scale * L[i] * L[j] - 1) * (W(i, j) - two_point(i, j));
-          W(i, i) += (L[i] - 1) * in_series * modes[i].transmissibility;
-        }
+      const double likeness = likeness_to_box(values, K, modes);
+      if (likeness > 0)
+        raise_by_face(modes, likeness, W);
+      if (likeness < 1)
+        raise_diffusion(values, K, modes, 1 - likeness, W);
     }
   } // namespace
 

@@ -1,7 +1,7 @@
 #include <mfdeal/estimates/error_estimate.h>
 #include <mfdeal/solvers/agglomerates.h>
 
-#include "support/support.h"
+#include "support/grids.h"
 
 using namespace Testing;
 
@@ -107,6 +107,32 @@ BOOST_AUTO_TEST_CASE(the_flow_rises_with_a_multiplier_and_without_a_jump)
       BOOST_TEST(std::is_sorted(flows.begin(), flows.end()),
                  "along " << axis << ": " << internal::join(flows));
       BOOST_CHECK_CLOSE_FRACTION(flows[1], flows[3], 2e-6);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_multiplier_does_not_short_circuit_thin_warped_cells)
+{
+  // If no conductance grows by more than a factor, neither does the flow under a fixed drop.
+  for (const unsigned int seed : {1, 2, 3})
+    {
+      const Mesh<3> mesh = spread_out(Mesh<3>(to_cell_list(bedded_box(seed)).cells));
+      Problem<3>    problem;
+      problem.boundary_conditions = {{0, BoundaryCondition<3>::dirichlet(1.)},
+                                     {1, BoundaryCondition<3>::dirichlet(0.)}};
+      const auto flow             = [&] {
+        return solve(mesh, problem, Method::mixed, tight<3>()).boundary_fluxes.at(1);
+      };
+      const double plain = flow();
+      for (const double multiplier : {1.001, 1.1, 2., 20.})
+        {
+          problem.barriers = [=](const CellAccessor<3> &cell, const unsigned int f) {
+            const Tensor<1, 3> area = cell.mesh().face_area_vector(cell.face_index(f));
+            return Barrier{0, std::abs(area[0]) > 0.9 * area.norm() ? multiplier : 1};
+          };
+          const double ratio = flow() / plain;
+          BOOST_TEST(ratio > 1);
+          BOOST_TEST(ratio < multiplier);
+        }
     }
 }
 
