@@ -23,5 +23,8 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev (>= 9.4), openmpi-bin")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libnetcdf19)
-set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+# CPack's own list would stumble over the VTK module, which has no soname.
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/shlibs
+  CONTENT "libmfdeal ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR} mfdeal (= ${PROJECT_VERSION})\n")
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_BINARY_DIR}/shlibs)
 include(CPack)
