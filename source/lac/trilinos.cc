@@ -57,16 +57,22 @@ namespace MFD::internal
         for (int i = 0; i < A.n_rows; ++i)
           lengths[i] = A.offsets[i + 1] - A.offsets[i];
 
+        // ML would wait for ever on a rank that lists ghosts, but has no row that uses them.
+        std::vector<int> columns(scales.size());
+        for (int k = 0; k < A.offsets[A.n_rows]; ++k)
+          columns[A.columns[k]] = 1;
+        std::vector<DoFIndex> ghosts;
+        for (int j = 0; j < int(columns.size()); ++j)
+          if (j < A.n_rows)
+            columns[j] = j;
+          else if (std::exchange(columns[j], A.n_rows + int(ghosts.size())) != 0)
+            ghosts.push_back(A.layout->local_to_global(j));
+        const auto list_columns = [&](const MatrixArrays &arrays) {
+          for (int k = 0; k < A.offsets[A.n_rows]; ++k)
+            arrays.columns[k] = columns[A.columns[k]];
+        };
         double *const entries =
-          allocate(matrix,
-                   lengths,
-                   A.n_rows,
-                   ghosts_of(A.layout),
-                   A.communicator(),
-                   [&](const MatrixArrays &arrays) {
-                     std::copy_n(A.columns, A.offsets[A.n_rows], arrays.columns);
-                   })
-            .entries;
+          allocate(matrix, lengths, A.n_rows, ghosts, A.communicator(), list_columns).entries;
 
         // A region that is nearly sealed off has an eigenvalue near zero, which rounding could make
         // negative.
