@@ -92,5 +92,8 @@ endif()
 
 get_property(tests DIRECTORY PROPERTY TESTS)
 set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${MFDEAL_TEST_ENVIRONMENT}" TIMEOUT 3000)
-set_tests_properties(callbacks_3 PROPERTIES TIMEOUT 300) # its faults are deadlocks
+set_tests_properties(callbacks_3 laws_3 PROPERTIES TIMEOUT 900) # their faults may be deadlocks
+set_tests_properties(local operators elements agglomerates repairs misuse intersections corner_point
+  parallel_3 public_path_1 coupling_1 seals_1 periodic_1 wells_1 time_steps_1 connections_3 laws_1
+  PROPERTIES LABELS quick) # .ci/debug runs these
 set_tests_properties(outside_data PROPERTIES SKIP_REGULAR_EXPRESSION "Skipped: no outside data")
