@@ -3,6 +3,7 @@
 #include <mfdeal/base/exceptions.h>
 
 #include <Eigen/Eigenvalues>
+#include <Eigen/SparseCholesky>
 
 namespace MFD::internal
 {
@@ -36,5 +37,37 @@ namespace MFD::internal
             result(i, j) += value * vectors(k, i) * vectors(k, j);
       }
     return result;
+  }
+
+  struct SparseCholesky::Factors : Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>>
+  {
+  };
+
+  SparseCholesky::SparseCholesky(const unsigned int n, const std::vector<Entry> &entries)
+  {
+    if (n == 0)
+      return;
+    std::vector<Eigen::Triplet<double>> lower;
+    lower.reserve(entries.size());
+    for (const auto &[row, column, value] : entries)
+      if (row >= column)
+        lower.emplace_back(row, column, value);
+    Eigen::SparseMatrix<double> matrix(n, n);
+    matrix.setFromTriplets(lower.begin(), lower.end());
+    auto fresh = std::make_shared<Factors>();
+    fresh->compute(matrix);
+    AssertThrow(fresh->info() == Eigen::Success,
+                ExcFailure("A small sparse matrix is singular: check the scale of the data."));
+    factors = std::move(fresh);
+  }
+
+  void
+  SparseCholesky::solve(std::vector<double> &vector) const
+  {
+    if (!factors)
+      return;
+    AssertDimension(vector.size(), std::size_t(factors->rows()));
+    Eigen::Map<Eigen::VectorXd> values(vector.data(), factors->rows());
+    values = factors->solve(Eigen::VectorXd(values));
   }
 } // namespace MFD::internal

@@ -3,6 +3,7 @@
 #include <deal.II/lac/full_matrix.h>
 
 #include <functional>
+#include <memory>
 #include <vector>
 
 // All that needs Eigen by name. Unlike LAPACK it serves in cell loops, on many threads.
@@ -20,5 +21,32 @@ namespace MFD::internal
 
     std::vector<double>        values;
     dealii::FullMatrix<double> vectors;
+  };
+
+  /// L D L^T of a sparse symmetric matrix on one rank, in the order of least degree. Copies share
+  /// the factors.
+  class SparseCholesky
+  {
+  public:
+    struct Entry
+    {
+      unsigned int row, column;
+      double       value;
+    };
+
+    /// That of a matrix without rows.
+    SparseCholesky() = default;
+
+    /// The matrix with @p n rows is the sum of the @p entries. Those above the diagonal are passed
+    /// over. Throws ExcFailure at a zero pivot.
+    SparseCholesky(unsigned int n, const std::vector<Entry> &entries);
+
+    /// Overwrites a right-hand side with the solution.
+    void
+    solve(std::vector<double> &vector) const;
+
+  private:
+    struct Factors;
+    std::shared_ptr<const Factors> factors;
   };
 } // namespace MFD::internal

@@ -142,8 +142,25 @@ BOOST_AUTO_TEST_CASE(what_cannot_be_honored_is_refused)
     estimate_error(mesh, problem, Method::mixed, solve(mesh, problem, Method::mixed)),
     ExcNotApplicable,
     says("connections"));
-  problem.wells["W"] = {{0.1, 0.1}, {}, 1e-3};
-  refuses({{0, 9}, 1}, Method::mixed, "a well and a connection in one cell");
+}
+
+BOOST_AUTO_TEST_CASE(wells_and_connections_that_meet_in_a_cell_all_see_its_value)
+{
+  const Mesh<2> mesh = spread_out(Mesh<2>(make_cells<2>("box", 6)));
+  Problem<2>    problem;
+  problem.boundary_conditions = {{1, BoundaryCondition<2>::dirichlet(0.)}};
+  problem.wells["A"]          = {{0.25, 0.25}, {}, 1e-3, WellControl::u(1)};
+  const auto index_of_a       = [&](const Solution<2> &solution) {
+    return solution.wells.at("A").rate / (1 - all_values(mesh, solution)[7]);
+  };
+  const double alone                 = index_of_a(solve(mesh, problem, Method::mixed, tight<2>()));
+  problem.wells["B"]                 = {{0.2, 0.3}, {}, 1e-3, WellControl::rate(-0.4)};
+  problem.connections                = {{{7, 28}, 5}, {{3, 7}, 2}};
+  const Solution<2>         solution = solve(mesh, problem, Method::mixed, tight<2>());
+  const std::vector<double> u        = all_values(mesh, solution);
+  BOOST_CHECK_CLOSE_FRACTION(index_of_a(solution), alone, 1e-9);
+  BOOST_CHECK_CLOSE_FRACTION(solution.connection_flows[0], 5 * (u[7] - u[28]), 1e-9);
+  BOOST_CHECK_CLOSE_FRACTION(solution.connection_flows[1], 2 * (u[3] - u[7]), 1e-9);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -13,8 +13,8 @@ namespace MFD
    *
    *     problem.connections.push_back({{17, 4711}, 2e-13});
    *
-   * Nothing flows if a cell is inactive, or if both lie in one agglomerate. The mixed method
-   * refuses a connection to a cell that a well passes.
+   * Nothing flows if a cell is inactive, or if both lie in one agglomerate that takes the mean of
+   * its rock.
    */
   struct Connection
   {

@@ -67,6 +67,15 @@ namespace MFD::internal
   }
 
   template <int dim>
+  FullMatrix<double>
+  Discretization<dim>::resistances(const std::vector<const PointSource *> &sources) const
+  {
+    FullMatrix<double> matrix(sources.size());
+    std::fill(matrix.begin(), matrix.end(), sources[0]->resistance);
+    return matrix;
+  }
+
+  template <int dim>
   void
   Discretization<dim>::shift(const std::vector<double> &shifts, Solution<dim> &solution) const
   {

@@ -85,6 +85,11 @@ namespace MFD::internal
     PointSource
     point_source(Index cell, const Point<dim> &point) const;
 
+    /// Entry (i, j) is how much a unit flow from source j raises u at source i while the degrees of
+    /// freedom stay. The @p sources lie in one element.
+    virtual FullMatrix<double>
+    resistances(const std::vector<const PointSource *> &sources) const;
+
     /// The solution with the values @p u, with this rank's part of the boundary fluxes. Collective.
     virtual Solution<dim>
     recover(const Potential &u, const Flows &flows) const = 0;
@@ -117,6 +122,13 @@ namespace MFD::internal
                        const std::vector<GlobalIndex> & /*pieces*/) const
     {
       return 0;
+    }
+
+    /// The cell of the #dof_handler that holds a @p cell of the #mesh.
+    Index
+    element_of(const Index cell) const
+    {
+      return &mesh == &dof_handler.mesh() ? cell : dof_handler.mesh().parent(cell);
     }
 
     /// Whether cells that share only a vertex are coupled.

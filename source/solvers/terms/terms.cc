@@ -1,9 +1,8 @@
 #include "terms.h"
 
 #include "boundary_term.h"
-#include "connection_term.h"
+#include "conduit_term.h"
 #include "grounding_term.h"
-#include "solvers/wells/well_term.h"
 #include "volume_term.h"
 
 namespace MFD::internal
@@ -24,10 +23,9 @@ namespace MFD::internal
   {
     Terms<dim> terms = terms_within_cells(method.mesh, method.problem, method.data.seals);
     terms.push_back(std::make_unique<GroundingTerm<dim>>(pieces));
-    if (!method.problem.wells.empty())
-      terms.push_back(std::make_unique<WellTerm<dim>>(method));
-    if (on_any_rank(!method.problem.connections.empty(), method.mesh.communicator()))
-      terms.push_back(std::make_unique<ConnectionTerm<dim>>(method, connectivity_of(terms)));
+    if (!method.problem.wells.empty() ||
+        on_any_rank(!method.problem.connections.empty(), method.mesh.communicator()))
+      terms.push_back(std::make_unique<ConduitTerm<dim>>(method));
     return terms;
   }
 

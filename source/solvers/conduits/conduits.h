@@ -1,0 +1,38 @@
+#pragma once
+
+#include "ports.h"
+
+namespace MFD::internal
+{
+  /// The wells and connections of a problem as links between ports. The same on all ranks.
+  template <int dim>
+  class Conduits
+  {
+  public:
+    /// Finds the perforations with their indices, and the connections' cells. Collective.
+    explicit Conduits(const Discretization<dim> &method);
+
+    /// The Network with the method's present data and the wells' present controls. Collective.
+    Network
+    update(const FixedValues &fixed);
+
+    Ports<dim> ports;
+
+    /// The perforations come first, and then the connections that can carry a flow.
+    std::vector<Network::Link> links;
+
+    /// For each perforation, Completion::resistance_per_skin.
+    std::vector<double> resistances_per_skin;
+
+    /// For each of the other links, its place in Problem::connections.
+    std::vector<Index> connections;
+
+  private:
+    void
+    add_wells();
+    void
+    add_connections();
+
+    const Discretization<dim> &method;
+  };
+} // namespace MFD::internal

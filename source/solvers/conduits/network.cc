@@ -1,0 +1,112 @@
+#include "network.h"
+
+namespace MFD::internal
+{
+  Network::Network(std::vector<Link> links, std::vector<Bore> bores, const Resistances &resistances)
+    : links(std::move(links))
+    , bores(std::move(bores))
+  {
+    factorize_links(resistances);
+    factorize_bores();
+  }
+
+  void
+  Network::factorize_links(const Resistances &resistances)
+  {
+    // The rows of B: for each port, its links with their signs.
+    std::vector<std::vector<std::pair<Index, double>>> links_at(resistances.size());
+    for (Index k = 0; k < links.size(); ++k)
+      {
+        links_at[links[k].to_port].emplace_back(k, 1);
+        if (links[k].from_port != invalid_index)
+          links_at[links[k].from_port].emplace_back(k, -1);
+      }
+    std::vector<SparseCholesky::Entry> entries;
+    for (Index k = 0; k < links.size(); ++k)
+      entries.push_back({k, k, links[k].resistance});
+    for (Index port = 0; port < resistances.size(); ++port)
+      for (const auto &[other, resistance] : resistances[port])
+        for (const auto &[row, row_sign] : links_at[port])
+          for (const auto &[column, column_sign] : links_at[other])
+            entries.push_back({row, column, row_sign * column_sign * resistance});
+
+    conductances.resize(links.size());
+    for (const auto &[row, column, value] : entries)
+      if (row == column)
+        conductances[row] += value;
+      else
+        is_diagonal = false;
+    for (double &conductance : conductances)
+      conductance = 1 / conductance;
+    link_factors = SparseCholesky(links.size(), entries);
+  }
+
+  /// The matrix is C^T Z^-1 C, with 1 / s added where u is given.
+  void
+  Network::factorize_bores()
+  {
+    std::vector<SparseCholesky::Entry> entries;
+    for (Index w = 0; w < bores.size(); ++w)
+      {
+        if (!is_free(w))
+          {
+            entries.push_back({w, w, 1});
+            continue;
+          }
+        std::vector<double> unit(bores.size());
+        unit[w]                          = 1;
+        const std::vector<double> column = rates_of(flows_from(unit));
+        for (Index other = w; other < bores.size(); ++other)
+          if (column[other] != 0 && is_free(other))
+            entries.push_back({other, w, column[other]});
+        if (bores[w].is_rate)
+          continue;
+        // Keeps the well's index finite where its resistances cancel.
+        constexpr double least_share = 1e-3;
+        double          &series      = bores[w].series_resistance;
+        if (std::abs(1 + series * column[w]) < least_share)
+          series = (least_share - 1) / column[w];
+        is_definite = is_definite && 1 + series * column[w] > 0;
+        entries.push_back({w, w, 1 / series});
+      }
+    bore_factors = SparseCholesky(bores.size(), entries);
+  }
+
+  std::vector<double>
+  Network::rates_of(const std::vector<double> &flows) const
+  {
+    std::vector<double> rates(bores.size());
+    for (Index k = 0; k < links.size(); ++k)
+      if (links[k].well != invalid_index)
+        rates[links[k].well] += flows[k];
+    return rates;
+  }
+
+  std::vector<double>
+  Network::flows_from(const std::vector<double> &rises) const
+  {
+    std::vector<double> flows(links.size());
+    for (Index k = 0; k < links.size(); ++k)
+      if (links[k].well != invalid_index)
+        flows[k] = rises[links[k].well];
+    link_factors.solve(flows);
+    return flows;
+  }
+
+  Network::State
+  Network::solve(std::vector<double> drops, const std::vector<double> &rates) const
+  {
+    link_factors.solve(drops);
+    State state{std::move(drops), {}};
+    if (bores.empty())
+      return state;
+    state.rises = rates_of(state.flows);
+    for (Index w = 0; w < bores.size(); ++w)
+      state.rises[w] = is_free(w) ? (bores[w].is_rate ? rates[w] : 0) - state.rises[w] : 0;
+    bore_factors.solve(state.rises);
+    const std::vector<double> more = flows_from(state.rises);
+    for (Index k = 0; k < links.size(); ++k)
+      state.flows[k] += more[k];
+    return state;
+  }
+} // namespace MFD::internal

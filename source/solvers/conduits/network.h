@@ -1,0 +1,98 @@
+#pragma once
+
+#include <mfdeal/base/lists.h>
+
+#include "base/eigen.h"
+
+namespace MFD::internal
+{
+  /**
+   * The algebra of wells and connections, which is small and which every rank does whole. Links
+   * carry flows q into ports, from other ports or from wells. Let y hold what u would be at the
+   * ports without these flows, R the ports' resistances to them, and B add up the flows by port.
+   * With u = v in the wells' bores, which C gives to their links,
+   *
+   *     Z q = C v - B^T y,   Z = diag(r) + B^T R B.
+   *
+   * A well adds one equation: its rate C^T q is given, or v + s C^T q is.
+   */
+  class Network
+  {
+  public:
+    struct Link
+    {
+      /// Where the flow comes from: one of the two is invalid_index.
+      Index well, from_port;
+      Index to_port;
+
+      /// r.
+      double resistance;
+    };
+
+    struct Bore
+    {
+      bool is_rate;
+
+      /// s, which is not positive.
+      double series_resistance = 0;
+    };
+
+    /// By port, the entries of R with their columns.
+    using Resistances = std::vector<std::vector<std::pair<Index, double>>>;
+
+    Network() = default;
+
+    /// Factorizes. Z must be positive definite.
+    Network(std::vector<Link> links, std::vector<Bore> bores, const Resistances &resistances);
+
+    struct State
+    {
+      /// q, by link.
+      std::vector<double> flows;
+
+      /// By well: v less the reference that the drops were taken from.
+      std::vector<double> rises;
+    };
+
+    /// The state at these @p rates, by well, and these @p drops of y along the links. A drop from a
+    /// well starts at a reference, which must be its u if that is given.
+    State
+    solve(std::vector<double> drops, const std::vector<double> &rates) const;
+
+    std::vector<Link> links;
+    std::vector<Bore> bores;
+
+    /// One over the diagonal of Z.
+    std::vector<double> conductances;
+
+    /// Whether that diagonal is all of Z.
+    bool is_diagonal = true;
+
+    /// False if a series resistance outweighs the others of its well.
+    bool is_definite = true;
+
+  private:
+    void
+    factorize_links(const Resistances &resistances);
+    void
+    factorize_bores();
+
+    /// Whether v is unknown.
+    bool
+    is_free(const Index well) const
+    {
+      return bores[well].is_rate || bores[well].series_resistance != 0;
+    }
+
+    /// C^T q.
+    std::vector<double>
+    rates_of(const std::vector<double> &flows) const;
+
+    /// Z^-1 C v.
+    std::vector<double>
+    flows_from(const std::vector<double> &rises) const;
+
+    /// Of Z, and of the equations for v.
+    SparseCholesky link_factors, bore_factors;
+  };
+} // namespace MFD::internal

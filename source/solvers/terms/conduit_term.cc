@@ -1,0 +1,241 @@
+#include "conduit_term.h"
+
+namespace MFD::internal
+{
+  template <int dim>
+  template <typename Visitor>
+  void
+  ConduitTerm<dim>::for_each_end(const Visitor &visit) const
+  {
+    for (Index k = 0; k < conduits.links.size(); ++k)
+      for (const auto &[port, sign] :
+           {std::pair(conduits.links[k].from_port, -1.), {conduits.links[k].to_port, 1.}})
+        if (port != invalid_index && conduits.ports.list[port].source)
+          visit(k, *conduits.ports.list[port].source, sign);
+  }
+
+  template <int dim>
+  void
+  ConduitTerm<dim>::connect(Connectivity<dim> &pieces) const
+  {
+    const Index first = pieces.junctions.size();
+    for (const auto &[name, well] : method.problem.wells)
+      {
+        const auto [is_rate, value] = well.control;
+        AssertThrow(std::isfinite(value),
+                    ExcInput("The rate or u of the well ", name, " is not finite."));
+        pieces.junctions.push_back(
+          {{}, !is_rate, is_rate ? std::optional(value) : std::nullopt, name});
+      }
+    for (const Network::Link &link : conduits.links)
+      {
+        auto &junction = link.well == invalid_index ? pieces.junctions.emplace_back() :
+                                                      pieces.junctions[first + link.well];
+        for (const Index port : {link.from_port, link.to_port})
+          if (port != invalid_index && conduits.ports.list[port].cell != invalid_index)
+            junction.cells.push_back(conduits.ports.list[port].cell);
+      }
+  }
+
+  template <int dim>
+  void
+  ConduitTerm<dim>::update(const Discretization<dim> &, const FixedValues &fixed)
+  {
+    network = conduits.update(fixed);
+    controls.clear();
+    for (const auto &[name, well] : method.problem.wells)
+      controls.push_back(well.control);
+    well_conductances.assign(controls.size(), 0);
+    std::vector<unsigned int> counts(controls.size());
+    const Index               n_perforations = conduits.resistances_per_skin.size();
+    for (Index k = 0; k < n_perforations; ++k)
+      {
+        well_conductances[network.links[k].well] += network.conductances[k];
+        ++counts[network.links[k].well];
+      }
+    // A given rate fixes no level, but the matrix must stay regular where only the well joins two
+    // pieces. A small share does that, and misleads the preconditioner little.
+    constexpr double share_at_given_rate = 0.1;
+    assembled                            = network.conductances;
+    for (Index k = 0; k < n_perforations; ++k)
+      if (const Index w = network.links[k].well; controls[w].is_rate)
+        assembled[k] *= counts[w] > 1 ? share_at_given_rate : 0;
+  }
+
+  template <int dim>
+  void
+  ConduitTerm<dim>::add_to_matrix(TermMatrix &matrix) const
+  {
+    for_each_end([&](const Index k, const PointSource &source, const double sign) {
+      if (assembled[k] == 0)
+        return;
+      MatrixBlock &block = matrix.blocks.emplace_back(block_at(source, assembled[k]));
+      const Index  other = sign > 0 ? network.links[k].from_port : network.links[k].to_port;
+      if (other == invalid_index)
+        return;
+      block.far_columns = conduits.ports.list[other].weights;
+      for (const double weight : source.weights)
+        block.far_factors.push_back(-assembled[k] * weight);
+    });
+    if (!controls.empty() || !network.is_diagonal)
+      matrix.vmult_adds.emplace_back(
+        [this](const double *argument, double *result) { vmult_add(argument, result); });
+    matrix.is_definite = matrix.is_definite && network.is_definite;
+  }
+
+  template <int dim>
+  void
+  ConduitTerm<dim>::add_to_guess(InitialGuess &guess) const
+  {
+    for_each_end([&](const Index k, const PointSource &source, double) {
+      const Index w = network.links[k].well;
+      for (Index i = 0; w != invalid_index && i < source.dofs.size(); ++i)
+        if (const double share = network.conductances[k] * source.weights[i]; controls[w].is_rate)
+          guess.add_inflow(source.dofs[i], controls[w].value * share / well_conductances[w]);
+        else
+          for (Index j = 0; j < source.dofs.size(); ++j)
+            guess.add_conductance(source.dofs[i],
+                                  method.constant_mode[source.dofs[j]] * share * source.weights[j],
+                                  controls[w].value);
+    });
+  }
+
+  template <int dim>
+  std::vector<double>
+  ConduitTerm<dim>::means_by_well(const std::vector<double> &values) const
+  {
+    std::vector<double> means(controls.size());
+    for (Index k = 0; k < network.links.size(); ++k)
+      if (const Index w = network.links[k].well; w != invalid_index)
+        means[w] +=
+          network.conductances[k] / well_conductances[w] * values[network.links[k].to_port];
+    return means;
+  }
+
+  template <int dim>
+  std::vector<double>
+  ConduitTerm<dim>::drops(const std::vector<double> &at_ports,
+                          const std::vector<double> &in_wells) const
+  {
+    std::vector<double> result;
+    result.reserve(network.links.size());
+    for (const Network::Link &link : network.links)
+      result.push_back(
+        (link.well == invalid_index ? at_ports[link.from_port] : in_wells[link.well]) -
+        at_ports[link.to_port]);
+    return result;
+  }
+
+  template <int dim>
+  void
+  ConduitTerm<dim>::vmult_add(const double *argument, double *const result) const
+  {
+    const std::vector<double> zeros(controls.size()),
+      along = drops(conduits.ports.collect([&](Index, const PointSource &source) {
+        return source.weighted_sum(argument);
+      }),
+                    zeros),
+      flows = network.solve(along, zeros).flows;
+    for_each_end([&](const Index k, const PointSource &source, const double sign) {
+      source.add_weights(-sign * (flows[k] - assembled[k] * along[k]), result);
+    });
+  }
+
+  template <int dim>
+  void
+  ConduitTerm<dim>::add_outflows(const Potential &u, std::vector<TermOutflow> &outflows)
+  {
+    // Each value is found in two parts, so that their differences keep their digits.
+    const std::vector<double> levels =
+      conduits.ports.collect([&](Index, const PointSource &source) {
+        return source.value_above(u, method.constant_mode, 0);
+      });
+    const std::vector<double> rests =
+      conduits.ports.collect([&](const Index p, const PointSource &source) {
+        return source.value_above(u, method.constant_mode, levels[p]);
+      });
+    std::vector<double> rates(controls.size());
+    references = means_by_well(levels);
+    for (Index w = 0; w < controls.size(); ++w)
+      (controls[w].is_rate ? rates : references)[w] = controls[w].value;
+    std::vector<double>       along = drops(levels, references), sizes(along.size());
+    const std::vector<double> small = drops(rests, std::vector<double>(controls.size()));
+    for (Index k = 0; k < along.size(); ++k)
+      {
+        const Network::Link &link    = network.links[k];
+        const bool           is_well = link.well != invalid_index;
+        sizes[k] =
+          std::abs(rests[link.to_port]) + std::abs(is_well ? along[k] : rests[link.from_port]);
+        along[k] += small[k];
+      }
+    state = network.solve(std::move(along), rates);
+    for_each_end([&](const Index k, const PointSource &source, const double sign) {
+      source.add_outflows(sign * state.flows[k],
+                          network.conductances[k] * (sizes[k] + std::abs(source.offset)),
+                          outflows);
+    });
+  }
+
+  template <int dim>
+  void
+  ConduitTerm<dim>::count_flows(const std::function<double(Index)> &, Flows &flows) const
+  {
+    flows.into_cells.resize(method.mesh.n_cells());
+    for_each_end([&](const Index k, const PointSource &source, const double sign) {
+      const double flow = state.flows[k];
+      flows.into_cells[source.cell] += sign * flow;
+      if (network.links[k].well == invalid_index)
+        return;
+      flows.gross_inner += std::abs(flow * (1 - source.absorbed_share));
+      flows.drawdown_square +=
+        double(source.dofs.size()) * std::pow(flow / network.conductances[k], 2);
+    });
+  }
+
+  template <int dim>
+  void
+  ConduitTerm<dim>::widen(AllowedRange &range) const
+  {
+    for (const auto &[name, well] : method.problem.wells)
+      if (well.control.is_rate)
+        range.include_source(well.control.value);
+      else if (well.skin >= 0)
+        range.include(well.control.value);
+      else // the rock at the wall lies beyond the well's u
+        range.include_all();
+  }
+
+  template <int dim>
+  void
+  ConduitTerm<dim>::report(const std::vector<double> &shifts, Solution<dim> &solution) const
+  {
+    const Index n_perforations = conduits.resistances_per_skin.size();
+    solution.connection_flows.resize(method.problem.connections.size());
+    for (Index i = 0; i < conduits.connections.size(); ++i)
+      solution.connection_flows[conduits.connections[i]] = state.flows[n_perforations + i];
+    if (controls.empty())
+      return;
+
+    solution.well_flows.resize(method.mesh.n_cells());
+    for_each_end([&](const Index k, const PointSource &source, double) {
+      solution.well_flows[source.cell] += k < n_perforations ? state.flows[k] : 0;
+    });
+    std::vector<double> rates(controls.size());
+    for (Index k = 0; k < n_perforations; ++k)
+      rates[network.links[k].well] += state.flows[k];
+    const std::vector<double> well_shifts = means_by_well(conduits.ports.collect(
+      [&](Index, const PointSource &source) { return shifts.empty() ? 0 : shifts[source.cell]; }));
+    Index                     w           = 0;
+    for (const auto &[name, well] : method.problem.wells)
+      {
+        const auto [is_rate, value] = controls[w];
+        const double rise           = state.rises[w] + value * network.bores[w].series_resistance;
+        solution.wells[name] = is_rate ? WellState{value, references[w] + rise + well_shifts[w]} :
+                                         WellState{rates[w], value};
+        ++w;
+      }
+  }
+
+  template class ConduitTerm<2>;
+  template class ConduitTerm<3>;
+} // namespace MFD::internal

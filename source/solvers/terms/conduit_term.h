@@ -1,0 +1,73 @@
+#pragma once
+
+#include "solvers/conduits/conduits.h"
+#include "term.h"
+
+namespace MFD::internal
+{
+  /**
+   * The wells and the connections between cells. They are one term, since flows that meet in a cell
+   * raise each other's u. The matrix gets each link as if it were alone, a perforation like a Robin
+   * face, and the rest of the Network is applied beside it.
+   */
+  template <int dim>
+  class ConduitTerm : public Term<dim>
+  {
+  public:
+    /// Collective.
+    explicit ConduitTerm(const Discretization<dim> &method)
+      : method(method)
+      , conduits(method)
+    {
+    }
+
+    void
+    connect(Connectivity<dim> &pieces) const override;
+    void
+    update(const Discretization<dim> &, const FixedValues &fixed) override;
+    void
+    add_to_matrix(TermMatrix &matrix) const override;
+    void
+    add_to_guess(InitialGuess &guess) const override;
+    void
+    add_outflows(const Potential &u, std::vector<TermOutflow> &outflows) override;
+    void
+    count_flows(const std::function<double(Index)> &, Flows &flows) const override;
+    void
+    widen(AllowedRange &range) const override;
+    void
+    report(const std::vector<double> &shifts, Solution<dim> &solution) const override;
+
+  private:
+    /// Calls visit(link number, source, sign of the inflow) for the ends of links on this rank.
+    template <typename Visitor>
+    void
+    for_each_end(const Visitor &visit) const;
+
+    /// For each well, the mean of the @p values of its ports, weighted by their conductances.
+    std::vector<double>
+    means_by_well(const std::vector<double> &values) const;
+
+    /// For each link, the value where it starts less that where it ends.
+    std::vector<double>
+    drops(const std::vector<double> &at_ports, const std::vector<double> &in_wells) const;
+
+    void
+    vmult_add(const double *argument, double *result) const;
+
+    const Discretization<dim> &method;
+    Conduits<dim>              conduits;
+    Network                    network;
+
+    /// By well: its control, and the sum of its links' conductances.
+    std::vector<WellControl> controls;
+    std::vector<double>      well_conductances;
+
+    /// By link, the conductance that is in the matrix.
+    std::vector<double> assembled;
+
+    /// At the last iterate: the network's state, and the references of the wells.
+    Network::State      state;
+    std::vector<double> references;
+  };
+} // namespace MFD::internal
