@@ -16,6 +16,7 @@ namespace MFD
     kind                  = space;
     edge_list.reset();
     modes.reset();
+    face_counts.clear();
     Sharing sharing(mesh.communicator());
     Index   n = 0;
     switch (space)
@@ -38,17 +39,56 @@ namespace MFD
           cell_numbers.resize(n);
           std::iota(cell_numbers.begin(), cell_numbers.end(), 0);
       }
-    mesh_fingerprint = mesh.fingerprint();
+    number_entities(n, sharing);
+  }
+
+  template <int dim>
+  void
+  DoFHandler<dim>::distribute_face_dofs(std::vector<unsigned int> counts)
+  {
+    const Mesh<dim> &mesh = this->mesh();
+    AssertThrow(!on_any_rank(counts.size() != mesh.n_faces(), mesh.communicator()),
+                ExcInput("There are ",
+                         counts.size(),
+                         " counts of degrees of freedom for ",
+                         mesh.n_faces(),
+                         " faces."));
+    bool is_alike = true;
+    mesh.shared_faces().exchange([&](const Index f) { return counts[f]; },
+                                 [&](const Index f, const unsigned int count, int) {
+                                   is_alike = is_alike && count == counts[f];
+                                 });
+    AssertThrow(
+      !on_any_rank(!is_alike, mesh.communicator()),
+      ExcInput("Two ranks count the degrees of freedom of their common face differently."));
+    kind = Space::faces;
+    edge_list.reset();
+    modes.reset();
+    face_counts = std::move(counts);
+    number_entities(mesh.n_faces(), mesh.shared_faces());
+  }
+
+  template <int dim>
+  void
+  DoFHandler<dim>::number_entities(const Index n, const Sharing &sharing)
+  {
+    const Mesh<dim> &mesh = this->mesh();
+    mesh_fingerprint      = mesh.fingerprint();
 
     std::vector<Index> order;
     for (Index c = 0; c < mesh.n_cells(); ++c)
       order.insert(order.end(), cell_entities(c).begin(), cell_entities(c).end());
     Numbering numbering(
-      n, order, [&](const Index entity) { return modes ? modes->n_modes(entity) : 1; }, sharing);
+      n,
+      order,
+      [&](const Index entity) {
+        return modes ? modes->n_modes(entity) : face_counts.empty() ? 1 : face_counts[entity];
+      },
+      sharing);
     first_dofs = std::move(numbering.first);
 
     // Of the two cells at a shared face, the ghost has the higher number.
-    if (space == Space::cells)
+    if (kind == Space::cells)
       mesh.shared_faces().exchange(
         [&](const Index f) {
           return dof_index(std::min(mesh.face_cells(f)[0], mesh.face_cells(f)[1]));
@@ -106,7 +146,11 @@ namespace MFD
   DoFHandler<dim>::face_modes() const
   {
     check_dofs();
-    AssertThrow(modes, ExcInput("This needs a DoFHandler that has distributed Space::faces."));
+    AssertThrow(modes,
+                ExcInput("This needs a DoFHandler that has distributed Space::faces",
+                         kind == Space::faces ?
+                           " with FaceModes, and not another basis such as the multiscale one." :
+                           "."));
     return *modes;
   }
 

@@ -55,6 +55,11 @@ namespace MFD
     void
     distribute_dofs(Space space, double flatness = default_flatness);
 
+    /// Numbers Space::faces with a basis of your own, which has @p counts[face] functions on each
+    /// face. The first of them must be the only one that sees a constant u. Collective.
+    void
+    distribute_face_dofs(std::vector<unsigned int> counts);
+
     /// The locally owned cells, for a range-based loop.
     internal::AccessorRange<DoFCellAccessor<dim>, DoFHandler>
     active_cell_iterators() const
@@ -120,7 +125,10 @@ namespace MFD
     n_dofs_on(const Index entity) const
     {
       AssertIndexRange(entity, n_entities());
-      return modes ? modes->n_modes(entity) : first_dofs[entity] == invalid_dof ? 0 : 1;
+      return modes                             ? modes->n_modes(entity) :
+             first_dofs[entity] == invalid_dof ? 0 :
+             face_counts.empty()               ? 1 :
+                                                 face_counts[entity];
     }
 
     /// Degree of freedom number @p k of an @p entity.
@@ -139,7 +147,14 @@ namespace MFD
     const Edges<dim> &
     edges() const;
 
-    /// The modes of the faces. Throws unless the space is Space::faces.
+    /// Whether the space is Space::faces, and comes from distribute_dofs().
+    bool
+    has_face_modes() const
+    {
+      return modes.has_value();
+    }
+
+    /// The modes of the faces. Throws unless has_face_modes().
     const FaceModes<dim> &
     face_modes() const;
 
@@ -156,11 +171,15 @@ namespace MFD
     /// @endcond
 
   private:
+    void
+    number_entities(Index n, const internal::Sharing &sharing);
+
     internal::Observer<Mesh<dim>> grid;
     std::uint64_t                 mesh_fingerprint = 0;
     Space                         kind             = Space::nodes;
     std::optional<Edges<dim>>     edge_list;
     std::optional<FaceModes<dim>> modes;
+    std::vector<unsigned int>     face_counts;
     std::vector<Index>            cell_numbers;
     std::vector<DoFIndex>         first_dofs;
     dealii::IndexSet              owned, relevant;

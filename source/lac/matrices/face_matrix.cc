@@ -176,8 +176,8 @@ namespace MFD
     require_mpi();
     AssertThrow(worker, ExcInput("The cell worker is empty."));
     const Layout &dofs = dof_handler.partitioner();
-    AssertThrow(dof_handler.space() == Space::faces,
-                ExcInput("A FaceMatrix needs a DoFHandler of Space::faces."));
+    AssertThrow(dof_handler.has_face_modes(),
+                ExcInput("A FaceMatrix needs a DoFHandler of Space::faces, with FaceModes."));
     MPI_Comm               communicator = dof_handler.mesh().communicator();
     const LocalConstraints constraints(all_constraints, dofs);
     AssertThrow(!on_any_rank(constraints.couple_dofs(), communicator),
