@@ -1,5 +1,6 @@
 #include "multigrid.h"
 
+#include "agglomerate_cycle.h"
 #include "base/communication.h"
 #include "block_cycle.h"
 #include "dofs/local_dofs.h"
@@ -64,6 +65,10 @@ namespace MFD
                             const Anisotropy         &anisotropy)
   {
     check_diagonal(dof_handler, [&] { return matrix.diagonal(); });
+    if (dof_handler.space() == Space::faces &&
+        (!dof_handler.has_face_modes() ||
+         (dof_handler.mesh().is_agglomerated() && anisotropy.is_thin)))
+      return agglomerate_cycle(dof_handler, matrix);
     std::vector<char> constant_mode = constant_function(dof_handler);
     const bool        is_warped = on_any_rank(contains(constant_mode, 0), matrix.communicator());
     if (anisotropy.is_thin && dof_handler.space() == Space::nodes)
@@ -84,7 +89,7 @@ namespace MFD
   {
     check_diagonal(dof_handler, [&] { return matrix->diagonal(); });
     return anisotropy.is_thin ?
-             thin_mixed_cycle(dof_handler, matrix->all_modes(), diffusion, anisotropy) :
+             multigrid_cycle(dof_handler, matrix->all_modes(), diffusion, anisotropy) :
              block_cycle(matrix);
   }
 

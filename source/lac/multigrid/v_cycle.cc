@@ -55,6 +55,24 @@ namespace MFD::internal
     };
   } // namespace
 
+  CoarseSpace
+  subspace(const SparseRows               &matrix,
+           const std::function<bool(int)> &is_chosen,
+           LinearMap (*const invert)(const SparseRows &))
+  {
+    Lists<Prolongation::Weight> rows;
+    int                         n = 0;
+    for (int i = 0; i < matrix.n_rows; ++i)
+      {
+        if (is_chosen(i) && !matrix.is_isolated(i))
+          rows.entries.push_back({n++, 1});
+        rows.close_list();
+      }
+    Prolongation P(make_layout(n, {}, matrix.communicator()), std::move(rows));
+    LinearMap    solver = invert(P.galerkin_product(matrix));
+    return {std::move(P), std::move(solver)};
+  }
+
   LinearMap
   two_level_cycle(const SparseRows         &matrix,
                   std::unique_ptr<Smoother> smoother,

@@ -22,6 +22,12 @@ namespace MFD::internal
     double over_correction = 1;
   };
 
+  /// The rows for which is_chosen(row) holds, with the solver that @p invert makes of their matrix.
+  CoarseSpace
+  subspace(const SparseRows               &matrix,
+           const std::function<bool(int)> &is_chosen,
+           LinearMap (*invert)(const SparseRows &));
+
   /// Smooths, adds the corrections from all coarse @p spaces, and smooths again.
   LinearMap
   two_level_cycle(const SparseRows         &matrix,

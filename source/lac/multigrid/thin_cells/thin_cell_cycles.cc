@@ -87,27 +87,6 @@ namespace MFD::internal
       return result;
     }
 
-    /// The rows for which is_chosen(row) holds, with the solver that @p invert makes of their
-    /// matrix.
-    template <typename Predicate>
-    CoarseSpace
-    subspace(const SparseRows &matrix,
-             const Predicate  &is_chosen,
-             LinearMap (*const invert)(const SparseRows &))
-    {
-      Lists<Prolongation::Weight> rows;
-      int                         n = 0;
-      for (int i = 0; i < matrix.n_rows; ++i)
-        {
-          if (is_chosen(i) && !matrix.is_isolated(i))
-            rows.entries.push_back({n++, 1});
-          rows.close_list();
-        }
-      Prolongation P(make_layout(n, {}, matrix.communicator()), std::move(rows));
-      LinearMap    solver = invert(P.galerkin_product(matrix));
-      return {std::move(P), std::move(solver)};
-    }
-
     /// Solves exactly on the vertices of the polyhedra among standard cells, as along faults, where
     /// the layers do not continue. Empty if there are none, or too many to factorize cheaply.
     template <int dim>
