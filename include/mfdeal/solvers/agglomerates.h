@@ -15,4 +15,13 @@ namespace MFD
   template <int dim>
   std::optional<std::vector<Index>>
   labels_apart_at_barriers(const Mesh<dim> &mesh, const Problem<dim> &problem);
+
+  /**
+   * Whether the mean of K would misrepresent some agglomerate of @p mesh, because K is not smooth
+   * within it, or because it holds a barrier. False if the mesh has no agglomerates.
+   * doc/agglomerates.md has the limits. Collective.
+   */
+  template <int dim>
+  bool
+  needs_multiscale(const Mesh<dim> &mesh, const Problem<dim> &problem);
 } // namespace MFD
