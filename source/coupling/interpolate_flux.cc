@@ -182,11 +182,14 @@ namespace MFD
                    const Solution<dim>           &solution,
                    const dealii::DoFHandler<dim> &dof_handler)
   {
+    if (solution.fine)
+      return interpolate_flux(mesh.finest(), *solution.fine, dof_handler);
     ElementSpace<dim> space(mesh, dof_handler, "interpolate_flux()");
     check_solution(mesh, solution);
-    AssertThrow(!mesh.is_agglomerated(),
-                ExcNotApplicable(
-                  "interpolate_flux() takes no agglomerates, whose inner faces have no flux."));
+    AssertThrow(
+      !mesh.is_agglomerated(),
+      ExcNotApplicable("interpolate_flux() takes no agglomerates with the mean of their rock, "
+                       "whose inner faces have no flux: use AgglomerateRock::multiscale."));
     AssertThrow(
       on_any_rank(!solution.face_fluxes.empty(), mesh.communicator()),
       ExcNotApplicable("interpolate_flux() needs the conservative fluxes of the mixed method."));

@@ -64,6 +64,8 @@ namespace MFD
                        const Solution<dim>           &solution,
                        const dealii::DoFHandler<dim> &dof_handler)
   {
+    if (solution.fine)
+      return interpolate_solution(mesh.finest(), *solution.fine, dof_handler);
     ElementSpace<dim> space(mesh, dof_handler, "interpolate_solution()");
     check_solution(mesh, solution);
     bool is_on_vertices = true, is_discontinuous = true;

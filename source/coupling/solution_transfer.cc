@@ -93,6 +93,8 @@ namespace MFD
     {
       const auto cells = owned_cells(mesh.unchanged_triangulation("A SolutionTransfer"));
       check_solution(mesh, solution);
+      if (solution.fine)
+        return records_of(mesh.finest(), *solution.fine);
       typename Archive<dim>::Records records;
       for (Index c = 0; c < cells.size(); ++c)
         {

@@ -21,6 +21,8 @@ namespace MFD
             const Reference              &reference)
     {
       check_solution(mesh, solution);
+      if (solution.fine)
+        return compare(mesh.finest(), *solution.fine, K, reference);
       std::map<Index, std::array<ErrorSums<dim>, 2>> sums_by_range;
       std::mutex                                     mutex;
       const auto sum_range = [&](const Index begin, const Index end) {
@@ -118,6 +120,8 @@ namespace MFD
     AssertThrow(&mesh.finest() == &reference_mesh.finest(),
                 ExcInput("Only solutions over the same finest mesh can be compared."));
     check_solution(reference_mesh, reference);
+    if (reference.fine)
+      return compute_differences(mesh, solution, mesh.finest(), *reference.fine, K);
     return compare(mesh, solution, K, [&](const CellAccessor<dim> &cell, const Point<dim> &point) {
       const Index parent = reference_mesh.parent(cell.index());
       return std::pair(reference.value({reference_mesh, parent}, point),

@@ -45,6 +45,8 @@ namespace MFD
                const std::vector<Point<dim>> &points)
   {
     check_solution(mesh, solution);
+    if (solution.fine)
+      return point_values(mesh.finest(), *solution.fine, points);
     const Mesh<dim> &fine = mesh.finest();
     BoxTree<dim>     tree;
     for (Index c = 0; c < fine.n_cells(); ++c)

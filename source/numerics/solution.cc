@@ -66,6 +66,8 @@ namespace MFD
   double
   mass_imbalance(const Mesh<dim> &mesh, const Solution<dim> &solution)
   {
+    if (solution.fine)
+      return mass_imbalance(mesh.finest(), *solution.fine);
     const std::vector<double> totals    = face_fluxes(mesh, solution);
     double                    imbalance = 0, throughput = 0;
     for (Index c = 0; c < mesh.n_cells(); ++c)
@@ -87,6 +89,8 @@ namespace MFD
   double
   energy(const Mesh<dim> &mesh, const Solution<dim> &solution)
   {
+    if (solution.fine)
+      return energy(mesh.finest(), *solution.fine);
     check_solution(mesh, solution);
     double sum = 0;
     for (Index c = 0; c < mesh.n_cells(); ++c)
@@ -98,6 +102,8 @@ namespace MFD
   std::array<double, 2>
   value_range(const Mesh<dim> &mesh, const Solution<dim> &solution)
   {
+    if (solution.fine)
+      return value_range(mesh.finest(), *solution.fine);
     check_solution(mesh, solution);
     std::array<double, 2> extremes = {-HUGE_VAL, -HUGE_VAL};
     const auto            include  = [&](const double value) {

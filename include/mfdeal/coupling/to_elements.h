@@ -41,8 +41,8 @@ namespace MFD
    * On simplices, take `FESystem(FE_SimplexDGP(1), dim)`, which holds their Raviart-Thomas
    * functions. On a face with hanging nodes H(div) leaves room for one total only: the fine faces
    * share it equally, and their cells pass the differences to each other. On warped hexahedra trust
-   * the totals; within the cells the element misses even constants. Agglomerates have no fluxes
-   * through their inner faces, and are refused. Collective.
+   * the totals; within the cells the element misses even constants. Agglomerates need a multiscale
+   * solution, since with the mean of the rock their inner faces have no flux. Collective.
    */
   template <int dim>
   dealii::TrilinosWrappers::MPI::Vector

@@ -198,6 +198,11 @@ namespace MFD
     /// solution's own.
     double overshoot = 0;
 
+    /// From multiscale agglomerates: the solution on Mesh::finest(), whose fluxes balance in each
+    /// fine cell. This one then holds its means and sums, and the functions that take a Solution
+    /// use the fine one. Otherwise null.
+    std::shared_ptr<const Solution> fine = {};
+
     /// @cond INTERNAL
 
     /// Whether nothing shows that this is the solution on another mesh.

@@ -16,10 +16,12 @@ namespace MFD
   }
 
   template <int dim>
-  CellOutput<dim>::CellOutput(const Mesh<dim> &mesh, const Solution<dim> &solution)
-    : CellOutput(mesh)
+  CellOutput<dim>::CellOutput(const Mesh<dim> &given_mesh, const Solution<dim> &given)
+    : CellOutput(given_mesh)
   {
-    check_solution(mesh, solution);
+    check_solution(given_mesh, given);
+    const Mesh<dim>     &mesh     = given.fine ? given_mesh.finest() : given_mesh;
+    const Solution<dim> &solution = given.fine ? *given.fine : given;
     add("u", [&](const Index c) {
       return solution.value({mesh, mesh.parent(c)}, mesh.finest().centroid(c));
     });
