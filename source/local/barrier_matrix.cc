@@ -194,10 +194,28 @@ namespace MFD::internal
                       W);
   }
 
-#define INSTANTIATE(dim)                                       \
-  template void add_barriers(const MixedValues<dim> &,         \
-                             const SymmetricTensor<2, dim> &,  \
-                             const ArrayView<const Barrier> &, \
+  template <int dim>
+  std::vector<double>
+  two_point_resistances(const MixedValues<dim>         &values,
+                        const SymmetricTensor<2, dim>  &K,
+                        const ArrayView<const Barrier> &barriers)
+  {
+    std::vector<double> resistances;
+    resistances.reserve(values.n_dofs());
+    for (const ModeBarrier &mode : by_mode(values, K, barriers))
+      resistances.push_back(mode.transmissibility > 0 ?
+                              0.5 * mode.resistance / mode.area +
+                                1 / (mode.multiplier * mode.transmissibility) :
+                              HUGE_VAL);
+    return resistances;
+  }
+
+#define INSTANTIATE(dim)                                                                          \
+  template std::vector<double> two_point_resistances(                                             \
+    const MixedValues<dim> &, const SymmetricTensor<2, dim> &, const ArrayView<const Barrier> &); \
+  template void add_barriers(const MixedValues<dim> &,                                            \
+                             const SymmetricTensor<2, dim> &,                                     \
+                             const ArrayView<const Barrier> &,                                    \
                              FullMatrix<double> &);
   INSTANTIATE(2)
   INSTANTIATE(3)

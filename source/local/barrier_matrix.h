@@ -13,4 +13,12 @@ namespace MFD::internal
                const SymmetricTensor<2, dim>  &K,
                const ArrayView<const Barrier> &barriers,
                FullMatrix<double>             &W);
+
+  /// For each mode, the two-point resistance from the centroid through the cell's half of the
+  /// @p barriers. It is infinite at a seal.
+  template <int dim>
+  std::vector<double>
+  two_point_resistances(const MixedValues<dim>         &values,
+                        const SymmetricTensor<2, dim>  &K,
+                        const ArrayView<const Barrier> &barriers);
 } // namespace MFD::internal

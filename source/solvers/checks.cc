@@ -29,6 +29,9 @@ namespace MFD::internal
     AssertThrow(!settings.solver.preconditioner || method != Method::rt,
                 ExcNotApplicable(
                   "The rt method has a block system, and takes no preconditioner of your own."));
+    AssertThrow(settings.multiscale.n_modes > 0 && settings.multiscale.reach > 0 &&
+                  std::isfinite(settings.multiscale.reach),
+                ExcInput("Multiscale agglomerates need at least one mode, and a positive reach."));
     AssertThrow(settings.stabilization, ExcInput("The stabilization must not be null."));
     AssertThrow(problem.advection.is_zero() || method == Method::nodal || method == Method::fe,
                 ExcNotApplicable(

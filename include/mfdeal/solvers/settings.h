@@ -41,6 +41,38 @@ namespace MFD
   const char *
   to_string(Method method);
 
+  template <int dim>
+  struct Solution;
+
+  /// How the mixed method takes the rock within an agglomerate. The nodal method takes the mean.
+  enum class AgglomerateRock
+  {
+    /// `multiscale` if needs_multiscale(), and otherwise `mean`.
+    automatic,
+
+    /// K is its arithmetic mean.
+    mean,
+
+    /// The modes of the faces and the inner product come from flows on the fine cells.
+    multiscale
+  };
+
+  /// What AgglomerateRock::multiscale spends on its accuracy.
+  template <int dim>
+  struct MultiscaleSettings
+  {
+    /// The modes that a merged face takes from the rock, at most: one from the conductances of its
+    /// parts, and the others from driven flows. Wells, sides and the #flows may add some.
+    unsigned int n_modes = dim + 1;
+
+    /// How far the rock around a face shapes those flows, in widths of an agglomerate.
+    double reach = 30;
+
+    /// Earlier solutions by the mixed method on the finest mesh, or multiscale ones over it. The
+    /// flux of each becomes a further mode, so that it is reproduced.
+    std::vector<std::shared_ptr<const Solution<dim>>> flows = {};
+  };
+
   /// The choices of a solve besides the method.
   template <int dim>
   struct Settings
@@ -58,6 +90,12 @@ namespace MFD
 
     /// The linear solver.
     LinearSolverSettings solver;
+
+    /// How an agglomerate takes its rock.
+    AgglomerateRock agglomerate_rock = AgglomerateRock::automatic;
+
+    /// The choices of AgglomerateRock::multiscale.
+    MultiscaleSettings<dim> multiscale = {};
   };
 
 } // namespace MFD
