@@ -1,4 +1,5 @@
 #include <mfdeal/estimates/diagnosis.h>
+#include <mfdeal/solvers/agglomerates.h>
 
 #include <iomanip>
 #include <mutex>
@@ -18,15 +19,31 @@ namespace MFD
     /// Less than this is not seen in a plot, and is common beside sharp data.
     constexpr double most_overshoot = 0.01;
 
+    /// Whether a fine @p cell has no neighbor in another agglomerate.
+    template <int dim>
+    bool
+    is_within_agglomerate(const Mesh<dim> &mesh, const Index cell)
+    {
+      const auto faces = mesh.finest().cell_faces(cell);
+      return std::all_of(faces.begin(), faces.end(), [&](const Index f) {
+        return mesh.finest().at_boundary(f) ||
+               mesh.parent(mesh.finest().neighbor(cell, f)) == mesh.parent(cell);
+      });
+    }
+
+    /// Of a multiscale solution it takes the fine cells within the agglomerates: between them the
+    /// face values are means of two sides.
     template <int dim>
     double
-    stability_share(const Mesh<dim>     &mesh,
+    stability_share(const Mesh<dim>     &given_mesh,
                     const Problem<dim>  &problem,
                     const Method         method,
-                    const Solution<dim> &solution,
+                    const Solution<dim> &given,
                     const Settings<dim> &settings)
     {
-      DoFHandler<dim> dof_handler(mesh);
+      const Mesh<dim>     &mesh     = given.fine ? given_mesh.finest() : given_mesh;
+      const Solution<dim> &solution = given.fine ? *given.fine : given;
+      DoFHandler<dim>      dof_handler(mesh);
       dof_handler.distribute_dofs(space_of(method), settings.flatness);
       const CellData<dim> data(mesh, problem);
       const auto          discretization =
@@ -38,7 +55,8 @@ namespace MFD
 
       std::vector<Index> cells;
       for (Index c = 0; c < mesh.n_cells(); ++c)
-        if (solution.is_active(c) && (solution.well_flows.empty() || solution.well_flows[c] == 0))
+        if (solution.is_active(c) && (solution.well_flows.empty() || solution.well_flows[c] == 0) &&
+            (!given.fine || is_within_agglomerate(given_mesh, c)))
           cells.push_back(c);
       double total = 0, consistent = 0;
       collectively(mesh.communicator(), [&] {
@@ -78,7 +96,9 @@ namespace MFD
                       const Solution<dim> &solution)
     {
       const auto [low, high]            = solution.allowed_range;
-      std::vector<std::string> remedies = {"finer cells"};
+      std::vector<std::string> remedies = {
+        solution.fine ? "more modes on the faces of the agglomerates, or smaller ones" :
+                        "finer cells"};
       if (problem.advection.is_zero())
         remedies.emplace_back("cells that follow the axes of K");
       else
@@ -121,6 +141,12 @@ namespace MFD
                                             percent(solution.flow_uncertainty),
                                             " of the flow through the model",
                                             solution.flow_uncertainty < 1 ? "." : " or more."));
+    if (!solution.fine && needs_multiscale(mesh, problem))
+      result.warnings.push_back(
+        concatenate("The agglomerates take the mean of K, which is not smooth within them, so the "
+                    "flows may be several times too high. Use ",
+                    method == Method::mixed ? "" : "the mixed method with its ",
+                    "multiscale agglomerates, or keep each agglomerate within one rock."));
     if (is_mimetic(method))
       result.stability_share = stability_share(mesh, problem, method, solution, settings);
     if (result.stability_share > most_stability_share)

@@ -54,9 +54,24 @@ namespace MFD::internal
     has_mostly_warped_faces(const DoFHandler<dim> &dof_handler)
     {
       const Mesh<dim> &mesh = dof_handler.mesh();
-      return dof_handler.space() == Space::faces &&
+      return dof_handler.has_face_modes() &&
              global_sum(dof_handler.face_modes().size() - 2. * mesh.n_faces(),
                         mesh.communicator()) > 0;
+    }
+
+    /// Multigrid takes some 70 iterations on the faces of thin or multiscale agglomerates.
+    template <int dim>
+    bool
+    is_best_factorized(const DoFHandler<dim> &dof_handler, const Anisotropy &anisotropy)
+    {
+      // Up to the first size a factorization costs less than one such solve, and up to the second
+      // less than a few. Multiscale agglomerates are meant for many.
+      constexpr DoFIndex most_thin_rows = 50'000, most_multiscale_rows = 120'000;
+      if (dof_handler.space() != Space::faces || !dof_handler.mesh().is_agglomerated())
+        return false;
+      return dof_handler.has_face_modes() ?
+               anisotropy.is_thin && dof_handler.n_dofs() <= most_thin_rows :
+               dof_handler.n_dofs() <= most_multiscale_rows;
     }
   } // namespace
 
@@ -94,10 +109,12 @@ namespace MFD::internal
   {
     Stopwatch stopwatch;
     clear();
-    const Discretization<dim>  &method   = model.method();
-    const LinearSolverSettings &settings = method.settings.solver;
-    const Anisotropy anisotropy          = Anisotropy::of(method.mesh, cell_diffusion(method.data));
+    const Discretization<dim> &method   = model.method();
+    LinearSolverSettings       settings = method.settings.solver;
+    const Anisotropy anisotropy         = Anisotropy::of(method.mesh, cell_diffusion(method.data));
     const std::vector<ExtraElement> extra = far_elements(model);
+    settings.direct                       = settings.direct || (!settings.preconditioner &&
+                                          is_best_factorized(method.dof_handler, anisotropy));
     // The smoothers for thin cells, other preconditioners and entries between far cells need scalar
     // rows.
     const bool in_blocks = !anisotropy.is_thin && !settings.direct && !settings.preconditioner &&
@@ -145,9 +162,9 @@ namespace MFD::internal
 
     dealii::TrilinosWrappers::MPI::Vector load;
     if (!in_blocks || is_shown)
-      assemble_with(dof_handler, constraints, worker(), extra, &scalar_matrix, &load);
+      assemble_with(dof_handler, constraints, model.worker(), extra, &scalar_matrix, &load);
     if (in_blocks)
-      assemble(dof_handler, constraints, worker(), block_matrix, load);
+      assemble(dof_handler, constraints, model.worker(), block_matrix, load);
     return large_copy(load);
   }
 
@@ -157,32 +174,8 @@ namespace MFD::internal
   {
     if (!std::exchange(is_shown, true) && block_matrix.m() > 0 &&
         matrix_version == model.matrix_version())
-      assemble(model.method().dof_handler, constraints, worker(), scalar_matrix);
+      assemble(model.method().dof_handler, constraints, model.worker(), scalar_matrix);
     return scalar_matrix;
-  }
-
-  /// The cells' systems, with the blocks of the terms.
-  template <int dim>
-  CellWorker<dim>
-  LinearSystem<dim>::worker() const
-  {
-    return [&blocks     = model.term_matrix().blocks,
-            cell_worker = model.method().worker(Discretization<dim>::Part::system),
-            dofs        = std::vector<Index>()](const auto &cell, auto &matrix, auto &rhs) mutable {
-      cell_worker(cell, matrix, rhs);
-      auto block =
-        std::partition_point(blocks.begin(), blocks.end(), [&](const MatrixBlock &other) {
-          return other.cell < cell.index();
-        });
-      for (; block != blocks.end() && block->cell == cell.index(); ++block)
-        {
-          get_local_dofs(cell.dof_handler(), cell.index(), dofs);
-          for (Index i = 0; i < block->dofs.size(); ++i)
-            for (Index j = 0; j < block->dofs.size(); ++j)
-              matrix(position(dofs, block->dofs[i]), position(dofs, block->dofs[j])) +=
-                block->entries(i, j);
-        }
-    };
   }
 
   template <int dim>
@@ -200,7 +193,7 @@ namespace MFD::internal
       character(method.mesh, method.problem), dim, {"multigrid", multigrid}, scalar_matrix};
     if (!model.term_matrix().is_definite && choices.character == Character::symmetric)
       choices.character = Character::mildly_advective; // which takes GMRES
-    if (anisotropy.is_thin && anisotropy.is_layered &&
+    if (anisotropy.is_thin && anisotropy.is_layered && method.dof_handler.has_face_modes() &&
         on_any_rank(contains(method.constant_mode, 0), method.mesh.communicator()))
       choices.reduced_factorization = [this, &method, diffusion] {
         return reduced_factorization(method.dof_handler, rows_of(scalar_matrix), diffusion);
@@ -217,10 +210,10 @@ namespace MFD::internal
     const std::vector<GlobalIndex> &of_cells = model.pieces().labels();
     std::vector<GlobalIndex>        labels(of_cells.empty() ? 0 : method.constant_mode.size());
     std::vector<Index>              dofs;
-    for (Index c = 0; c < of_cells.size(); ++c)
-      if (method.data.seals.is_active(c))
+    for (Index e = 0; e < method.dof_handler.mesh().n_cells() && !of_cells.empty(); ++e)
+      if (const Index c = method.cell_in(e); method.data.seals.is_active(c))
         {
-          get_local_dofs(method.dof_handler, c, dofs);
+          get_local_dofs(method.dof_handler, e, dofs);
           for (const Index dof : dofs)
             labels[dof] = of_cells[c];
         }

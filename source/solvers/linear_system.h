@@ -64,8 +64,7 @@ namespace MFD::internal
     build(Statistics &statistics);
     std::vector<double>
     assemble_matrix(bool in_blocks, const std::vector<ExtraElement> &extra);
-    CellWorker<dim>
-    worker() const;
+
     LinearSolver::Choices
     preconditioners(const Anisotropy &anisotropy) const;
     std::vector<GlobalIndex>

@@ -1,3 +1,5 @@
+#include "make_solution.h"
+
 #include <mfdeal/solvers/solver.h>
 
 #include "checks.h"
@@ -7,12 +9,29 @@ namespace MFD::internal
 {
   template <int dim>
   Solution<dim>
+  solution_of(const Model<dim> &model, const std::vector<double> &owned_values)
+  {
+    // Only the rows at the boundary are needed, for its flows.
+    const CellBalance<dim> cells(
+      model.method(), model.fixed(), model.term_matrix().blocks, std::nullopt);
+    ConstrainedOperator<dim> equations(model, cells);
+    Potential                u(model.method().dof_handler.partitioner());
+    u.add(owned_values.data());
+    Vector residual;
+    equations.evaluate(u, nullptr, {}, residual);
+    Solution<dim> solution = model.recover(u, equations.flows);
+    solution.statistics    = {};
+    model.conclude(equations.flows, solution);
+    return model.method().present(std::move(solution));
+  }
+
+  template <int dim>
+  Solution<dim>
   solution_from(const DoFHandler<dim>     &dof_handler,
                 const std::vector<double> &owned_values,
                 const Problem<dim>        &problem,
                 const Settings<dim>       &settings)
   {
-
     const Mesh<dim> &mesh = dof_handler.mesh();
     AssertThrow(dof_handler.space() == Space::nodes || dof_handler.space() == Space::faces,
                 ExcInput("A Solution is made from values on Space::nodes or Space::faces."));
@@ -20,23 +39,18 @@ namespace MFD::internal
                 ExcNotApplicable("Wells and time steps need a Solver, and not make_solution()."));
     check_task(
       mesh, problem, dof_handler.space() == Space::nodes ? Method::nodal : Method::mixed, settings);
-    Model<dim> model(dof_handler, problem, settings, Model<dim>::FreeLevels::given);
+    Settings<dim> with_mean    = settings; // the values are those of FaceModes
+    with_mean.agglomerate_rock = AgglomerateRock::mean;
+    Model<dim> model(dof_handler, problem, with_mean, Model<dim>::FreeLevels::given);
     model.update();
 
-    // Only the rows at the boundary are needed, for its flows.
-    const CellBalance<dim> cells(
-      model.method(), model.fixed(), model.term_matrix().blocks, std::nullopt);
-    ConstrainedOperator<dim> equations(model, cells);
-    Potential                u(dof_handler.partitioner());
-    u.add(owned_values.data());
-    Vector residual;
-    equations.evaluate(u, nullptr, {}, residual);
-    Solution<dim> solution = model.recover(u, equations.flows);
-    solution.statistics    = {};
-    model.conclude(equations.flows, solution);
-    return solution;
+    return solution_of(model, owned_values);
   }
 
+  template Solution<2>
+  solution_of(const Model<2> &, const std::vector<double> &);
+  template Solution<3>
+  solution_of(const Model<3> &, const std::vector<double> &);
   template Solution<2>
   solution_from(const DoFHandler<2> &,
                 const std::vector<double> &,

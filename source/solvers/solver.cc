@@ -31,7 +31,8 @@ namespace MFD
     solve_steady(const std::vector<double> *const start, const bool is_last)
     {
       AssertThrow(!stepper, ExcInput("This problem is transient: solve it by Solver::advance()."));
-      return this->solve(start, is_last);
+      Solution<dim> solution = this->solve(start, is_last);
+      return this->model.method().present(std::move(solution));
     }
 
     /// Known beforehand, so that no set function communicates: a callback that calls them may throw
@@ -118,6 +119,10 @@ namespace MFD
   Solution<dim>
   Solver<dim>::solve(const Solution<dim> &start)
   {
+    implementation->dof_handler.check_dofs();
+    check_solution(implementation->dof_handler.mesh(), start);
+    if (!implementation->stepper) // new data may change the unknowns
+      implementation->update();
     const std::vector<double> dofs = implementation->dofs_of(start);
     return implementation->solve_steady(&dofs, false);
   }
@@ -127,7 +132,8 @@ namespace MFD
   Solver<dim>::advance(const double length, const DataSetter &set_data)
   {
     AssertThrow(implementation->stepper, ExcInput("A time step needs Problem::transient."));
-    return implementation->stepper->advance(length, set_data);
+    Solution<dim> solution = implementation->stepper->advance(length, set_data);
+    return implementation->model.method().present(std::move(solution));
   }
 
   template <int dim>
@@ -156,7 +162,7 @@ namespace MFD
   const DoFHandler<dim> &
   Solver<dim>::dof_handler() const
   {
-    return implementation->dof_handler;
+    return implementation->unknowns();
   }
 
   template <int dim>

@@ -17,6 +17,7 @@ namespace MFD::internal
     , model(number_unknowns(problem, settings), problem, settings)
     , system(model)
   {
+    copy_method_dofs();
     statistics.assembly_seconds = stopwatch.lap();
   }
 
@@ -34,11 +35,21 @@ namespace MFD::internal
 
   template <int dim>
   void
+  SystemSolver<dim>::copy_method_dofs()
+  {
+    if (dof_handler.mesh().is_agglomerated() &&
+        std::exchange(copied_version, model.method_version()) != model.method_version())
+      method_dofs = model.method().dof_handler;
+  }
+
+  template <int dim>
+  void
   SystemSolver<dim>::update()
   {
     dof_handler.check_dofs();
     stopwatch.lap();
     model.update();
+    copy_method_dofs();
     statistics.assembly_seconds += stopwatch.lap();
     system.update(statistics);
   }
@@ -73,7 +84,7 @@ namespace MFD::internal
     last_flow                = model.conclude(flows, solution);
     const AllowedRange range = model.allowed_range();
     solution.allowed_range   = {range.low, range.high};
-    solution.overshoot       = range.overshoot_of(value_range(dof_handler.mesh(), solution));
+    solution.overshoot       = range.overshoot_of(value_range(model.method().mesh, solution));
     return solution;
   }
 
@@ -81,10 +92,8 @@ namespace MFD::internal
   std::vector<double>
   SystemSolver<dim>::dofs_of(const Solution<dim> &solution) const
   {
-    dof_handler.check_dofs();
-    check_solution(dof_handler.mesh(), solution);
     Vector values;
-    set_to_zero(values, dof_handler.partitioner());
+    set_to_zero(values, unknowns().partitioner());
     AssertThrow(!on_any_rank(!model.method().copy_values(solution, values),
                              dof_handler.mesh().communicator()),
                 ExcInput("The start is no solution by the ",

@@ -14,6 +14,13 @@ namespace MFD::internal
     Statistics statistics;
     Stopwatch  stopwatch;
 
+    /// On agglomerates, a copy of the method's DoFHandler, and the Model::method_version() of it.
+    std::optional<DoFHandler<dim>> method_dofs;
+    unsigned int                   copied_version = 0;
+
+    void
+    copy_method_dofs();
+
     const DoFHandler<dim> &
     number_unknowns(const Problem<dim> &problem, const Settings<dim> &settings);
 
@@ -29,11 +36,18 @@ namespace MFD::internal
     update();
 
     /// Solves from the owned degrees of freedom in @p start, unless that is null. If this @p
-    /// is_last solve, the matrix makes room for the solution.
+    /// is_last solve, the matrix makes room for the solution, which is on the method's cells.
     Solution<dim>
     solve(const std::vector<double> *start, bool is_last = false);
 
-    /// The owned degrees of freedom of an earlier @p solution.
+    /// The unknowns of the last update. The reference stays valid when a new method changes them.
+    const DoFHandler<dim> &
+    unknowns() const
+    {
+      return method_dofs ? *method_dofs : dof_handler;
+    }
+
+    /// The owned degrees of freedom of an earlier @p solution, as of the last update.
     std::vector<double>
     dofs_of(const Solution<dim> &solution) const;
 

@@ -183,8 +183,10 @@ BOOST_AUTO_TEST_CASE(upscaled_tensors_beat_averaged_ones)
   problem.diffusion           = TensorCoefficient<3>::by_cell(K);
   problem.boundary_conditions = {{0, BoundaryCondition<3>::dirichlet(1.)},
                                  {1, BoundaryCondition<3>::dirichlet(0.)}};
-  const auto outflow          = [&](const Mesh<3> &on) {
-    return solve(on, problem, Method::mixed).boundary_fluxes.at(1);
+  Settings<3> with_mean;
+  with_mean.agglomerate_rock = AgglomerateRock::mean;
+  const auto outflow         = [&](const Mesh<3> &on) {
+    return solve(on, problem, Method::mixed, with_mean).boundary_fluxes.at(1);
   };
   const double fine = outflow(mesh.finest()), averaged = outflow(mesh);
   problem.diffusion = piecewise_constant(mesh, upscale_agglomerates(mesh, problem.diffusion));

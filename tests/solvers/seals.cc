@@ -266,8 +266,10 @@ BOOST_AUTO_TEST_CASE(agglomerates_are_split_at_barriers)
   Problem<3>    problem = drop_along(0);
   BOOST_TEST(!labels_apart_at_barriers(coarse, problem));
   problem.barriers = across({200}, {0, 0.1});
+  Settings<3> with_mean;
+  with_mean.agglomerate_rock = AgglomerateRock::mean;
   BOOST_CHECK_EXCEPTION(
-    solve(coarse, problem, Method::mixed), ExcInput, says("within an agglomerate"));
+    solve(coarse, problem, Method::mixed, with_mean), ExcInput, says("within an agglomerate"));
 
   const Mesh<3>     split(fine, labels_apart_at_barriers(coarse, problem).value());
   const Solution<3> solution = solve(split, problem, Method::mixed);

@@ -57,9 +57,9 @@ namespace MFD
     /// Destructor.
     ~Solver();
 
-    /// Replaces Problem::diffusion. The unknowns stay, so an earlier solution still serves as a
-    /// start, and in time the state stays too. All else is read and built anew by the next solve.
-    /// In time, a cell with K = 0 has no state, and must keep that K.
+    /// Replaces Problem::diffusion. An earlier solution still serves as a start, and in time the
+    /// state stays too. All else is read and built anew by the next solve. In time, a cell with K =
+    /// 0 has no state, and must keep that K.
     void
     set_diffusion(const TensorCoefficient<dim> &diffusion);
 
@@ -113,7 +113,9 @@ namespace MFD
     const Problem<dim> &
     problem() const;
 
-    /// The unknowns: u on Space::nodes, or the face values on Space::faces.
+    /// The unknowns: u on Space::nodes, or the face values on Space::faces. Those of multiscale
+    /// agglomerates are the ones of MultiscaleCondensation, and change with K and with the kinds of
+    /// the conditions.
     const DoFHandler<dim> &
     dof_handler() const;
 
@@ -135,6 +137,25 @@ namespace MFD
 
   namespace internal
   {
+    /// The locally owned entries of a vector of @p values on a @p dof_handler.
+    template <int dim, typename VectorType>
+    std::vector<double>
+    owned_entries(const DoFHandler<dim> &dof_handler, const VectorType &values)
+    {
+      dof_handler.check_dofs();
+      AssertThrow(values.size() == dof_handler.n_dofs(),
+                  ExcInput("The vector has ",
+                           values.size(),
+                           " entries for ",
+                           dof_handler.n_dofs(),
+                           " degrees of freedom."));
+      std::vector<double> owned_values;
+      owned_values.reserve(dof_handler.locally_owned_dofs().n_elements());
+      for (auto [dof, end] = dof_handler.partitioner()->local_range(); dof < end; ++dof)
+        owned_values.push_back(values(dof));
+      return owned_values;
+    }
+
     /// make_solution() for the locally @p owned_values.
     template <int dim>
     Solution<dim>
@@ -158,17 +179,7 @@ namespace MFD
                 const Problem<dim>    &problem,
                 const Settings<dim>   &settings = {})
   {
-    dof_handler.check_dofs();
-    AssertThrow(values.size() == dof_handler.n_dofs(),
-                ExcInput("The vector has ",
-                         values.size(),
-                         " entries for ",
-                         dof_handler.n_dofs(),
-                         " degrees of freedom."));
-    std::vector<double> owned_values;
-    owned_values.reserve(dof_handler.locally_owned_dofs().n_elements());
-    for (auto [dof, end] = dof_handler.partitioner()->local_range(); dof < end; ++dof)
-      owned_values.push_back(values(dof));
-    return internal::solution_from(dof_handler, owned_values, problem, settings);
+    return internal::solution_from(
+      dof_handler, internal::owned_entries(dof_handler, values), problem, settings);
   }
 } // namespace MFD

@@ -86,7 +86,8 @@ namespace MFD::internal
     std::vector<Index>  dofs    = {};
     std::vector<double> weights = {};
 
-    /// Zero unless the method has condensed an unknown of the cell.
+    /// That of the cell alone, which is zero unless the method has condensed an unknown of it.
+    /// Discretization::resistances() has that of the whole element.
     double resistance = 0;
 
     /// From the cell's other sources, and from the jumps at periodic sides.

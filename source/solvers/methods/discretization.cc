@@ -1,5 +1,7 @@
 #include "discretization.h"
 
+#include <mfdeal/solvers/agglomerates.h>
+
 #include "dofs/local_dofs.h"
 #include "solvers/pieces/floating_pieces.h"
 
@@ -16,9 +18,25 @@ namespace MFD::internal
   }
 
   template <int dim>
+  const Mesh<dim> &
+  Discretization<dim>::cells_for(const DoFHandler<dim> &dof_handler,
+                                 const Problem<dim>    &problem,
+                                 const Settings<dim>   &settings)
+  {
+    const Mesh<dim> &mesh          = dof_handler.mesh();
+    const bool       is_multiscale = dof_handler.space() == Space::faces &&
+                               (settings.agglomerate_rock == AgglomerateRock::multiscale ||
+                                (settings.agglomerate_rock == AgglomerateRock::automatic &&
+                                 needs_multiscale(mesh, problem)));
+    return is_multiscale ? mesh.finest() : mesh;
+  }
+
+  template <int dim>
   std::unique_ptr<Discretization<dim>>
   Discretization<dim>::create(const Input &input)
   {
+    if (&input.data.mesh != &input.dof_handler.mesh())
+      return make_multiscale<dim>(input);
     return input.dof_handler.space() == Space::nodes ? make_nodal<dim>(input) :
                                                        make_mixed<dim>(input);
   }
@@ -26,7 +44,7 @@ namespace MFD::internal
   template <int dim>
   Discretization<dim>::Discretization(const Input &input)
     : dof_handler(input.dof_handler)
-    , mesh(dof_handler.mesh())
+    , mesh(input.data.mesh)
     , problem(input.problem)
     , data(input.data)
     , settings(input.settings)
@@ -53,15 +71,26 @@ namespace MFD::internal
   }
 
   template <int dim>
+  AllowedRange
+  Discretization<dim>::range_of(const FixedValues &fixed) const
+  {
+    AllowedRange range;
+    for (std::size_t i = 0; i < fixed.n_dirichlet_values; ++i)
+      if (const auto [dof, value] = fixed.values[i]; constant_mode[dof])
+        range.include(value);
+    return range;
+  }
+
+  template <int dim>
   PointSource
   Discretization<dim>::point_source(const Index cell, const Point<dim> &point) const
   {
     Assert(data.seals.is_active(cell), dealii::ExcMessage("The cell takes no part."));
     PointSource source{cell};
-    get_local_dofs(dof_handler, cell, source.dofs);
+    get_local_dofs(dof_handler, element_of(cell), source.dofs);
     weigh(point, source);
     std::vector<double> offsets(source.dofs.size());
-    jumps.add(cell, offsets);
+    jumps.add(element_of(cell), offsets);
     source.offset += std::inner_product(offsets.begin(), offsets.end(), source.weights.begin(), 0.);
     return source;
   }

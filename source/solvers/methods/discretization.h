@@ -17,6 +17,9 @@ namespace MFD::internal
   /**
    * A mimetic method: all that depends on what its unknowns mean. The solver, its terms and the
    * patches around wells reach a method through this interface alone.
+   *
+   * The cells of its #mesh carry the data and the Solution. The cells of its #dof_handler, the
+   * elements, carry the unknowns. They are the same, unless an element resolves its fine cells.
    */
   template <int dim>
   class Discretization
@@ -42,13 +45,32 @@ namespace MFD::internal
       const Settings<dim>   &settings;
     };
 
-    /// The method whose space the DoFHandler has. Collective.
+    /// The cells on which the method for a @p dof_handler takes its data. Collective.
+    static const Mesh<dim> &
+    cells_for(const DoFHandler<dim> &dof_handler,
+              const Problem<dim>    &problem,
+              const Settings<dim>   &settings);
+
+    /// The method whose space the DoFHandler has, for the cells of the data. Collective.
     static std::unique_ptr<Discretization>
     create(const Input &input);
 
     virtual ~Discretization() = default;
 
-    /// Computes a @p part of each cell's system.
+    /// Whether the problem's conditions have changed so that a new method is needed. Collective.
+    virtual bool
+    is_outdated() const
+    {
+      return false;
+    }
+
+    /// Catches up with the data, before anything below is called. Collective.
+    virtual void
+    update()
+    {
+    }
+
+    /// Computes a @p part of each element's system.
     virtual CellWorker<dim>
     worker(Part part) const = 0;
 
@@ -62,6 +84,10 @@ namespace MFD::internal
     /// Evaluates the problem's Dirichlet conditions. Collective.
     FixedValues
     read_fixed_values();
+
+    /// The range of the Dirichlet data on this rank, which were read as these @p fixed values.
+    virtual AllowedRange
+    range_of(const FixedValues &fixed) const;
 
     /// Appends to @p values those of a function @p u on the degrees of freedom of a @p face.
     virtual void
@@ -93,6 +119,13 @@ namespace MFD::internal
     /// The solution with the values @p u, with this rank's part of the boundary fluxes. Collective.
     virtual Solution<dim>
     recover(const Potential &u, const Flows &flows) const = 0;
+
+    /// A finished @p solution as the user gets it, on the mesh that was given.
+    virtual Solution<dim>
+    present(Solution<dim> solution) const
+    {
+      return solution;
+    }
 
     /// Sets the local entries of @p u to those of an earlier @p solution. False if it has none.
     virtual bool
@@ -129,6 +162,13 @@ namespace MFD::internal
     element_of(const Index cell) const
     {
       return &mesh == &dof_handler.mesh() ? cell : dof_handler.mesh().parent(cell);
+    }
+
+    /// One of the cells of an @p element.
+    Index
+    cell_in(const Index element) const
+    {
+      return &mesh == &dof_handler.mesh() ? element : dof_handler.mesh().fine_cells(element)[0];
     }
 
     /// Whether cells that share only a vertex are coupled.
@@ -173,4 +213,10 @@ namespace MFD::internal
   template <int dim>
   std::unique_ptr<Discretization<dim>>
   make_mixed(const typename Discretization<dim>::Input &input);
+
+  /// Here the DoFHandler is that of the mixed method on the agglomerates, and the method makes its
+  /// own.
+  template <int dim>
+  std::unique_ptr<Discretization<dim>>
+  make_multiscale(const typename Discretization<dim>::Input &input);
 } // namespace MFD::internal

@@ -1,12 +1,13 @@
 #include "model.h"
 
+#include "dofs/local_dofs.h"
 #include "solvers/checks.h"
 
 namespace MFD::internal
 {
   template <int dim>
-  Model<dim>::Rock::Rock(const Model &model)
-    : data(model.dof_handler.mesh(), model.given)
+  Model<dim>::Rock::Rock(const Model &model, const Mesh<dim> &cells)
+    : data(cells, model.given)
     , method(Discretization<dim>::create({model.dof_handler, model.given, data, model.settings}))
     , pieces(data.mesh, method->has_vertex_values())
     , terms(all_terms(*method, pieces))
@@ -22,7 +23,8 @@ namespace MFD::internal
     , given(std::move(problem))
     , settings(std::move(choices))
     , levels(levels)
-    , rock(std::make_unique<Rock>(*this))
+    , rock(
+        std::make_unique<Rock>(*this, Discretization<dim>::cells_for(dof_handler, given, settings)))
   {
   }
 
@@ -52,6 +54,8 @@ namespace MFD::internal
     unread = Part(int(global_max(int(unread), dof_handler.mesh().communicator())));
     if (unread == Part::none)
       return;
+    if (method().is_outdated())
+      change(Part::diffusion);
     if (unread >= Part::diffusion)
       update_rock();
     if (levels == FreeLevels::found)
@@ -62,6 +66,7 @@ namespace MFD::internal
         rock->data.read_source(
           given.source, method().needs_source_moments(), pieces().source_shifts());
       }
+    rock->method->update();
     update_terms();
     unread = Part::none;
   }
@@ -70,11 +75,14 @@ namespace MFD::internal
   void
   Model<dim>::update_rock()
   {
-    auto       fresh       = std::make_unique<Rock>(*this);
-    const auto is_inactive = [](const Rock &of, const Index c) {
+    // The state of a run in time stays on its cells.
+    const Mesh<dim> &mesh        = given.transient ?
+                                     rock->data.mesh :
+                                     Discretization<dim>::cells_for(dof_handler, given, settings);
+    auto             fresh       = std::make_unique<Rock>(*this, mesh);
+    const auto       is_inactive = [](const Rock &of, const Index c) {
       return !of.data.seals.is_active(c) && of.data.seals.statuses()[c] == CellStatus::inactive;
     };
-    const Mesh<dim> &mesh = dof_handler.mesh();
     collectively(mesh.communicator(), [&] {
       for (Index c = 0; c < mesh.n_cells() && given.transient; ++c)
         AssertThrow(is_inactive(*fresh, c) || !is_inactive(*rock, c),
@@ -86,6 +94,7 @@ namespace MFD::internal
     fresh->data.step = std::move(rock->data.step);
     rock             = std::move(fresh);
     ++matrix_changes;
+    ++method_changes;
   }
 
   /// The source is shifted on floating pieces and dropped on those that are cut off, so it may have
@@ -118,6 +127,8 @@ namespace MFD::internal
         term->update(method(), new_fixed);
         term->add_to_matrix(new_matrix);
       }
+    for (MatrixBlock &block : new_matrix.blocks)
+      block.cell = method().element_of(block.cell);
     std::stable_sort(new_matrix.blocks.begin(),
                      new_matrix.blocks.end(),
                      [](const auto &a, const auto &b) { return a.cell < b.cell; });
@@ -130,6 +141,29 @@ namespace MFD::internal
     load_changes += has_jumps ? 1 : 0;
     fixed_values    = std::move(new_fixed);
     matrix_of_terms = std::move(new_matrix);
+  }
+
+  template <int dim>
+  CellWorker<dim>
+  Model<dim>::worker() const
+  {
+    return [&blocks     = term_matrix().blocks,
+            cell_worker = method().worker(Discretization<dim>::Part::system),
+            dofs        = std::vector<Index>()](const auto &cell, auto &matrix, auto &rhs) mutable {
+      cell_worker(cell, matrix, rhs);
+      auto block =
+        std::partition_point(blocks.begin(), blocks.end(), [&](const MatrixBlock &other) {
+          return other.cell < cell.index();
+        });
+      for (; block != blocks.end() && block->cell == cell.index(); ++block)
+        {
+          get_local_dofs(cell.dof_handler(), cell.index(), dofs);
+          for (Index i = 0; i < block->dofs.size(); ++i)
+            for (Index j = 0; j < block->dofs.size(); ++j)
+              matrix(position(dofs, block->dofs[i]), position(dofs, block->dofs[j])) +=
+                block->entries(i, j);
+        }
+    };
   }
 
   template <int dim>
@@ -153,10 +187,7 @@ namespace MFD::internal
   AllowedRange
   Model<dim>::allowed_range() const
   {
-    AllowedRange range;
-    for (std::size_t i = 0; i < fixed_values.n_dirichlet_values; ++i)
-      if (const auto [dof, value] = fixed_values.values[i]; method().constant_mode[dof])
-        range.include(value);
+    AllowedRange range = method().range_of(fixed_values);
     for (const auto &term : terms())
       term->widen(range);
     MPI_Comm communicator = dof_handler.mesh().communicator();
@@ -170,7 +201,7 @@ namespace MFD::internal
   double
   Model<dim>::conclude(const Flows &flows, Solution<dim> &solution) const
   {
-    const Mesh<dim> &mesh      = dof_handler.mesh();
+    const Mesh<dim> &mesh      = method().mesh;
     const auto       source_of = [&](const Index c) {
       return mesh.measure(c) * rock->data.source[c] + flows.into(c);
     };

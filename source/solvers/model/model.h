@@ -77,6 +77,17 @@ namespace MFD::internal
       return load_changes;
     }
 
+    /// Rises whenever the method is made anew, which may change its unknowns.
+    unsigned int
+    method_version() const
+    {
+      return method_changes;
+    }
+
+    /// Computes the system of each element, with the blocks of the terms.
+    CellWorker<dim>
+    worker() const;
+
     const Discretization<dim> &
     method() const
     {
@@ -89,7 +100,7 @@ namespace MFD::internal
       return rock->terms;
     }
 
-    /// Its blocks are in the order of their cells.
+    /// Its blocks name their elements, and are in the order of these.
     const TermMatrix &
     term_matrix() const
     {
@@ -125,7 +136,8 @@ namespace MFD::internal
     /// What depends on K.
     struct Rock
     {
-      explicit Rock(const Model &model);
+      /// With the data on these @p cells.
+      Rock(const Model &model, const Mesh<dim> &cells);
 
       CellData<dim>                        data;
       std::unique_ptr<Discretization<dim>> method;
@@ -153,6 +165,6 @@ namespace MFD::internal
     bool                    has_jumps = false;
 
     Part         unread         = Part::source;
-    unsigned int matrix_changes = 1, load_changes = 1;
+    unsigned int matrix_changes = 1, load_changes = 1, method_changes = 1;
   };
 } // namespace MFD::internal

@@ -22,7 +22,7 @@ namespace MFD::internal
         is_unassembled[row] = 1;
     };
     std::vector<Index> dofs;
-    for (Index c = 0; method.jumps.exist() && c < method.mesh.n_cells(); ++c)
+    for (Index c = 0; method.jumps.exist() && c < dof_handler.mesh().n_cells(); ++c)
       if (method.jumps.reach(c))
         {
           get_local_dofs(dof_handler, c, dofs);
@@ -40,7 +40,7 @@ namespace MFD::internal
           is_unassembled[i] = marks.local_element(i) > 0;
       }
 
-    std::vector<char> has_such_row(method.mesh.n_cells());
+    std::vector<char> has_such_row(dof_handler.mesh().n_cells());
     parallel_for(has_such_row.size(), [&](const Index c) {
       const auto entities = dof_handler.cell_entities(c);
       has_such_row[c]     = std::any_of(entities.begin(), entities.end(), [&](const Index entity) {

@@ -30,10 +30,11 @@ namespace MFD::internal
         for (Index c = 0; c < method.mesh.n_cells() && pieces.exist(); ++c)
           if (pieces.is_grounded(c))
             {
-              get_local_dofs(method.dof_handler, c, dofs);
+              const Index element = method.element_of(c);
+              get_local_dofs(method.dof_handler, element, dofs);
               local.clear(dofs.size());
               method.worker(Discretization<dim>::Part::system)(
-                {method.dof_handler, c}, local.matrix, local.rhs);
+                {method.dof_handler, element}, local.matrix, local.rhs);
               Index i = 0;
               while (i + 1 < dofs.size() && fixed.is_fixed[dofs[i]])
                 ++i;

@@ -73,6 +73,20 @@ namespace MFD::internal
     std::vector<double>
     guess(double length) const;
 
+    /// Whether guess() has anything to go on.
+    bool
+    has_dofs() const
+    {
+      return !recent.empty();
+    }
+
+    /// Drops the degrees of freedom so far, which are no longer those of the method.
+    void
+    forget_dofs()
+    {
+      recent.clear();
+    }
+
     /// Records the end of a step.
     void
     accept(double length, TimeState state, std::vector<double> dofs);

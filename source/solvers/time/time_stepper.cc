@@ -31,7 +31,7 @@ namespace MFD::internal
                "."));
     length = history.snapped(length);
     Start start;
-    if (time() > 0)
+    if (history.has_dofs())
       start = history.guess(length);
     Solution<dim> solution = history.can_step(length) ?
                                take(time() + length, history.step(length), set_data, start) :
@@ -56,7 +56,13 @@ namespace MFD::internal
     step.peak_flow = peak_flow;
     step.range     = range;
     solver.model.set_step(std::move(step));
-    Solution<dim> solution = solver.solve(start ? &*start : nullptr);
+    solver.update();
+    const bool is_renumbered =
+      solver.dof_handler.mesh().is_agglomerated() &&
+      std::exchange(method_version, solver.model.method_version()) != solver.model.method_version();
+    if (is_renumbered)
+      history.forget_dofs();
+    Solution<dim> solution = solver.solve(start && !is_renumbered ? &*start : nullptr);
     peak_flow              = std::max(peak_flow, solver.last_flow);
     range                  = {solution.allowed_range[0], solution.allowed_range[1]};
     return solution;

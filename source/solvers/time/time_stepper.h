@@ -38,5 +38,8 @@ namespace MFD::internal
     TimeHistory        history;
     double             peak_flow = 0;
     AllowedRange       range;
+
+    /// The Model::method_version() that the history's degrees of freedom belong to.
+    unsigned int method_version = solver.model.method_version();
   };
 } // namespace MFD::internal
