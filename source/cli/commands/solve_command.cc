@@ -45,7 +45,7 @@ namespace MFD::CLI
     {
       print("method",
             report["method"].get<std::string>(),
-            ", ",
+            report.value("agglomerate_rock", "") == "multiscale" ? ", multiscale, " : ", ",
             report["unknowns"],
             " unknowns, ",
             report["matrix_entries"],
@@ -159,11 +159,14 @@ namespace MFD::CLI
                 rounded(mesh.volume(), 7));
           report = new_report("solve");
           report_reservoir(domain.source.file, report);
-          const Method method = choose_method(options, !problem.advection.is_zero());
+          const Method method       = choose_method(options, !problem.advection.is_zero());
+          double       step_seconds = 0;
           solution = schedule ? TimeRun<dim>{options, *schedule, domain, *setup, probes}.run(
-                                  {mesh, problem, method, settings}, steps) :
+                                  {mesh, problem, method, settings}, steps, step_seconds) :
                                 solve(mesh, problem, method, settings);
           report.update(CLI::describe(domain, mesh, problem, method, solution, settings));
+          if (step_seconds > 0)
+            report["seconds"]["further_solve"] = step_seconds;
           if (problem.exact)
             report["errors"] = named_errors(mesh, problem, solution);
           print_solution(report);

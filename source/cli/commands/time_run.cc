@@ -9,6 +9,7 @@
 #include <fstream>
 #include <regex>
 
+#include "base/stopwatch.h"
 #include "cli/console.h"
 #include "cli/reports/histories.h"
 #include "cli/reports/reservoir_report.h"
@@ -107,7 +108,7 @@ namespace MFD::CLI
 
   template <int dim>
   Solution<dim>
-  TimeRun<dim>::run(Solver<dim> solver, Json &steps) const
+  TimeRun<dim>::run(Solver<dim> solver, Json &steps, double &step_seconds) const
   {
     TimeSeries         series(options.text("output"));
     std::ofstream      table;
@@ -119,12 +120,15 @@ namespace MFD::CLI
         const double time = schedule.time_after(step);
         progress.show(concatenate("step ", step, " of ", schedule.n_steps, ", to t = ", time));
         const Statistics earlier = std::exchange(solution, {}).statistics;
-        solution                 = solver.advance(
+        Stopwatch        stopwatch;
+        solution = solver.advance(
           schedule.growth == 1 ? schedule.end / schedule.n_steps : time - solver.time(),
           // The solver's time is a rounded sum of steps, which could pass a switch like t <= 10. So
           // the end of a step is the schedule's.
           [&](const double t) { setup.update(t > (1 - 1e-10) * time ? time : t, domain, solver); });
         solution.time = time;
+        if (step > 2)
+          step_seconds += global_max(stopwatch.lap(), MPI_COMM_WORLD) / (schedule.n_steps - 2);
 
         Json &entry =
           steps.emplace_back(Json{{"time", time},

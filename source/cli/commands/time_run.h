@@ -36,10 +36,10 @@ namespace MFD::CLI
     /**
      * Advances @p solver through the schedule, and returns the last solution with the cost of all.
      * It lists the @p steps for the report, and writes the series and the CSV file as it goes.
-     * Collective.
+     * @p step_seconds gets the mean time of the steps after the first two. Collective.
      */
     Solution<dim>
-    run(Solver<dim> solver, Json &steps) const;
+    run(Solver<dim> solver, Json &steps, double &step_seconds) const;
 
     const Options                 &options;
     const Schedule                &schedule;

@@ -22,7 +22,7 @@ namespace MFD::CLI
   };
 
   // clang-format off
-  inline constexpr std::array<Declaration, 46> declarations = {{
+  inline constexpr std::array<Declaration, 49> declarations = {{
     {"mesh", "PATH", "", "scuk", true,
      "A mesh file, a corner-point deck or an OpenFOAM case. compare takes several."},
     {"generate", "KIND:NX,NY[,NZ][:LX,LY[,LZ]]", "", "scuk", true,
@@ -44,6 +44,13 @@ namespace MFD::CLI
      "Solve on about N agglomerates, or on those that a cell array names."},
     {"within-materials", "", "false", "scu", false,
      "Keep each agglomerate within one material."},
+    {"agglomerate-rock", "MODE", "auto|mean|multiscale", "sc", false,
+     "How the mixed method takes the K of an agglomerate: as its mean, or from flows on its fine "
+     "cells. auto takes the mean only where K is smooth within all of them."},
+    {"agglomerate-modes", "N", "0", "sc", false,
+     "The most modes of a multiscale face. More are more accurate. 0 means 3 in 2D and 4 in 3D."},
+    {"agglomerate-reach", "R", "30", "sc", false,
+     "How far the rock around a multiscale face shapes its modes, in widths of an agglomerate."},
     {"method", "NAME", "auto|nodal|mixed|fe|rt", "s", false,
      "fe is P1 or Q1, and rt is RT0. auto is mixed, or nodal if there is advection."},
     {"stabilization", "NAME", "default", "scu", false,

@@ -124,7 +124,8 @@ namespace MFD::CLI
     if (is_parallel())
       report["ghost_cells"] = GlobalIndex(global_sum(mesh.n_ghost_cells(), MPI_COMM_WORLD));
     if (mesh.is_agglomerated())
-      report["fine_cells"] = mesh.finest().n_global_cells();
+      report.update({{"fine_cells", mesh.finest().n_global_cells()},
+                     {"agglomerate_rock", solution.fine ? "multiscale" : "mean"}});
 
     report.update(describe_flows(domain, solution));
     for (const auto &[number, group] : domain.boundary_groups())

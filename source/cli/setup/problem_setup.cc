@@ -254,6 +254,13 @@ namespace MFD::CLI
     settings.stabilization = make_stabilization<dim>(options.text("stabilization"));
     if (options.has("tau"))
       settings.tau = scalar<dim>(options.text("tau"), "tau");
+    const std::string rock    = options.text("agglomerate-rock");
+    settings.agglomerate_rock = rock == "mean"       ? AgglomerateRock::mean :
+                                rock == "multiscale" ? AgglomerateRock::multiscale :
+                                                       AgglomerateRock::automatic;
+    if (const unsigned int n_modes = options.count("agglomerate-modes"); n_modes > 0)
+      settings.multiscale.n_modes = n_modes;
+    settings.multiscale.reach      = options.number("agglomerate-reach");
     settings.flatness              = options.number("flatness");
     settings.solver.tolerance      = options.number("tolerance");
     settings.solver.max_iterations = options.count("max-iterations");
