@@ -12,10 +12,11 @@ namespace
   bool
   is_open(const Run<dim> &run, const Index face)
   {
-    const Index cell = run.mesh.face_cells(face)[0],
-                fine = run.mesh.is_agglomerated() ? run.mesh.fine_cells(cell)[0] : cell;
-    return run.solution.is_active(cell) &&
-           run.model.rock[run.mesh.finest().material_id(fine)].K[dim - 1][dim - 1] > 0;
+    const auto [mesh, solution] = run.resolved();
+    const Index cell            = mesh.face_cells(face)[0],
+                fine            = mesh.is_agglomerated() ? mesh.fine_cells(cell)[0] : cell;
+    return solution.is_active(cell) &&
+           run.model.rock[mesh.finest().material_id(fine)].K[dim - 1][dim - 1] > 0;
   }
 
   template <int dim>
@@ -33,7 +34,7 @@ namespace
     Run<dim>     run(model);
     const Answer answer = run.finish();
 
-    const Mesh<dim>     &mesh = run.mesh;
+    const Mesh<dim>     &mesh = run.resolved().first;
     const FaceModes<dim> modes(mesh);
     const auto           given = [&](const Point<dim> &x) {
       return run.solver.problem().condition(0).value.value({mesh.finest(), 0}, x);
@@ -50,7 +51,7 @@ namespace
                      "u at vertex ",
                      v);
       else
-        defect.add(run.solution.face_values[modes.first(f)] -
+        defect.add(run.resolved().second.face_values[modes.first(f)] -
                      given(mesh.centroid(mesh.face_cells(f)[0]) + modes[f][0].moment),
                    model.units.drop,
                    "u on face ",
@@ -104,15 +105,15 @@ namespace
       }
     if (model.method != Method::mixed)
       return defect;
-    const Mesh<dim>    &mesh = run.mesh;
-    std::vector<double> nets = run.solution.well_flows;
+    const auto [mesh, solution] = run.resolved();
+    std::vector<double> nets    = solution.well_flows;
     nets.resize(mesh.n_cells());
     for (Index c = 0; c < mesh.finest().n_cells(); ++c)
       nets[mesh.parent(c)] += run.unit_of_flow() * inflows[mesh.finest().material_id(c)];
     for (Index c = 0; c < mesh.n_cells(); ++c)
       {
         for (const Index f : mesh.cell_faces(c))
-          nets[c] -= mesh.face_sign(c, f) * run.solution.face_fluxes[f];
+          nets[c] -= mesh.face_sign(c, f) * solution.face_fluxes[f];
         defect.add(nets[c],
                    scale * run.unit_of_flow(),
                    "the sum of the flows of cell ",
@@ -209,7 +210,9 @@ BOOST_AUTO_TEST_CASE(mass_is_conserved)
 
 BOOST_AUTO_TEST_CASE(a_well_at_the_u_of_its_rate_gives_that_rate)
 {
-  Trial([](auto model, Random &random) { return rate_comes_back(model, random); }, to_rounding)
+  Trial([](auto model, Random &random) { return rate_comes_back(model, random); },
+        to_rounding,
+        {wells_at_zeros})
     .run();
 }
 

@@ -37,33 +37,68 @@ namespace
     return difference(before, accepted_answer(model));
   }
 
+  /// Leaves a drop of 1 from side 0 to side 1 as the only thing that drives a flow.
+  template <int dim>
+  void
+  drive_by_drop(Model<dim> &model)
+  {
+    model.clear_data();
+    model.is_transient = false;
+    model.advection    = 0;
+    for (Rock<dim> &cell : model.rock)
+      cell.reaction = 0;
+    for (auto &[name, well] : model.wells)
+      well.control = WellControl::rate(0);
+    for (auto &[id, side] : model.sides)
+      side = {id < 2, id == 0 ? 1. : 0.};
+  }
+
+  /// Multiscale fluxes are some of the fine ones, and more modes are more of them. So by Thomson's
+  /// principle the flow rises with the modes, up to the fine one.
+  template <int dim>
+  std::optional<Defect>
+  modes_raise_the_flow(Model<dim> model, Random &)
+  {
+    if (model.sides.count(0) + model.sides.count(1) < 2 || !model.cells.periods.empty())
+      return {};
+    drive_by_drop(model);
+    model.method              = Method::mixed;
+    model.agglomerate_rock    = AgglomerateRock::multiscale;
+    std::vector<Index> labels = std::exchange(model.labels, {});
+    const Answer       fine   = answer_of(model);
+    model.labels = labels.empty() ? Agglomeration::metis(Mesh<dim>(model.cells), 5) : labels;
+    Defect defect;
+    double flow = fine.outflows.at(1);
+    for (const unsigned int n_modes : {dim + 3, dim + 1, 1})
+      {
+        model.n_modes     = n_modes;
+        const double more = std::exchange(flow, accepted_answer(model).outflows.at(1));
+        defect.add(std::max(flow - more, 0.), fine.flow_scale, "the flow with ", n_modes, " modes");
+      }
+    return defect;
+  }
+
   /// The law that @p raise, which is given a model and random numbers, does not lower the flow
   /// under a fixed drop.
   template <typename Raise>
   Trial
-  monotony(const Raise &raise, std::vector<KnownFault> known_faults = {})
+  monotony(const Raise &raise)
   {
     return {[raise](auto model, Random &random) -> std::optional<Defect> {
-              model.clear_data();
-              model.is_transient = false;
-              model.advection    = 0;
-              for (auto &cell : model.rock)
-                cell.reaction = 0;
-              for (auto &[name, well] : model.wells)
-                well.control = WellControl::rate(0);
-              for (auto &[id, side] : model.sides)
-                side = {id < 2, id == 0 ? 1. : 0.};
+              drive_by_drop(model);
               const Answer before = answer_of(model);
               if (model.sides.count(0) + model.sides.count(1) < 2 || !raise(model, random))
                 return {};
+              const Answer after = answer_of(model);
+              if (before.is_multiscale || after.is_multiscale) // the modes change with the rock
+                return {};
               Defect defect;
-              defect.add(std::min(answer_of(model).outflows.at(1) - before.outflows.at(1), 0.),
+              defect.add(std::min(after.outflows.at(1) - before.outflows.at(1), 0.),
                          before.flow_scale,
                          "the flow, which falls,");
               return defect;
             },
-            to_rounding,
-            std::move(known_faults)};
+            to_rounding};
   }
 
   /// Raises K in a few cells, along all axes or along one. The nodal method takes only the first:
@@ -166,7 +201,8 @@ BOOST_AUTO_TEST_CASE(data_that_change_by_a_millionth_change_little)
 {
   Trial([](auto model, Random &random) { return small_changes_have_small_effects(model, random); },
         1e-4,
-        {{"an agglomerate takes the mean of its rock", {"agglomerates", "heterogeneity", "mixed"}}})
+        {{"a barrier beside a shale is far stronger than the mean rock, as the run warns",
+          {"agglomerates", "heterogeneity", "mean rock"}}})
     .run();
 }
 
@@ -178,6 +214,12 @@ BOOST_AUTO_TEST_CASE(more_diffusion_never_lowers_the_flow)
 BOOST_AUTO_TEST_CASE(a_higher_multiplier_never_lowers_the_flow)
 {
   monotony([](auto &model, Random &random) { return raise_multipliers(model, random); }).run();
+}
+
+BOOST_AUTO_TEST_CASE(more_modes_raise_the_flow_up_to_the_fine_one)
+{
+  Trial([](auto model, Random &random) { return modes_raise_the_flow(model, random); }, to_rounding)
+    .run();
 }
 
 BOOST_AUTO_TEST_CASE(a_linear_u_in_uniform_rock_is_exact)

@@ -74,7 +74,7 @@ namespace Laws
         model.sides[id] = {};
       // A periodic mesh cannot be agglomerated.
       if (const Index n = std::max(mesh.n_cells() / (3 + random.below(4)), 4U);
-          random.chance(0.25) && model.cells.periods.empty())
+          random.chance(0.35) && model.cells.periods.empty())
         model.labels =
           random.chance(0.5) ? Agglomeration::metis(mesh, n) : Agglomeration::rtree(mesh, n);
     }
@@ -219,14 +219,24 @@ namespace Laws
     draw_mesh(random, model);
     const Mesh<dim> mesh(model.cells);
     draw_rock(random, mesh, model);
-    if (!model.labels.empty())
+    // The mean cannot take a barrier or a zero of K within an agglomerate.
+    Random of_agglomerates(seed + 1);
+    model.agglomerate_rock = of_agglomerates.one_of<AgglomerateRock>({AgglomerateRock::automatic,
+                                                                      AgglomerateRock::mean,
+                                                                      AgglomerateRock::multiscale,
+                                                                      AgglomerateRock::multiscale});
+    model.n_modes = of_agglomerates.one_of<unsigned int>({1, dim + 1, dim + 1, dim + 1, 7});
+    const bool is_split =
+      model.agglomerate_rock != AgglomerateRock::multiscale || of_agglomerates.chance(0.3);
+    if (!model.labels.empty() && is_split)
       {
         const Mesh<dim> coarse(std::make_shared<const Mesh<dim>>(model.cells), model.labels);
         model.labels = labels_apart_at_barriers(coarse, make_problem(model)).value_or(model.labels);
       }
-    model.neighbors = list_neighbors(mesh, model.labels);
+    model.neighbors = list_neighbors(mesh, is_split ? model.labels : std::vector<Index>());
 
-    model.method = random.chance(0.5) ? Method::nodal : Method::mixed;
+    model.method =
+      random.chance(0.5) && (is_split || model.labels.empty()) ? Method::nodal : Method::mixed;
     if (random.chance(0.2))
       model.stabilization = random.one_of<std::string>({"isotropic", "soft", "two-point", "3"});
     // Now and then a method meets what it must refuse.

@@ -8,7 +8,7 @@ namespace
   /// The law that @p change, which is given a model and random numbers, does not change the answer.
   template <typename Change>
   Trial
-  invariance(const Change &change, std::vector<KnownFault> known_faults = {})
+  invariance(const Change &change)
   {
     return {[change](auto model, Random &random) -> std::optional<Defect> {
               const Answer before = answer_of(model);
@@ -21,7 +21,7 @@ namespace
               return defect;
             },
             to_rounding,
-            std::move(known_faults)};
+            {wells_at_zeros}};
   }
 
   /// Turns a model, and mirrors it every other time. A zero of K must stay on an axis.

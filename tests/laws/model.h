@@ -115,7 +115,7 @@ namespace Laws
     /// The volume of each cell.
     std::vector<double> measures;
 
-    /// The pairs of cells that share a face, but no agglomerate. The lower comes first.
+    /// The pairs of cells that share a face, and may have a barrier. The lower comes first.
     std::vector<std::pair<Index, Index>> neighbors;
 
     std::vector<Rock<dim>> rock;
@@ -137,6 +137,9 @@ namespace Laws
 
     Method      method        = Method::nodal;
     std::string stabilization = "default";
+
+    AgglomerateRock agglomerate_rock = AgglomerateRock::automatic;
+    unsigned int    n_modes          = dim + 1;
 
     // The rest must not change the answer.
     Units units;

@@ -33,9 +33,8 @@ namespace Laws
     placed_cells(const Model<dim> &model)
     {
       // The numbering decides which of several fine vertices that serve alike becomes a node of an
-      // agglomerate, and how the jagged surface of a well's patch is merged.
-      const bool keeps_vertices =
-        !model.labels.empty() && (model.method == Method::nodal || !model.wells.empty());
+      // agglomerate, and how a jagged surface is merged into faces.
+      const bool               keeps_vertices = !model.labels.empty();
       const CellList<dim>     &given          = model.cells;
       const std::vector<Index> numbers        = new_numbers(given.n_cells(), model.numbering),
                                vertex_numbers = new_numbers(given.vertices.size(),
@@ -125,8 +124,10 @@ namespace Laws
     Settings<dim>
     settings_of(const Model<dim> &model)
     {
-      Settings<dim> settings = tight<dim>(model.stabilization);
-      settings.solver.direct = model.is_direct;
+      Settings<dim> settings      = tight<dim>(model.stabilization);
+      settings.solver.direct      = model.is_direct;
+      settings.agglomerate_rock   = model.agglomerate_rock;
+      settings.multiscale.n_modes = model.n_modes;
       return settings;
     }
   } // namespace
@@ -247,10 +248,11 @@ namespace Laws
   {
     const Index         n = model.rock.size();
     std::vector<double> values(n), is_active(n);
+    const auto [cells, result_on_cells] = resolved();
     for (Index c = 0; c < mesh.finest().n_cells(); ++c)
       {
-        values[mesh.finest().material_id(c)]    = solution.values[mesh.parent(c)];
-        is_active[mesh.finest().material_id(c)] = solution.is_active(mesh.parent(c));
+        values[mesh.finest().material_id(c)]    = result_on_cells.values[cells.parent(c)];
+        is_active[mesh.finest().material_id(c)] = result_on_cells.is_active(cells.parent(c));
       }
     dealii::Utilities::MPI::sum(values, mesh.communicator(), values);
     dealii::Utilities::MPI::sum(is_active, mesh.communicator(), is_active);
@@ -266,7 +268,8 @@ namespace Laws
     const double level = std::abs(integral) <= 1e-6 * size ? 0 : model.units.level;
 
     Answer result;
-    result.flow_scale = 1e-3 * volume;
+    result.is_multiscale = solution.fine != nullptr;
+    result.flow_scale    = 1e-3 * volume;
     for (Index c = 0; c < n; ++c)
       {
         result.values.push_back(

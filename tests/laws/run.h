@@ -9,11 +9,14 @@ namespace Laws
   /// A solution in the numbers of its Model, the same on all ranks.
   struct Answer
   {
-    /// For each cell of the model, or its agglomerate; nothing if it took no part.
+    /// For each cell of the model, or its agglomerate if that takes the mean; nothing if it took no
+    /// part.
     std::vector<std::optional<double>> values;
     std::map<BoundaryId, double>       outflows;
     std::map<std::string, WellState>   wells;
     std::vector<double>                connection_flows;
+
+    bool is_multiscale = false;
 
     /// What a difference of u is measured by: the largest value, or 1.
     double value_scale = 1;
@@ -70,6 +73,13 @@ namespace Laws
     /// The Answer that the #solution stands for.
     Answer
     answer() const;
+
+    /// The mesh and the solution at the finest level that the method resolves.
+    std::pair<const Mesh<dim> &, const Solution<dim> &>
+    resolved() const
+    {
+      return {solution.fine ? mesh.finest() : mesh, solution.fine ? *solution.fine : solution};
+    }
 
     /// The flow that stands for a flow of 1 in the model.
     double

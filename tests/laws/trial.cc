@@ -100,6 +100,12 @@ namespace Laws
         {"heterogeneity", of_rock([](Rock<dim> &cell) {
            return cell.K[0][0] > 0 && cell.K[0][0] != 1 && reset(cell.K, cell.K / cell.K[0][0]);
          })},
+        {"other modes", [](M &m) { return reset<unsigned int>(m.n_modes, dim + 1); }},
+        {"mean rock",
+         [](M &m) {
+           return m.agglomerate_rock == AgglomerateRock::mean &&
+                  reset(m.agglomerate_rock, AgglomerateRock::multiscale);
+         }},
         {"agglomerates", [](M &m) { return clear(m.labels); }}};
     }
 

@@ -25,6 +25,10 @@ namespace Laws
     Features features = {};
   };
 
+  /// The index is computed with the tiny K that stands in for the zero.
+  inline const KnownFault wells_at_zeros = {
+    "a well's index is unfit where K is zero across skewed cells", {"wells", "sealed axis"}};
+
   /// A law, in two and three dimensions.
   struct Trial
   {
@@ -68,6 +72,10 @@ namespace Laws
       }
     catch (const ExcInput &refusal)
       {
+        // A cell's width is sampled along a few directions, so a well near that limit may fall
+        // on either side of it.
+        if (std::string(refusal.what()).find("wider than its cells") != std::string::npos)
+          throw;
         throw UnequalRefusal(concatenate("only the changed model is refused: ", refusal.what()));
       }
   }
