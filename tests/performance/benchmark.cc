@@ -1,9 +1,10 @@
 // Measures mfdeal against deal.II's elements, and prints the medians of one run.
 //     mfdeal_benchmark [REPEATS [PART]]
 //     mfdeal_benchmark REPEATS upscale UPSCALE_PERM DECK...
+//     mfdeal_benchmark REPEATS multiscale SPE10_TABLE LAYERS
 //
 // The parts are boxes, decks, steps, ranks, errors, hints and start. The second form runs beside
-// OPM's program.
+// OPM's program, and the third on the top layers of SPE10.
 #include <mfdeal/base/serial_run.h>
 
 #include <deal.II/base/mpi.h>
@@ -13,6 +14,7 @@
 #include "beside_opm.h"
 #include "in_process.h"
 #include "models.h"
+#include "spe10.h"
 #include "traffic.h"
 
 namespace
@@ -226,6 +228,11 @@ main(int argc, char **argv)
         {
           for (int deck = 4; deck < argc; ++deck)
             compare_with_opm(argv[3], argv[deck], repeats);
+          return 0;
+        }
+      if (argc == 5 && std::string(argv[2]) == "multiscale")
+        {
+          compare_multiscale(argv[3], std::stoul(argv[4]), repeats);
           return 0;
         }
       const std::string part     = argc > 2 ? argv[2] : "";
