@@ -14,7 +14,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import vtk
 from matplotlib.collections import LineCollection, PolyCollection
-from vtk.util.numpy_support import vtk_to_numpy
+from vtk.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 
 
 def read(path):
@@ -177,6 +177,26 @@ def render(target, sources, array="u", width=5):
     figure.savefig(target, dpi=110, bbox_inches="tight")
 
 
+def render_side_by_side(target, sources):
+    """Draws u above the size of the flux for each of the titled sources, all on the same scales."""
+    figure, all_axes = plt.subplots(2, len(sources), figsize=(3.6 * len(sources), 6.2))
+    grids = {title: read(source) for title, source in sources.items()}
+    for grid in grids.values():
+        speed = numpy_to_vtk(np.log10(np.linalg.norm(cell_array(grid, "flux"), axis=1)), deep=True)
+        speed.SetName("log10 |flux|")
+        grid.GetCellData().AddArray(speed)
+    for row, array in zip(all_axes, ("u", "log10 |flux|")):
+        limits = np.percentile(cell_array(next(iter(grids.values())), array), [1, 99.9])
+        for axes, (title, grid) in zip(row, grids.items()):
+            scale = draw_flat(axes, grid, array)
+            scale.set(clim=limits, edgecolor="face")
+            axes.autoscale()
+            axes.set(aspect="equal", title=title if array == "u" else "")
+            axes.axis("off")
+        figure.colorbar(scale, ax=row, shrink=0.8, label=array)
+    figure.savefig(target, dpi=100, bbox_inches="tight")
+
+
 def main(build):
     root = Path(__file__).resolve().parent.parent
     wells = [(row["name"], float(row["x1"]), float(row["y1"])) for row in read_table(root / "examples/demo/wells.csv")]
@@ -197,6 +217,7 @@ def main(build):
     plot_drawdowns(picture(9), *outputs("9.csv"))
     render(picture(10), outputs("10_2.pvtu"), "concentration", 8)
     render(picture(11), outputs("11.vtu"), "head", 8)
+    render_side_by_side(picture(12), {name: outputs(f"12-{name}.vtu")[0] for name in ("fine", "mean", "multiscale")})
 
 
 if __name__ == "__main__":

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(step-12 C CXX)
+find_package(mfdeal REQUIRED)
+add_executable(step-12 step-12.cc)
+target_link_libraries(step-12 mfdeal::mfdeal)
