@@ -114,6 +114,28 @@ BOOST_AUTO_TEST_CASE(solve_reads_what_upscale_writes)
     1e-8);
 }
 
+BOOST_AUTO_TEST_CASE(agglomerates_of_rough_rock_are_multiscale_unless_the_mean_is_asked_for)
+{
+  // Layers of 1 and 9 lie across the flow, and the top row of cells is inactive.
+  const std::string solve = "solve --generate box:8,8 --agglomerate rtree:4 --dirichlet 0=1 "
+                            "--dirichlet 1=0 --diffusion '(y<0.875)*(sin(8*pi*x)>0?1:9)' ";
+  for (const char *launcher : {"", "mpirun -np 3"})
+    {
+      const auto result = report(solve, launcher);
+      BOOST_TEST(result["agglomerate_rock"] == "multiscale");
+      BOOST_TEST(result["cells"] == 4);
+      BOOST_TEST(!result.contains("warnings"));
+      BOOST_CHECK_CLOSE_FRACTION(number(result, "/boundary_flux/1"), 0.875 * 1.8, 1e-8);
+    }
+  for (const char *options : {"--agglomerate-rock mean", "--method nodal"})
+    {
+      BOOST_CHECK_CLOSE_FRACTION(
+        number(report(solve + options), "/boundary_flux/1"), 0.875 * 5, 1e-8);
+      BOOST_TEST(holds("out", "take the mean of K"));
+    }
+  expect_failure(solve + "--agglomerate-reach 0", 2, "positive reach");
+}
+
 BOOST_AUTO_TEST_CASE(runs_that_start_side_by_side_make_no_session_directory)
 {
   // Open MPI would fail at once if it tried to make one here.

@@ -148,7 +148,9 @@ namespace MFD::CLI
           const Problem<dim> problem = setup->on(domain);
           if (cycle == n_cycles && !schedule)
             setup.reset(); // its table may be large
-          domain.split_agglomerates(problem);
+          const Method method = choose_method(options, !problem.advection.is_zero());
+          domain.split_agglomerates(
+            problem, method == Method::mixed ? settings.agglomerate_rock : AgglomerateRock::mean);
           const Mesh<dim> &mesh = domain.mesh();
           print("mesh",
                 domain.source.name(),
@@ -159,8 +161,8 @@ namespace MFD::CLI
                 rounded(mesh.volume(), 7));
           report = new_report("solve");
           report_reservoir(domain.source.file, report);
-          const Method method       = choose_method(options, !problem.advection.is_zero());
-          double       step_seconds = 0;
+
+          double step_seconds = 0;
           solution = schedule ? TimeRun<dim>{options, *schedule, domain, *setup, probes}.run(
                                   {mesh, problem, method, settings}, steps, step_seconds) :
                                 solve(mesh, problem, method, settings);

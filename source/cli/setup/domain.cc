@@ -148,14 +148,18 @@ namespace MFD::CLI
 
   template <int dim>
   void
-  Domain<dim>::split_agglomerates(const Problem<dim> &problem)
+  Domain<dim>::split_agglomerates(const Problem<dim> &problem, const AgglomerateRock rock)
   {
-    if (const auto labels =
-          agglomerates ? labels_apart_at_barriers(*agglomerates, problem) : std::nullopt)
-      {
-        agglomerates = std::make_unique<Mesh<dim>>(fine, *labels);
-        note("Split the agglomerates at barriers and at zeros of K.");
-      }
+    if (!agglomerates || rock == AgglomerateRock::multiscale)
+      return;
+    const auto labels = labels_apart_at_barriers(*agglomerates, problem);
+    if (!labels)
+      return;
+    auto parts = std::make_unique<Mesh<dim>>(fine, *labels);
+    if (rock == AgglomerateRock::automatic && needs_multiscale(*parts, problem))
+      return;
+    agglomerates = std::move(parts);
+    note("Split the agglomerates at barriers and at zeros of K.");
   }
 
   template <int dim>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mfdeal/solvers/problem.h>
+#include <mfdeal/solvers/settings.h>
 
 #include "base/stopwatch.h"
 #include "input_cells.h"
@@ -45,9 +46,10 @@ namespace MFD::CLI
     update();
 
     /// Splits the agglomerates that hold barriers or inactive cells of @p problem, which makes
-    /// mesh() anew.
+    /// mesh() anew. They stay whole if they take their @p rock in the multiscale way, or would do
+    /// so even after the split.
     void
-    split_agglomerates(const Problem<dim> &problem);
+    split_agglomerates(const Problem<dim> &problem, AgglomerateRock rock = AgglomerateRock::mean);
 
     /// The rows of rank 0's @p table for this rank's fine cells, by input index. Refined cells
     /// inherit theirs. The table may also have rows for the cells that the file lists but the mesh
