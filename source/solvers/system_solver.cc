@@ -77,14 +77,14 @@ namespace MFD::internal
                        "% of the flow would pass through the vertices that its two sides share. "
                        "Use the mixed method."));
 
-    Solution<dim> solution = model.recover(u, flows);
-    solution.statistics    = std::exchange(statistics += solution.statistics, {});
-    solution.flow_uncertainty =
-      defect.flow_uncertainty() + (leakage > 0 ? leakage / defect.flow : 0);
-    last_flow                = model.conclude(flows, solution);
-    const AllowedRange range = model.allowed_range();
-    solution.allowed_range   = {range.low, range.high};
-    solution.overshoot       = range.overshoot_of(value_range(model.method().mesh, solution));
+    Solution<dim> solution    = model.recover(u, flows);
+    solution.statistics       = std::exchange(statistics += solution.statistics, {});
+    const double lost         = leakage + model.method().mass_lost_in_recovery(solution);
+    solution.flow_uncertainty = defect.flow_uncertainty() + (lost > 0 ? lost / defect.flow : 0);
+    last_flow                 = model.conclude(flows, solution);
+    const AllowedRange range  = model.allowed_range();
+    solution.allowed_range    = {range.low, range.high};
+    solution.overshoot        = range.overshoot_of(value_range(model.method().mesh, solution));
     return solution;
   }
 

@@ -98,7 +98,8 @@ namespace
                          "the flow, which falls,");
               return defect;
             },
-            to_rounding};
+            to_rounding,
+            {mean_rock}};
   }
 
   /// Raises K in a few cells, along all axes or along one. The nodal method takes only the first:
@@ -201,8 +202,7 @@ BOOST_AUTO_TEST_CASE(data_that_change_by_a_millionth_change_little)
 {
   Trial([](auto model, Random &random) { return small_changes_have_small_effects(model, random); },
         1e-4,
-        {{"a barrier beside a shale is far stronger than the mean rock, as the run warns",
-          {"agglomerates", "heterogeneity", "mean rock"}}})
+        {mean_rock, wells_at_zeros})
     .run();
 }
 

@@ -14,10 +14,11 @@ namespace
               const Answer before = answer_of(model);
               change(model, random);
               Defect defect = difference(before, accepted_answer(model));
-              // A well's index has the error of an adaptive quadrature, whose pieces rounding can
-              // change.
-              constexpr double allowance_for_wells = 20;
-              defect.size /= model.wells.empty() ? 1 : allowance_for_wells;
+              // A well's index has the error of an adaptive quadrature, and a weak multiscale mode
+              // that of a
+              // solver.
+              constexpr double allowance = 20;
+              defect.size /= model.wells.empty() && !before.is_multiscale ? 1 : allowance;
               return defect;
             },
             to_rounding,

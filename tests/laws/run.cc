@@ -246,6 +246,9 @@ namespace Laws
   Answer
   Run<dim>::answer() const
   {
+    // Rounding can spoil the local problems of extreme cells. The run must then say so.
+    AssertThrow(!solution.fine || solution.has_trusted_flows(),
+                ExcInput("The multiscale flows are not trusted."));
     const Index         n = model.rock.size();
     std::vector<double> values(n), is_active(n);
     const auto [cells, result_on_cells] = resolved();

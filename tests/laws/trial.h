@@ -29,6 +29,10 @@ namespace Laws
   inline const KnownFault wells_at_zeros = {
     "a well's index is unfit where K is zero across skewed cells", {"wells", "sealed axis"}};
 
+  /// The barriers of a merged face are made from the fine K, and the agglomerate from its mean.
+  inline const KnownFault mean_rock = {"the mean of rough rock is wrong, as the run warns",
+                                       {"agglomerates", "mean rock"}};
+
   /// A law, in two and three dimensions.
   struct Trial
   {
@@ -72,10 +76,11 @@ namespace Laws
       }
     catch (const ExcInput &refusal)
       {
-        // A cell's width is sampled along a few directions, so a well near that limit may fall
-        // on either side of it.
-        if (std::string(refusal.what()).find("wider than its cells") != std::string::npos)
-          throw;
+        // A well near the width of its cell, which is sampled along a few directions, may fall on
+        // either side of that limit. So may flows near the limit of trust.
+        for (const char *limit : {"wider than its cells", "not trusted"})
+          if (std::string(refusal.what()).find(limit) != std::string::npos)
+            throw;
         throw UnequalRefusal(concatenate("only the changed model is refused: ", refusal.what()));
       }
   }

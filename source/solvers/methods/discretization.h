@@ -157,6 +157,14 @@ namespace MFD::internal
       return 0;
     }
 
+    /// The sum of the sizes of the cells' imbalances in a @p solution, if recover() can add to
+    /// those that the residual shows. Collective.
+    virtual double
+    mass_lost_in_recovery(const Solution<dim> & /*solution*/) const
+    {
+      return 0;
+    }
+
     /// The cell of the #dof_handler that holds a @p cell of the #mesh.
     Index
     element_of(const Index cell) const

@@ -156,6 +156,21 @@ namespace MFD::internal
         return solution;
       }
 
+      /// The local solves are not refined, so slivers and zeros of K can cost them many digits.
+      double
+      mass_lost_in_recovery(const Solution<dim> &solution) const override
+      {
+        std::vector<double> nets = solution.net_sources;
+        for (Index f = 0; f < mesh.n_faces(); ++f)
+          for (const unsigned int side : {0, 1})
+            if (const Index c = mesh.face_cells(f)[side]; c < nets.size())
+              nets[c] += side == 0 ? -solution.face_fluxes[f] : solution.face_fluxes[f];
+        double sum = 0;
+        for (const double net : nets)
+          sum += std::abs(net);
+        return global_sum(sum, mesh.communicator());
+      }
+
       Solution<dim>
       present(Solution<dim> solution) const override
       {
@@ -181,8 +196,8 @@ namespace MFD::internal
               values);
           else
             values.emplace_back(local_dof(dof_handler, f),
-                                given.values[agglomerates.mesh().parent(
-                                  elements.fine_cells(elements.face_cells(f)[0])[0])]);
+                                given.values[agglomerates.mesh().parent(this->cell_in(std::min(
+                                  elements.face_cells(f)[0], elements.face_cells(f)[1])))]);
         for (const auto &[dof, value] : values)
           u.local_element(dof) = value;
         return true;

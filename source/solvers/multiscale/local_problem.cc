@@ -11,6 +11,23 @@ namespace MFD::internal
     {
       return std::inner_product(a.begin(), a.end(), b, 0.);
     }
+
+    /// Inverts @p matrix in place. A sliver can leave a pattern of fluxes less resistance than the
+    /// rounding of the others, so if need be all get a little more.
+    bool
+    invert_resistances(FullMatrix<double> &matrix)
+    {
+      const FullMatrix<double> given = matrix;
+      for (const double share : {0., 1e-13, 1e-10, 1e-7})
+        {
+          matrix = given;
+          for (Index k = 0; k < matrix.m(); ++k)
+            matrix(k, k) *= 1 + share;
+          if (invert_definite(matrix))
+            return true;
+        }
+      return false;
+    }
   } // namespace
 
   template <int dim>
@@ -56,8 +73,7 @@ namespace MFD::internal
   void
   LocalProblem<dim>::factorize_cells()
   {
-    // Where K is zero along an axis, rounding could otherwise leave a negative pivot.
-    constexpr double                   margin = 1 + 4e-15;
+
     std::vector<SparseCholesky::Entry> entries;
     const Index                       *own = unknowns.data();
     for (Index j = 0; j < absorptions.size(); ++j)
@@ -75,7 +91,7 @@ namespace MFD::internal
                   {
                     sum += modes[k].one * entry;
                     if (own[i] >= own[k])
-                      entries.push_back({own[i], own[k], i == k ? margin * entry : entry});
+                      entries.push_back({own[i], own[k], entry});
                   }
               diagonal += modes[i].one * sum;
               if (j != held)
@@ -136,7 +152,7 @@ namespace MFD::internal
       }
     for (const Index k : idle)
       W(k, k) = 1;
-    AssertThrow(invert_definite(W),
+    AssertThrow(invert_resistances(W),
                 ExcFailure("The multiscale inner product at (",
                            space->elements.centroid(element),
                            ") is singular to rounding. Take smaller agglomerates, or none."));

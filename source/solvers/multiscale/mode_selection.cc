@@ -114,12 +114,12 @@ namespace MFD::internal
       add_uniform_flows()
       {
         const std::vector<char>     is_varied = faces_of([&](const Index e) {
-          // The means of one constant, by quadrature on two cells, differ by rounding.
-          constexpr double rounding = 1e-8;
-          const auto       parts    = elements.fine_cells(e);
-          const auto      &K        = data.diffusion[parts[0]];
+          // Nearly uniform rock counts too, so that the modes do not jump when it is disturbed.
+          constexpr double most_variation = 0.01;
+          const auto       parts          = elements.fine_cells(e);
+          const auto      &K              = data.diffusion[parts[0]];
           return std::any_of(parts.begin(), parts.end(), [&](const Index c) {
-            return (data.diffusion[c] - K).norm() > rounding * K.norm();
+            return (data.diffusion[c] - K).norm() > most_variation * K.norm();
           });
         });
         std::vector<FaceFlows<dim>> flows(dim, FaceFlows<dim>(fine.n_faces()));
