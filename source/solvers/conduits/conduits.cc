@@ -112,7 +112,7 @@ namespace MFD::internal
   Network
   Conduits<dim>::update(const FixedValues &fixed)
   {
-    const Network::Resistances resistances = ports.update(fixed);
+    const Network::Rows resistances = ports.update(fixed);
     // The least resistance, as a skin. A smaller one would make a row of the matrix far stiffer
     // than the rock.
     constexpr double    least_skin = 0.1;

@@ -1,8 +1,12 @@
 #include "network.h"
 
+#include <mfdeal/local/dense.h>
+
+#include "base/disjoint_sets.h"
+
 namespace MFD::internal
 {
-  Network::Network(std::vector<Link> links, std::vector<Bore> bores, const Resistances &resistances)
+  Network::Network(std::vector<Link> links, std::vector<Bore> bores, const Rows &resistances)
     : links(std::move(links))
     , bores(std::move(bores))
   {
@@ -11,7 +15,7 @@ namespace MFD::internal
   }
 
   void
-  Network::factorize_links(const Resistances &resistances)
+  Network::factorize_links(const Rows &resistances)
   {
     // The rows of B: for each port, its links with their signs.
     std::vector<std::vector<std::pair<Index, double>>> links_at(resistances.size());
@@ -39,6 +43,40 @@ namespace MFD::internal
     for (double &conductance : conductances)
       conductance = 1 / conductance;
     link_factors = SparseCholesky(links.size(), entries);
+    invert_blocks(entries);
+  }
+
+  void
+  Network::invert_blocks(const std::vector<SparseCholesky::Entry> &entries)
+  {
+    DisjointSets sets(links.size());
+    for (const auto &[row, column, value] : entries)
+      if (links[row].well != invalid_index && links[row].well == links[column].well)
+        sets.join(row, column);
+    const std::vector<Index>        labels  = sets.labels();
+    const Lists<>                   members = group(count_labels(labels), [&](const auto &add) {
+      for (Index k = 0; k < links.size(); ++k)
+        add(labels[k], k);
+    });
+    std::vector<FullMatrix<double>> blocks;
+    blocks.reserve(members.size());
+    for (Index b = 0; b < members.size(); ++b)
+      blocks.emplace_back(members[b].size());
+    for (const auto &[row, column, value] : entries)
+      if (const Index b = labels[row]; b == labels[column])
+        blocks[b](position(members[b], row), position(members[b], column)) += value;
+
+    local_inverse.resize(links.size());
+    for (Index b = 0; b < members.size(); ++b)
+      {
+        const auto own         = members[b];
+        const bool is_inverted = own.size() > 1 && invert_definite(blocks[b]);
+        for (Index i = 0; i < own.size(); ++i)
+          for (Index j = 0; j < own.size(); ++j)
+            if (is_inverted || i == j)
+              local_inverse[own[i]].emplace_back(
+                own[j], is_inverted ? blocks[b](i, j) : conductances[own[i]]);
+      }
   }
 
   /// The matrix is C^T Z^-1 C, with 1 / s added where u is given.

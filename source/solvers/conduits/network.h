@@ -37,13 +37,13 @@ namespace MFD::internal
       double series_resistance = 0;
     };
 
-    /// By port, the entries of R with their columns.
-    using Resistances = std::vector<std::vector<std::pair<Index, double>>>;
+    /// The entries of a sparse matrix with their columns.
+    using Rows = std::vector<std::vector<std::pair<Index, double>>>;
 
     Network() = default;
 
-    /// Factorizes. Z must be positive definite.
-    Network(std::vector<Link> links, std::vector<Bore> bores, const Resistances &resistances);
+    /// Factorizes, with R as the @p resistances. Z must be positive definite.
+    Network(std::vector<Link> links, std::vector<Bore> bores, const Rows &resistances);
 
     struct State
     {
@@ -65,6 +65,10 @@ namespace MFD::internal
     /// One over the diagonal of Z.
     std::vector<double> conductances;
 
+    /// By link, a row of an approximate inverse of Z. It inverts the blocks of Z that join
+    /// perforations of one well, which lie in one element, and the diagonal elsewhere.
+    Rows local_inverse;
+
     /// Whether that diagonal is all of Z.
     bool is_diagonal = true;
 
@@ -73,7 +77,9 @@ namespace MFD::internal
 
   private:
     void
-    factorize_links(const Resistances &resistances);
+    factorize_links(const Rows &resistances);
+    void
+    invert_blocks(const std::vector<SparseCholesky::Entry> &entries);
     void
     factorize_bores();
 

@@ -3,7 +3,7 @@
 namespace MFD::internal
 {
   template <int dim>
-  Network::Resistances
+  Network::Rows
   Ports<dim>::update(const FixedValues &fixed)
   {
     collectively(method.mesh.communicator(), [&] {
@@ -18,7 +18,7 @@ namespace MFD::internal
   }
 
   template <int dim>
-  Network::Resistances
+  Network::Rows
   Ports<dim>::share_resistances()
   {
     std::map<Index, std::vector<Index>> by_element;
@@ -47,7 +47,7 @@ namespace MFD::internal
             if (R(i, j) != 0)
               entries.push_back({ports[i], ports[j], R(i, j)});
       }
-    Network::Resistances rows(list.size());
+    Network::Rows rows(list.size());
     for (const auto &[row, column, value] : all_gather(entries, method.mesh.communicator()))
       rows[row].emplace_back(column, value);
     return rows;

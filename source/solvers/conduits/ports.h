@@ -36,7 +36,7 @@ namespace MFD::internal
     }
 
     /// Asks the method for the sources, and returns their resistances. Collective.
-    Network::Resistances
+    Network::Rows
     update(const FixedValues &fixed);
 
     /// value_of(port number, source) for each port, from its owner; zero where it is cut off.
@@ -47,7 +47,7 @@ namespace MFD::internal
     std::vector<Port> list;
 
   private:
-    Network::Resistances
+    Network::Rows
     share_resistances();
     void
     share_weights(const FixedValues &fixed);

@@ -56,10 +56,10 @@ namespace MFD::internal
     // A given rate fixes no level, but the matrix must stay regular where only the well joins two
     // pieces. A small share does that, and misleads the preconditioner little.
     constexpr double share_at_given_rate = 0.1;
-    assembled                            = network.conductances;
+    assembled_shares.assign(network.links.size(), 1);
     for (Index k = 0; k < n_perforations; ++k)
       if (const Index w = network.links[k].well; controls[w].is_rate)
-        assembled[k] *= counts[w] > 1 ? share_at_given_rate : 0;
+        assembled_shares[k] = counts[w] > 1 ? share_at_given_rate : 0;
   }
 
   template <int dim>
@@ -67,15 +67,25 @@ namespace MFD::internal
   ConduitTerm<dim>::add_to_matrix(TermMatrix &matrix) const
   {
     for_each_end([&](const Index k, const PointSource &source, const double sign) {
-      if (assembled[k] == 0)
+      if (assembled_shares[k] == 0)
         return;
-      MatrixBlock &block = matrix.blocks.emplace_back(block_at(source, assembled[k]));
-      const Index  other = sign > 0 ? network.links[k].from_port : network.links[k].to_port;
+      MatrixBlock &block = matrix.blocks.emplace_back(
+        MatrixBlock{source.cell, source.dofs, FullMatrix<double>(source.dofs.size())});
+      for (const auto &[link, conductance] : network.local_inverse[k])
+        {
+          const PointSource &seen =
+            link == k ? source : *conduits.ports.list[network.links[link].to_port].source;
+          for (Index i = 0; i < block.dofs.size(); ++i)
+            for (Index j = 0; j < block.dofs.size(); ++j)
+              block.entries(i, j) +=
+                assembled_shares[k] * conductance * source.weights[i] * seen.weights[j];
+        }
+      const Index other = sign > 0 ? network.links[k].from_port : network.links[k].to_port;
       if (other == invalid_index)
         return;
       block.far_columns = conduits.ports.list[other].weights;
       for (const double weight : source.weights)
-        block.far_factors.push_back(-assembled[k] * weight);
+        block.far_factors.push_back(-network.conductances[k] * weight);
     });
     if (!controls.empty() || !network.is_diagonal)
       matrix.vmult_adds.emplace_back(
@@ -137,7 +147,10 @@ namespace MFD::internal
                     zeros),
       flows = network.solve(along, zeros).flows;
     for_each_end([&](const Index k, const PointSource &source, const double sign) {
-      source.add_weights(-sign * (flows[k] - assembled[k] * along[k]), result);
+      double rest = flows[k];
+      for (const auto &[link, conductance] : network.local_inverse[k])
+        rest -= assembled_shares[k] * conductance * along[link];
+      source.add_weights(-sign * rest, result);
     });
   }
 

@@ -7,8 +7,8 @@ namespace MFD::internal
 {
   /**
    * The wells and the connections between cells. They are one term, since flows that meet in a cell
-   * raise each other's u. The matrix gets each link as if it were alone, a perforation like a Robin
-   * face, and the rest of the Network is applied beside it.
+   * raise each other's u. The matrix gets each connection, and each well within each element, as if
+   * it were alone. The rest of the Network is applied beside it.
    */
   template <int dim>
   class ConduitTerm : public Term<dim>
@@ -63,8 +63,8 @@ namespace MFD::internal
     std::vector<WellControl> controls;
     std::vector<double>      well_conductances;
 
-    /// By link, the conductance that is in the matrix.
-    std::vector<double> assembled;
+    /// By link, the share of Network::local_inverse that is in the matrix.
+    std::vector<double> assembled_shares;
 
     /// At the last iterate: the network's state, and the references of the wells.
     Network::State      state;

@@ -45,17 +45,6 @@ namespace MFD::internal
     std::vector<FarWeight> far_columns = {};
   };
 
-  /// The block of a @p conductance between the point of a @p source and the outside.
-  inline MatrixBlock
-  block_at(const PointSource &source, const double conductance)
-  {
-    MatrixBlock block{source.cell, source.dofs, FullMatrix<double>(source.dofs.size())};
-    for (Index i = 0; i < block.dofs.size(); ++i)
-      for (Index j = 0; j < block.dofs.size(); ++j)
-        block.entries(i, j) = conductance * source.weights[i] * source.weights[j];
-    return block;
-  }
-
   /// What all terms add to the matrix of the cells.
   struct TermMatrix
   {
