@@ -62,6 +62,8 @@ namespace MFD::internal
     const auto [u, flows, defect] = system.solve(start, statistics);
     if (is_last)
       system.clear();
+    if (model.problem().transient)
+      last_dofs = large_copy(u.high);
 
     // Up to this share of the flow, what passes a seal is reported as uncertainty.
     constexpr double most_leakage = 0.1;

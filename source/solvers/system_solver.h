@@ -58,5 +58,8 @@ namespace MFD::internal
 
     /// The flow through the model in the last solve.
     double last_flow = 0;
+
+    /// In time, the owned degrees of freedom of the last solve.
+    std::vector<double> last_dofs;
   };
 } // namespace MFD::internal

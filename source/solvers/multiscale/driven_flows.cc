@@ -73,7 +73,7 @@ namespace MFD::internal
     std::vector<double> drops, outflows;
     for (Index c = 0; c < mesh.n_cells(); ++c)
       {
-        const auto modes = cells.modes[c];
+        const auto modes = cells.modes(c);
         drops.clear();
         for (const auto &mode : modes)
           drops.push_back(mode.one * solution.values[c] - solution.face_values[mode.place]);

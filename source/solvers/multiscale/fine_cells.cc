@@ -6,20 +6,24 @@
 namespace MFD::internal
 {
   template <int dim>
-  FineCells<dim>::FineCells(const CellData<dim>      &data,
+  FineCells<dim>::FineCells(const Mesh<dim>          &agglomerates,
+                            const CellData<dim>      &data,
                             const FaceModes<dim>     &face_modes,
                             const Stabilization<dim> &stabilization)
+    : slots(data.mesh.n_cells())
   {
     const Mesh<dim> &mesh = data.mesh;
-    for (Index c = 0; c < mesh.n_cells(); ++c)
-      {
-        Index n = 0;
-        for (const Index f : mesh.cell_faces(c))
-          n += face_modes.n_modes(f);
-        modes.offsets.push_back(n);
-        starts.push_back(starts.back() + std::size_t(n) * n);
-      }
-    modes.allocate_from_lengths();
+    for (Index whole = 0; whole < agglomerates.n_cells(); ++whole)
+      for (const Index c : agglomerates.fine_cells(whole))
+        {
+          slots[c] = mode_lists.size();
+          Index n  = 0;
+          for (const Index f : mesh.cell_faces(c))
+            n += face_modes.n_modes(f);
+          mode_lists.offsets.push_back(n);
+          starts.push_back(starts.back() + std::size_t(n) * n);
+        }
+    mode_lists.allocate_from_lengths();
     resize_large(entries, starts.back());
 
     std::vector<std::array<double, 2>> by_side(mesh.n_faces());
@@ -35,15 +39,16 @@ namespace MFD::internal
             add_barriers<dim>(values, data.diffusion[c], barriers, W);
           else
             barriers.assign(mesh.cell_faces(c).size(), Barrier());
-          std::copy_n(&W(0, 0), W.m() * W.n(), entries.data() + starts[c]);
+          std::copy_n(&W(0, 0), W.m() * W.n(), entries.data() + starts[slots[c]]);
           const std::vector<double> resistances =
             two_point_resistances<dim>(values, data.diffusion[c], barriers);
           for (Index i = 0, place = 0; i < values.n_dofs(); ++i)
             {
-              const Index f = values.face(i);
+              const Index f = values.face(i), side = mesh.face_cells(f)[0] != c;
               place = values.one(i) != 0 ? face_modes.first(f) : place + 1;
-              modes.entries[modes.offsets[c] + i] = {f, place, values.one(i), values.moment(i)};
-              by_side[f][mesh.face_cells(f)[0] != c] = resistances[i];
+              mode_lists.entries[mode_lists.offsets[slots[c]] + i] = {
+                f, place, side, float(values.one(i)), values.moment(i)};
+              by_side[f][side] = resistances[i];
             }
         }
     };

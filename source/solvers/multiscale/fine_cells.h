@@ -13,8 +13,9 @@ namespace MFD::internal
   class FineCells
   {
   public:
-    /// Collective.
-    FineCells(const CellData<dim>      &data,
+    /// The cells of each of the @p agglomerates lie together in memory. Collective.
+    FineCells(const Mesh<dim>          &agglomerates,
+              const CellData<dim>      &data,
               const FaceModes<dim>     &modes,
               const Stabilization<dim> &stabilization);
 
@@ -23,16 +24,25 @@ namespace MFD::internal
     {
       Index face, place;
 
+      /// The cell's place in Mesh::face_cells().
+      Index side;
+
       /// MixedValues::one() and MixedValues::moment().
-      double         one;
+      float          one;
       Tensor<1, dim> moment;
     };
+
+    ArrayView<const Mode>
+    modes(const Index cell) const
+    {
+      return mode_lists[slots[cell]];
+    }
 
     /// The matrix W of a @p cell, with its barriers, row by row.
     const double *
     matrix(const Index cell) const
     {
-      return entries.data() + starts[cell];
+      return entries.data() + starts[slots[cell]];
     }
 
     /// Sets the @p outflows of a @p cell to W times the @p drops from its value to its modes.
@@ -47,14 +57,15 @@ namespace MFD::internal
           std::inner_product(drops.begin(), drops.end(), matrix(cell) + i * drops.size(), 0.);
     }
 
-    /// By cell.
-    Lists<Mode> modes;
-
     /// By face: the two-point conductance between the centroids on its sides, or to the boundary.
     /// It is zero if nothing passes.
     std::vector<double> conductances;
 
   private:
+    /// For each cell, its place in the lists below.
+    std::vector<Index> slots;
+
+    Lists<Mode>              mode_lists;
     std::vector<std::size_t> starts = {0};
     std::vector<double>      entries;
   };

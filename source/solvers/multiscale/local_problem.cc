@@ -1,15 +1,17 @@
 #include "local_problem.h"
 
+#include <numeric>
 #include <unordered_map>
 
 namespace MFD::internal
 {
   namespace
   {
+    /// Unlike std::inner_product it may reorder its sum, and so need not wait for each addition.
     double
     dot(const std::vector<double> &a, const double *b)
     {
-      return std::inner_product(a.begin(), a.end(), b, 0.);
+      return std::transform_reduce(a.begin(), a.end(), b, 0.);
     }
 
     /// Inverts @p matrix in place. A sliver can leave a pattern of fluxes less resistance than the
@@ -52,7 +54,7 @@ namespace MFD::internal
     std::unordered_map<Index, Index> by_place;
     double                           best = 0;
     for (Index j = 0; j < parts.size(); ++j)
-      for (const auto &mode : space->cells.modes[parts[j]])
+      for (const auto &mode : space->cells.modes(parts[j]))
         {
           const double conductance = space->cells.conductances[mode.face];
           unknowns.push_back(
@@ -79,7 +81,7 @@ namespace MFD::internal
     for (Index j = 0; j < absorptions.size(); ++j)
       {
         const Index         c        = space->elements.fine_cells(element)[j];
-        const auto          modes    = space->cells.modes[c];
+        const auto          modes    = space->cells.modes(c);
         const double *const matrix   = space->cells.matrix(c);
         double              diagonal = absorptions[j];
         for (Index i = 0; i < modes.size(); ++i)

@@ -24,13 +24,16 @@ namespace MFD::internal
     {
       std::vector<double> kinds;
       collectively(fine.communicator(), [&] {
-        for_each_boundary_face(fine, [&](const Index f) {
-          const BoundaryCondition<dim> &condition = problem.condition(fine.boundary_id(f));
-          kinds.push_back(condition.is_no_flow() ? -2 :
-                          condition.is_dirichlet ? -1 :
-                                                   condition.transfer.value(fine_cell_at(fine, f),
-                                                                            fine.face_centroid(f)));
-        });
+        for (Index f = 0; f < fine.n_faces(); ++f)
+          if (fine.at_boundary(f))
+            {
+              const BoundaryCondition<dim> &condition = problem.condition(fine.boundary_id(f));
+              kinds.push_back(
+                condition.is_no_flow() ? -2 :
+                condition.is_dirichlet ? -1 :
+                                         condition.transfer.value(fine_cell_at(fine, f),
+                                                                  fine.face_centroid(f)));
+            }
       });
       return kinds;
     }
@@ -42,7 +45,7 @@ namespace MFD::internal
                                         const CellData<dim> &data,
                                         const Settings<dim> &settings)
     : fine_dofs(mixed_dofs(data.mesh, settings.flatness))
-    , cells(data, fine_dofs.face_modes(), *settings.stabilization)
+    , cells(agglomerates, data, fine_dofs.face_modes(), *settings.stabilization)
     , split(split_into_elements(agglomerates, data, cells))
     , elements(split ? *split : agglomerates)
     , bases(select_modes<dim>(

@@ -42,20 +42,20 @@ namespace MFD::internal
         for (Index j = 0; j < parts.size(); ++j)
           {
             const Index c     = parts[j];
-            const auto  modes = space.cells.modes[c];
+            const auto  modes = space.cells.modes(c);
             drops.resize(modes.size());
             for (Index i = 0; i < modes.size(); ++i)
               drops[i] = unknowns[i] == invalid_index ? 0 : modes[i].one * mu[j] - mu[unknowns[i]];
             space.cells.get_outflows(c, drops, outflows);
             Tensor<1, dim> flux;
             for (Index i = 0; i < modes.size(); ++i)
-              if (const auto &[face, place, one, moment] = modes[i]; unknowns[i] != invalid_index)
+              if (const auto &[face, place, side, one, moment] = modes[i];
+                  unknowns[i] != invalid_index)
                 {
                   flux += outflows[i] * moment;
-                  Side &side         = sides[method.mesh.face_cells(face)[0] != c];
-                  side.values[place] = one * level + (one * p + mu[unknowns[i]]);
+                  sides[side].values[place] = one * level + (one * p + mu[unknowns[i]]);
                   if (one != 0)
-                    side.outflows[face] = outflows[i];
+                    sides[side].outflows[face] = outflows[i];
                 }
             solution.values[c] = level + (p + mu[j]);
             solution.fluxes[c] = flux / method.mesh.measure(c);

@@ -36,7 +36,7 @@ namespace MFD::internal
     Solution<dim> solution = history.can_step(length) ?
                                take(time() + length, history.step(length), set_data, start) :
                                start_up(length, set_data, start);
-    history.accept(length, {solution.values, solution.vertex_values}, solver.dofs_of(solution));
+    history.accept(length, {solution.values, solution.vertex_values}, solver.last_dofs);
     solution.time = time();
     return solution;
   }
@@ -80,7 +80,7 @@ namespace MFD::internal
     for (unsigned int part = 1; part <= n_parts; ++part)
       {
         if (part > 1)
-          start = solver.dofs_of(solution);
+          start = solver.last_dofs;
         const Statistics earlier = solution.statistics;
         const TimeStep   step{n_parts / length,
                             part == 1 ? history.state() :
