@@ -64,14 +64,23 @@ namespace MFD::internal
     bool
     is_best_factorized(const DoFHandler<dim> &dof_handler, const Anisotropy &anisotropy)
     {
-      // Up to the first size a factorization costs less than one such solve, and up to the second
-      // less than a few. Multiscale agglomerates are meant for many.
-      constexpr DoFIndex most_thin_rows = 50'000, most_multiscale_rows = 120'000;
-      if (dof_handler.space() != Space::faces || !dof_handler.mesh().is_agglomerated())
+      const Mesh<dim>   &mesh      = dof_handler.mesh();
+      constexpr DoFIndex most_rows = 120'000; // whose factors take about a gigabyte
+      if (dof_handler.space() != Space::faces || !mesh.is_agglomerated() ||
+          dof_handler.n_dofs() > most_rows || (dof_handler.has_face_modes() && !anisotropy.is_thin))
         return false;
-      return dof_handler.has_face_modes() ?
-               anisotropy.is_thin && dof_handler.n_dofs() <= most_thin_rows :
-               dof_handler.n_dofs() <= most_multiscale_rows;
+      // The time grows as the cube of the rows on a cut through the model. A slab that is t
+      // agglomerates thick has 2 N / t faces on its boundary, and a cut meets sqrt(N t) of the N.
+      double n_outer = 0;
+      for (Index f = 0; f < mesh.n_faces(); ++f)
+        n_outer += mesh.at_boundary(f);
+      const double cut =
+        dof_handler.n_dofs() * std::sqrt(2 / global_sum(n_outer, mesh.communicator()));
+      // Up to the first a factorization costs about one such solve, and up to the second a few.
+      // Multiscale agglomerates are meant for many.
+      constexpr double largest_thin_cut = 1200, largest_multiscale_cut = 2000;
+      return dim == 2 ||
+             cut <= (dof_handler.has_face_modes() ? largest_thin_cut : largest_multiscale_cut);
     }
   } // namespace
 
