@@ -43,8 +43,9 @@ namespace MFD
       std::vector<DoFIndex> dofs;
       for (Index c = 0; c < space.cells.size(); ++c)
         {
-          const auto &cell    = space.cells[c];
-          const auto &mapping = linear_mapping<dim>(cell->reference_cell());
+          const auto                 &cell    = space.cells[c];
+          const dealii::ReferenceCell kind    = cell->reference_cell();
+          const auto                 &mapping = linear_mapping<dim>(kind);
           dofs.resize(cell->get_fe().n_dofs_per_cell());
           cell->get_dof_indices(dofs);
           for (unsigned int i = 0; i < dofs.size(); ++i)

@@ -113,8 +113,8 @@ namespace MFD
             {}};
           climb<dim>(cells[c], [&](const TreeCell<dim> &ancestor) {
             own.corners = {};
-            for (const unsigned int v : ancestor->vertex_indices())
-              if (!solution.vertex_values.empty() &&
+            for (unsigned int v = 0; v < own.corners.size(); ++v)
+              if (v < ancestor->n_vertices() && !solution.vertex_values.empty() &&
                   contains(mesh.finest().cell_vertices(c), ancestor->vertex_index(v)))
                 own.corners[v] = solution.vertex_values[ancestor->vertex_index(v)];
             records[Archive<dim>::key_of(ancestor)] += own;
