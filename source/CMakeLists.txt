@@ -79,7 +79,10 @@ find_package(nlohmann_json 3.9 REQUIRED)
 add_executable(mfdeal_command ${cli_sources})
 mfdeal_compile_like_library(mfdeal_command)
 mfdeal_compile_in_batches(mfdeal_command 12)
-target_compile_options(mfdeal_command PRIVATE $<$<CONFIG:Release>:-O1>) # it only calls the library
+# It only calls the library. From GCC 13 on, that level cannot read the library's precompiled headers.
+if(CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  target_compile_options(mfdeal_command PRIVATE $<$<CONFIG:Release>:-O1>)
+endif()
 target_include_directories(mfdeal_command PRIVATE .)
 target_compile_definitions(mfdeal_command PRIVATE MFDEAL_VERSION="${PROJECT_VERSION}")
 target_link_libraries(mfdeal_command PRIVATE mfdeal::mfdeal nlohmann_json::nlohmann_json)

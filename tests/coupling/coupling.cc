@@ -135,9 +135,10 @@ namespace
   normal_jump(const dealii::DoFHandler<dim>               &dof_handler,
               const dealii::TrilinosWrappers::MPI::Vector &flux)
   {
-    const auto               &element = dof_handler.get_fe();
-    const auto               &mapping = internal::linear_mapping<dim>(element.reference_cell());
-    dealii::FEFaceValues<dim> face(
+    const auto                 &element = dof_handler.get_fe();
+    const dealii::ReferenceCell kind    = element.reference_cell();
+    const auto                 &mapping = internal::linear_mapping<dim>(kind);
+    dealii::FEFaceValues<dim>   face(
       mapping,
       element,
       internal::gauss_rule<dim - 1>(element.reference_cell().face_reference_cell(0), 2),

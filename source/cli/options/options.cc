@@ -220,9 +220,8 @@ namespace MFD::CLI
     for (auto argument = arguments.begin(); argument != arguments.end(); ++argument)
       if (is_option(*argument))
         {
-          const std::size_t  equals = argument->find('=');
-          const Declaration &option =
-            find_option(argument->substr(2, equals - 2), "Unknown option");
+          const std::size_t equals = argument->find('=');
+          const Declaration option = find_option(argument->substr(2, equals - 2), "Unknown option");
           AssertThrow(contains(std::string(option.commands), command == "check" ? 'k' : command[0]),
                       ExcInput("mfdeal ", command, " has no option --", option.name, "."));
           const bool takes_next = equals == std::string::npos && !is_switch(option);

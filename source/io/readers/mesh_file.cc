@@ -98,8 +98,9 @@ namespace MFD
   read_mesh_file(const std::string &path, const std::string &id_array)
   {
     std::vector<std::string> notes;
-    const std::string        folder = find_polymesh(path, notes);
-    const Format &format = folder.empty() ? detect_format(path) : format_called("openfoam");
+    const std::string        folder   = find_polymesh(path, notes);
+    const std::string        openfoam = "openfoam";
+    const Format &format = folder.empty() ? detect_format(path) : format_called(openfoam);
     MeshFile      file   = naming(path, [&] {
       if (format.read == nullptr)
         return read_deck(path, format.name);

@@ -112,9 +112,10 @@ namespace MFD::internal
       std::vector<double>
       values_of(const XmlNode &parent) const
       {
-        const XmlNode    &item   = child(parent, "DataItem");
+        const std::string tag    = "DataItem";
+        const XmlNode    &item   = child(parent, tag);
         const std::string format = boost::to_lower_copy(item.get("<xmlattr>.Format", "xml"));
-        AssertThrow((format == "xml" || format == "hdf") && item.count("DataItem") == 0 &&
+        AssertThrow((format == "xml" || format == "hdf") && item.count(tag) == 0 &&
                       item.get("<xmlattr>.Reference", "").empty(),
                     ExcInput("only plain data in the XML or in HDF5 are supported."));
         if (format == "hdf")
