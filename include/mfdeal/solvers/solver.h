@@ -84,11 +84,14 @@ namespace MFD
     set_well_control(const std::string &name, const WellControl &control);
 
     /**
-     * Takes one time step of this @p length, by the backward difference formula of second order.
-     * The matrix is built anew unless the step is as long as the last two. The first step, and one
-     * more than 2.4 times as long as the last, is taken as four backward Euler steps. @p set_data
-     * is called with the end of each; without it, the data hold throughout. After an exception the
-     * solver is where it was.
+     * Takes one time step of this @p length, by an L-stable Runge-Kutta method of second order with
+     * two solves. It needs no earlier step, so data that are set between two steps hold from that
+     * time on. The first step, and each that follows a jump of the data, is taken in four parts.
+     * The matrix is built anew unless a step or part is as long as the last.
+     *
+     * @p set_data is called just after the start, and with the time of each solve, of which the
+     * last is just before the end. Without it, the data hold throughout. They should be smooth
+     * within the step. After an exception the solver is where it was.
      */
     Solution<dim>
     advance(double length, const DataSetter &set_data = {});

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "solvers/pieces/seals.h"
-#include "solvers/time/time_history.h"
+#include "solvers/time/time_step.h"
 
 namespace MFD::internal
 {

@@ -50,8 +50,7 @@ namespace MFD::internal
   void
   Model<dim>::update()
   {
-    // A callback that threw on one rank may have left its changes on the others only.
-    unread = Part(int(global_max(int(unread), dof_handler.mesh().communicator())));
+    unread = unread_part();
     if (unread == Part::none)
       return;
     if (method().is_outdated())

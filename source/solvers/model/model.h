@@ -54,6 +54,14 @@ namespace MFD::internal
       return given;
     }
 
+    /// The last part that has changed on any rank since the last update(). Collective.
+    Part
+    unread_part() const
+    {
+      // A callback that threw on one rank may have left its changes on the others only.
+      return Part(int(global_max(int(unread), dof_handler.mesh().communicator())));
+    }
+
     /// Makes the problem that of one time @p step, and gives that its reference value. Collective.
     void
     set_step(TimeStep step);

@@ -1,94 +1,194 @@
 #include "time_stepper.h"
 
 #include "initial_state.h"
+#include "sdirk.h"
 
 namespace MFD::internal
 {
+  namespace
+  {
+    /// The data of a step are read this share of the time within its ends. So a jump at an end
+    /// falls on the right side, whether it is written with < or <=, and though the time is a
+    /// rounded sum of steps.
+    constexpr double time_margin = 1e-12;
+
+    /// A jump excites modes that are too fast for the step after it, and the method would turn
+    /// their signs. It damps them to 0.2% in this many parts.
+    constexpr unsigned int parts_after_jump = 4;
+
+    /// Those modes have not yet faded before a step that is this many times the time since the
+    /// jump.
+    constexpr double longest_whole_step = 1.25;
+
+    TimeState
+    second_past(const TimeState &start, TimeState first_stage)
+    {
+      for (const auto part : {&TimeState::cells, &TimeState::vertices})
+        for (std::size_t i = 0; i < (start.*part).size(); ++i)
+          (first_stage.*part)[i] = Sdirk::second_past((start.*part)[i], (first_stage.*part)[i]);
+      return first_stage;
+    }
+  } // namespace
+
   template <int dim>
   TimeStepper<dim>::TimeStepper(SystemSolver<dim> &solver)
     : solver(solver)
-    , history(initial_state(solver.model.method()))
+    , present{initial_state(solver.model.method())}
   {
     const Discretization<dim> &method = solver.model.method();
     for (Index c = 0; c < method.mesh.n_cells(); ++c)
       if (method.data.seals.is_active(c))
         {
-          range.include(history.state().cells[c]);
+          present.range.include(present.u.cells[c]);
           for (Index v = 0; method.has_vertex_values() && v < method.mesh.cell_vertices(c).size();
                ++v)
-            range.include(history.state().vertices[method.mesh.cell_vertices(c)[v]]);
+            present.range.include(present.u.vertices[method.mesh.cell_vertices(c)[v]]);
         }
   }
 
   template <int dim>
   Solution<dim>
-  TimeStepper<dim>::advance(double length, const DataSetter &set_data)
+  TimeStepper<dim>::advance(const double length, const DataSetter &set_data)
   {
+    const double end = time() + length;
     AssertThrow(
-      std::isfinite(length + 1 / length) && time() + length > time(),
+      std::isfinite(length + 1 / length) && end > time(),
       ExcInput("A time step must be positive, and not lost in rounding beside the time, but it is ",
                length,
                "."));
-    length = history.snapped(length);
-    Start start;
-    if (history.has_dofs())
-      start = history.guess(length);
-    Solution<dim> solution = history.can_step(length) ?
-                               take(time() + length, history.step(length), set_data, start) :
-                               start_up(length, set_data, start);
-    history.accept(length, {solution.values, solution.vertex_values}, solver.last_dofs);
-    solution.time = time();
+    Attempt attempt{present, set_data};
+    try
+      {
+        cross(length, attempt);
+      }
+    catch (...)
+      {
+        forget_guesses();
+        unsampled = Part::diffusion;
+        throw;
+      }
+    Solution<dim> solution = std::move(attempt.solution);
+    solution.time = attempt.time = end;
+    present                      = std::move(static_cast<Progress &>(attempt));
     return solution;
   }
 
-  /// Solves one implicit @p step, with the data of its @p end.
+  /// Crosses an interval of this @p length, within which the data are taken to be smooth.
   template <int dim>
-  Solution<dim>
-  TimeStepper<dim>::take(const double      end,
-                         TimeStep          step,
-                         const DataSetter &set_data,
-                         const Start      &start)
+  void
+  TimeStepper<dim>::cross(double length, Attempt &attempt)
   {
-    collectively(solver.dof_handler.mesh().communicator(), [&] {
-      if (set_data)
-        set_data(end);
-    });
-    step.peak_flow = peak_flow;
-    step.range     = range;
+    const double start = attempt.time, end = start + length,
+                 margin = std::min(time_margin * end, 0.01 * length);
+    StepMemory &memory  = attempt.memory;
+    set_time(start + margin, attempt);
+    const DataSamples before = memory.data;
+    sample(memory.data);
+    if (have_jumped(before, memory.data))
+      memory.last_jump = start;
+
+    // Equal steps that are found as differences of times differ by this, after 1e5 of them. Taking
+    // them as equal saves a new matrix.
+    constexpr double rounding = 1e-11;
+    if (std::abs(length - last_length) <= rounding * length)
+      length = last_length;
+    last_length = length;
+
+    const unsigned int n_parts =
+      length > longest_whole_step * (start - memory.last_jump) ? parts_after_jump : 1;
+    for (unsigned int part = 1; part <= n_parts; ++part)
+      {
+        if (n_parts > 1)
+          forget_guesses();
+        take_step(length / n_parts, attempt);
+      }
+    if (n_parts > 1)
+      forget_guesses();
+    attempt.time = end;
+    sample(memory.data);
+  }
+
+  template <int dim>
+  void
+  TimeStepper<dim>::take_step(const double length, Attempt &attempt)
+  {
+    const double middle = attempt.time + Sdirk::gamma * length, end = attempt.time + length;
+    TimeStep     step{1 / (Sdirk::gamma * length), attempt.u};
+    const auto   state = [&solution = attempt.solution] {
+      return TimeState{solution.values, solution.vertex_values};
+    };
+    const auto guess = [&](const unsigned int stage, const double time) {
+      return guesses[stage].empty() ? solver.last_dofs : guesses[stage].at(time);
+    };
+
+    set_time(middle, attempt);
+    solve_stage(step, guess(0, middle), attempt);
+    guesses[0].add(middle, solver.last_dofs);
+
+    step.past = second_past(attempt.u, state());
+    set_time(end - std::min(time_margin * end, 0.01 * length), attempt);
+    solve_stage(std::move(step), guess(1, end), attempt);
+    guesses[1].add(end, solver.last_dofs);
+    attempt.u    = state();
+    attempt.time = end;
+  }
+
+  /// Solves with the data that were set last, from the owned degrees of freedom in @p start.
+  template <int dim>
+  void
+  TimeStepper<dim>::solve_stage(TimeStep step, const std::vector<double> &start, Attempt &attempt)
+  {
+    step.peak_flow = attempt.memory.peak_flow;
+    step.range     = attempt.range;
     solver.model.set_step(std::move(step));
     solver.update();
     const bool is_renumbered =
       solver.dof_handler.mesh().is_agglomerated() &&
       std::exchange(method_version, solver.model.method_version()) != solver.model.method_version();
     if (is_renumbered)
-      history.forget_dofs();
-    Solution<dim> solution = solver.solve(start && !is_renumbered ? &*start : nullptr);
-    peak_flow              = std::max(peak_flow, solver.last_flow);
-    range                  = {solution.allowed_range[0], solution.allowed_range[1]};
-    return solution;
+      {
+        forget_guesses();
+        solver.last_dofs.clear();
+      }
+    const bool has_start =
+      on_any_rank(!solver.last_dofs.empty(), solver.dof_handler.mesh().communicator());
+
+    Solution<dim>   &solution    = attempt.solution;
+    const double     uncertainty = solution.flow_uncertainty;
+    const Statistics cost        = std::exchange(solution, {}).statistics;
+    solution                     = solver.solve(has_start ? &start : nullptr);
+    solution.statistics += cost;
+    solution.flow_uncertainty = std::max(solution.flow_uncertainty, uncertainty);
+    attempt.memory.peak_flow  = std::max(attempt.memory.peak_flow, solver.last_flow);
+    attempt.range             = {solution.allowed_range[0], solution.allowed_range[1]};
   }
 
-  /// Takes a step that has no usable past in a few parts, by the backward Euler method, which damps
-  /// an abrupt start.
+  /// Gives the model the data of a @p time.
   template <int dim>
-  Solution<dim>
-  TimeStepper<dim>::start_up(const double length, const DataSetter &set_data, Start start)
+  void
+  TimeStepper<dim>::set_time(const double time, const Attempt &attempt)
   {
-    // The first-order error falls with the number of parts, and each costs a solve.
-    constexpr unsigned int n_parts = 4;
-    Solution<dim>          solution;
-    for (unsigned int part = 1; part <= n_parts; ++part)
-      {
-        if (part > 1)
-          start = solver.last_dofs;
-        const Statistics earlier = solution.statistics;
-        const TimeStep   step{n_parts / length,
-                            part == 1 ? history.state() :
-                                          TimeState{solution.values, solution.vertex_values}};
-        solution = take(time() + length * part / n_parts, step, set_data, start);
-        solution.statistics += earlier;
-      }
-    return solution;
+    collectively(solver.dof_handler.mesh().communicator(), [&] {
+      if (attempt.set_data)
+        attempt.set_data(time);
+    });
+    unsampled = std::max(unsampled, solver.model.unread_part());
+  }
+
+  template <int dim>
+  void
+  TimeStepper<dim>::sample(DataSamples &samples)
+  {
+    sample_data(solver.model, unsampled, samples);
+    unsampled = Part::none;
+  }
+
+  template <int dim>
+  void
+  TimeStepper<dim>::forget_guesses()
+  {
+    for (Extrapolation &stage : guesses)
+      stage.clear();
   }
 
   template class TimeStepper<2>;

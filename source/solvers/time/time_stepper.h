@@ -2,11 +2,13 @@
 
 #include <mfdeal/solvers/solver.h>
 
+#include "data_samples.h"
+#include "extrapolation.h"
 #include "solvers/system_solver.h"
 
 namespace MFD::internal
 {
-  /// Takes the time steps of a Solver, each by one or more solves. Everything is collective.
+  /// Takes the time steps of a Solver, by the method of sdirk.h. Everything is collective.
   template <int dim>
   class TimeStepper
   {
@@ -23,23 +25,56 @@ namespace MFD::internal
     double
     time() const
     {
-      return history.time();
+      return present.time;
     }
 
   private:
-    using Start = std::optional<std::vector<double>>;
+    using Part = typename Model<dim>::Part;
 
-    Solution<dim>
-    take(double end, TimeStep step, const DataSetter &set_data, const Start &start);
-    Solution<dim>
-    start_up(double length, const DataSetter &set_data, Start start);
+    /// All that the steps so far leave to the next.
+    struct Progress
+    {
+      TimeState    u;
+      double       time   = 0;
+      StepMemory   memory = {};
+      AllowedRange range  = {};
+    };
+
+    /// A call of advance() that is under way. It replaces the #present only if it succeeds.
+    struct Attempt : Progress
+    {
+      const DataSetter &set_data;
+
+      /// That of the last stage, with the cost and the worst doubt of all.
+      Solution<dim> solution = {};
+    };
+
+    void
+    cross(double length, Attempt &attempt);
+    void
+    take_step(double length, Attempt &attempt);
+    void
+    solve_stage(TimeStep step, const std::vector<double> &start, Attempt &attempt);
+    void
+    set_time(double time, const Attempt &attempt);
+    void
+    sample(DataSamples &samples);
+    void
+    forget_guesses();
 
     SystemSolver<dim> &solver;
-    TimeHistory        history;
-    double             peak_flow = 0;
-    AllowedRange       range;
+    Progress           present;
 
-    /// The Model::method_version() that the history's degrees of freedom belong to.
+    /// The data that have changed since they were last sampled.
+    Part unsampled = Part::diffusion;
+
+    /// The length that the matrix was made for.
+    double last_length = 0;
+
+    /// The owned degrees of freedom of the first and the second stages.
+    std::array<Extrapolation, 2> guesses;
+
+    /// The Model::method_version() that those belong to.
     unsigned int method_version = solver.model.method_version();
   };
 } // namespace MFD::internal

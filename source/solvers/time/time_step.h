@@ -1,0 +1,32 @@
+#pragma once
+
+#include <vector>
+
+#include "solvers/terms/allowed_range.h"
+
+namespace MFD::internal
+{
+  /// u at one time: its mean on each owned cell, and with the nodal method its vertex values.
+  struct TimeState
+  {
+    std::vector<double> cells, vertices;
+  };
+
+  /// One implicit stage of a time step, in which du/dt is rate (u - past). In a steady problem the
+  /// rate is 0.
+  struct TimeStep
+  {
+    double    rate = 0;
+    TimeState past = {};
+
+    /// A value near the past ones, the same on all ranks. The storage term is computed from
+    /// differences to it, so that a large constant part of u costs no digits.
+    double reference = 0;
+
+    /// The largest flow through the model in any step so far.
+    double peak_flow = 0;
+
+    /// What the initial state and the data of the earlier steps allow.
+    AllowedRange range = {};
+  };
+} // namespace MFD::internal
