@@ -2,6 +2,7 @@
 
 #include "discretization.h"
 #include "dofs/local_dofs.h"
+#include "nodal_mass.h"
 #include "seal_leakage.h"
 #include "vertex_methods.h"
 
@@ -25,15 +26,14 @@ namespace MFD::internal
           given_tau = {mesh, *settings.tau, [](const double tau, const auto &cell) {
                          check_not_negative(tau, "parameter tau", cell);
                        }};
-        if (settings.stabilization->is_affine_invariant() &&
-            varies_within_cells(mesh, problem.reaction))
+        if (Nodal::needs_source_moments() && varies_within_cells(mesh, problem.reaction))
           reaction_moments = means_and_moments(mesh, problem.reaction, "reaction").second;
       }
 
       CellWorker<dim>
       worker(const Part part) const override
       {
-        return [this, part, values = NodalValues<dim>(), scratch = Scratch()](
+        return [this, part, values = NodalValues<dim>(), past = std::vector<double>()](
                  const auto &cell, auto &matrix, auto &rhs) mutable {
           const Index           c    = cell.index();
           const Tensor<1, dim> &beta = data.advection[c];
@@ -45,16 +45,19 @@ namespace MFD::internal
             cell.measure() * (part == Part::absorption ? data.absorption(c) : data.load_density(c));
           for (Index v = 0; v < values.n_dofs(); ++v)
             rhs[v] = load * (values.weight(v) + tau * (values.gradient(v) * beta));
-          if (!data.source_moments.empty() || !reaction_moments.empty())
+          if (has_moments && (!data.source_moments.empty() || !reaction_moments.empty()))
             {
               const Tensor<1, dim> moment = moment_weight(values, tau) * moment_of(part, c);
               for (Index v = 0; v < values.n_dofs(); ++v)
                 rhs[v] += values.gradient(v) * moment;
             }
-          if (part != Part::absorption && data.step.rate * data.storage[c] > 0)
-            add_stored_variation(values, tau, scratch, rhs);
+          if (part == Part::absorption)
+            return;
+          const double lumping = lumping_on(values);
+          if (data.step.rate * data.storage[c] > 0)
+            add_stored_variation(values, tau, lumping, past, rhs);
           if (part == Part::system)
-            compute_matrix(values, tau, matrix);
+            compute_matrix(values, tau, lumping, matrix);
         };
       }
 
@@ -90,7 +93,7 @@ namespace MFD::internal
       bool
       needs_source_moments() const override
       {
-        return settings.stabilization->is_affine_invariant();
+        return has_moments || problem.transient;
       }
 
       void
@@ -173,11 +176,20 @@ namespace MFD::internal
       }
 
     private:
-      struct Scratch
+      double
+      lumping_on(const NodalValues<dim> &values) const
       {
-        FullMatrix<double>  mass;
-        std::vector<double> past;
-      };
+        const Index c = values.cell().index();
+        return data.step.rate * data.storage[c] > 0 ?
+                 lumped_share(values, data.diffusion[c], data.storage[c], data.step.length) :
+                 0;
+      }
+
+      VariationMass<dim>
+      variation_mass(const NodalValues<dim> &values, const double tau, const double lumping) const
+      {
+        return {values, has_moments ? moment_weight(values, tau) : 0, lumping};
+      }
 
       double
       tau_on(const NodalValues<dim> &values) const
@@ -227,21 +239,24 @@ namespace MFD::internal
       void
       add_stored_variation(const NodalValues<dim> &values,
                            const double            tau,
-                           Scratch                &scratch,
+                           const double            lumping,
+                           std::vector<double>    &past,
                            dealii::Vector<double> &rhs) const
       {
-        const Index c = values.cell().index(), n = values.n_dofs();
-        auto &[mass, past]  = scratch;
-        const auto vertices = mesh.cell_vertices(c);
-        past.resize(n);
-        for (Index v = 0; v < n; ++v)
-          past[v] = data.step.past.vertices[vertices[v]] - data.step.past.vertices[vertices[0]];
-        const double mean = values.reconstruct_value(past);
-        mass.reinit(n, n);
-        add_reaction(values, tau, data.step.rate * data.storage[c], mass);
-        for (Index v = 0; v < n; ++v)
-          for (Index w = 0; w < n; ++w)
-            rhs[v] += mass(v, w) * (past[w] - mean);
+        const Index      c        = values.cell().index();
+        const auto       vertices = mesh.cell_vertices(c);
+        const TimeState &state    = data.step.past;
+        past.resize(vertices.size());
+        for (Index v = 0; v < past.size(); ++v)
+          past[v] = state.vertices[vertices[v]] - state.vertices[vertices[0]];
+        for (Index v = 0; v < past.size() && !state.corners.empty(); ++v)
+          past[v] += lumping * state.corners[mesh.all_cell_vertices().offsets[c] + v];
+        const VariationMass<dim> mass = variation_mass(values, tau, lumping);
+        mass.vmult_add(mesh.measure(c) * data.step.rate * data.storage[c], past, rhs);
+        if (lumping > 0 && (!data.source_moments.empty() || !reaction_moments.empty()))
+          mass.lump_load(moment_of(Part::load, c) -
+                           (state.cells[c] - data.step.reference) * moment_of(Part::absorption, c),
+                         rhs);
       }
 
       void
@@ -279,6 +294,7 @@ namespace MFD::internal
       void
       compute_matrix(const NodalValues<dim> &values,
                      const double            tau,
+                     const double            lumping,
                      FullMatrix<double>     &matrix) const
       {
         const Index           c    = values.cell().index();
@@ -286,25 +302,28 @@ namespace MFD::internal
         values.advection_diffusion_matrix(
           data.diffusion[c], beta, tau, matrix, *settings.stabilization);
         if (const double reaction = data.absorption(c); reaction > 0)
-          add_reaction(values, tau, reaction, matrix);
-        if (!reaction_moments.empty() && data.reaction[c] > 0)
+          add_reaction(values, tau, lumping, reaction, matrix);
+        if (has_moments && !reaction_moments.empty() && data.reaction[c] > 0)
           add_reaction_moment(values, tau, matrix);
       }
 
       void
       add_reaction(const NodalValues<dim> &values,
                    const double            tau,
+                   const double            lumping,
                    const double            reaction,
                    FullMatrix<double>     &matrix) const
       {
-        const Index c = values.cell().index();
-        values.add_mass_matrix(reaction, matrix);
-        if (needs_source_moments())
-          values.add_moment_matrix(moment_weight(values, tau) * reaction, matrix);
-        for (Index v = 0; v < values.n_dofs() && tau > 0; ++v)
-          for (Index w = 0; w < values.n_dofs(); ++w)
-            matrix(v, w) += mesh.measure(c) * tau * (values.gradient(v) * data.advection[c]) *
-                            reaction * values.weight(w);
+        const Index  c    = values.cell().index();
+        const double mass = reaction * mesh.measure(c);
+        variation_mass(values, tau, lumping).add_to(mass, matrix);
+        for (Index v = 0; v < values.n_dofs(); ++v)
+          {
+            const double test =
+              mass * (values.weight(v) + tau * (values.gradient(v) * data.advection[c]));
+            for (Index w = 0; w < values.n_dofs(); ++w)
+              matrix(v, w) += test * values.weight(w);
+          }
       }
 
       void
@@ -336,7 +355,7 @@ namespace MFD::internal
               mesh.measure(c) * (data.load_density(c) + flows.into(c) / mesh.measure(c) -
                                  data.absorption(c) * ((level - data.step.reference) + rise) -
                                  data.advection[c] * solution.gradients[c]);
-            if (!reaction_moments.empty())
+            if (has_moments && !reaction_moments.empty())
               solution.net_sources[c] -= moment_weight(values, tau_on(values)) *
                                          (reaction_moments[c] * solution.gradients[c]);
           }
@@ -374,10 +393,13 @@ namespace MFD::internal
         return values;
       }
 
+      /// Whether the load and the mass matrix have the first and second moments.
+      const bool has_moments = settings.stabilization->is_affine_invariant();
+
       CellMeans<double>                 given_tau;
       std::optional<FixedVertices<dim>> fixed;
 
-      /// Each cell's integral of c (x - x_P); empty if all are zero, or the load has no moments.
+      /// Each cell's integral of c (x - x_P); empty if all are zero, or not needed.
       std::vector<Tensor<1, dim>> reaction_moments;
     };
   } // namespace

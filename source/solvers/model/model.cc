@@ -40,7 +40,7 @@ namespace MFD::internal
           std::pair(std::min(low, step.past.cells[c]), std::max(high, step.past.cells[c]));
     MPI_Comm communicator = data.mesh.communicator();
     step.reference        = 0.5 * (global_max(high, communicator) - global_max(-low, communicator));
-    matrix_changes += step.rate != data.step.rate ? 1 : 0;
+    matrix_changes += step.rate != data.step.rate || step.length != data.step.length ? 1 : 0;
     ++load_changes;
     data.step = std::move(step);
     change(Part::conditions); // the terms depend on the step

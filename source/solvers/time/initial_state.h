@@ -1,9 +1,38 @@
 #pragma once
 
+#include <mfdeal/local/nodal_values.h>
+
 #include "solvers/methods/discretization.h"
 
 namespace MFD::internal
 {
+  /**
+   * TimeState::corners for a @p state. A cell stores its mean, plus the variation of its vertex
+   * values about their own mean. Where the two means differ that sum can leave the range of the
+   * data, so the variation is scaled down, as by a slope limiter.
+   */
+  template <int dim>
+  std::vector<double>
+  limit_variations(const Mesh<dim> &mesh, const TimeState &state)
+  {
+    std::vector<double> corners, rises;
+    NodalValues<dim>    values;
+    for (const auto &cell : mesh.active_cell_iterators())
+      {
+        values.reinit(cell);
+        rises.clear();
+        for (const Index v : mesh.cell_vertices(cell.index()))
+          rises.push_back(state.vertices[v] - state.cells[cell.index()]);
+        const double mean      = values.reconstruct_value(rises);
+        const auto [low, high] = std::minmax_element(rises.begin(), rises.end());
+        const double end       = mean > 0 ? *low : *high;
+        const double factor    = end == mean ? 1 : std::clamp(end / (end - mean), 0., 1.);
+        for (const double rise : rises)
+          corners.push_back((factor - 1) * (rise - mean));
+      }
+    return corners;
+  }
+
   /// The means of the initial u and, if the @p method has such, its vertex values. Where u is given
   /// by cell, these are means of the active cells around. Collective.
   template <int dim>
@@ -42,6 +71,7 @@ namespace MFD::internal
     mesh.shared_vertices().reduce(weights, std::plus<>());
     for (Index v = 0; v < weights.size(); ++v)
       state.vertices[v] /= weights[v] > 0 ? weights[v] : 1;
+    state.corners = limit_variations(mesh, state);
     return state;
   }
 } // namespace MFD::internal

@@ -10,6 +10,10 @@ namespace MFD::internal
   struct TimeState
   {
     std::vector<double> cells, vertices;
+
+    /// What a lumped storage adds to the vertex values within each cell, in the order of
+    /// Mesh::all_cell_vertices(). It is empty unless the initial u jumps or bends within cells.
+    std::vector<double> corners = {};
   };
 
   /// One implicit stage of a time step, in which du/dt is rate (u - past). In a steady problem the
@@ -18,6 +22,9 @@ namespace MFD::internal
   {
     double    rate = 0;
     TimeState past = {};
+
+    /// The time from one result to the next, of which this stage is a part.
+    double length = 0;
 
     /// A value near the past ones, the same on all ranks. The storage term is computed from
     /// differences to it, so that a large constant part of u costs no digits.

@@ -26,6 +26,8 @@ namespace MFD::internal
       for (const auto part : {&TimeState::cells, &TimeState::vertices})
         for (std::size_t i = 0; i < (start.*part).size(); ++i)
           (first_stage.*part)[i] = Sdirk::second_past((start.*part)[i], (first_stage.*part)[i]);
+      for (const double corner : start.corners)
+        first_stage.corners.push_back(Sdirk::second_past(corner, 0));
       return first_stage;
     }
   } // namespace
@@ -113,7 +115,7 @@ namespace MFD::internal
   TimeStepper<dim>::take_step(const double length, Attempt &attempt)
   {
     const double middle = attempt.time + Sdirk::gamma * length, end = attempt.time + length;
-    TimeStep     step{1 / (Sdirk::gamma * length), attempt.u};
+    TimeStep     step{1 / (Sdirk::gamma * length), attempt.u, last_length};
     const auto   state = [&solution = attempt.solution] {
       return TimeState{solution.values, solution.vertex_values};
     };
