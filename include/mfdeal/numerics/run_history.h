@@ -7,6 +7,37 @@
 
 namespace MFD
 {
+  /// The integrals over time of all flows since the start of a run. The same on all ranks.
+  struct Budget
+  {
+    /// What has left through each part of the boundary.
+    std::map<BoundaryId, double> outflows;
+
+    /// What each well has brought in; negative for a producer.
+    std::map<std::string, double> wells;
+
+    /// The integral of g.
+    double sources = 0;
+
+    /// That of c u + beta . grad u.
+    double reaction = 0;
+
+    /// The change of the integral of s u.
+    double stored = 0;
+
+    /// What has entered, less what has left or is stored.
+    double
+    imbalance() const
+    {
+      double sum = sources - reaction - stored;
+      for (const auto &[id, outflow] : outflows)
+        sum -= outflow;
+      for (const auto &[name, inflow] : wells)
+        sum += inflow;
+      return sum;
+    }
+  };
+
   namespace internal
   {
     /// One number that stands for a datum of a problem, and the largest size that it has had.

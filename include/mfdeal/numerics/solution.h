@@ -3,6 +3,7 @@
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/mesh.h>
 #include <mfdeal/lac/linear_solver_settings.h>
+#include <mfdeal/numerics/run_history.h>
 
 #include <optional>
 
@@ -202,6 +203,9 @@ namespace MFD
     /// fine cell. This one then holds its means and sums, and the functions that take a Solution
     /// use the fine one. Otherwise null.
     std::shared_ptr<const Solution> fine = {};
+
+    /// From Solver::advance(): all flows so far.
+    Budget budget = {};
 
     /// @cond INTERNAL
 

@@ -207,7 +207,8 @@ namespace MFD::internal
                       s.storage_rate,
                       s.connection_flows,
                       s.allowed_range,
-                      s.overshoot);
+                      s.overshoot,
+                      s.budget);
     };
     numbers_of(coarse) = numbers_of(fine);
     coarse.fine        = std::make_shared<const Solution<dim>>(std::move(fine));

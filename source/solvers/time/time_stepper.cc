@@ -1,5 +1,6 @@
 #include "time_stepper.h"
 
+#include "budget.h"
 #include "initial_state.h"
 #include "sdirk.h"
 
@@ -69,7 +70,9 @@ namespace MFD::internal
         unsampled = Part::diffusion;
         throw;
       }
+    attempt.budget.stored += stored_between(solver.model.method().data, present.u, attempt.u);
     Solution<dim> solution = std::move(attempt.solution);
+    solution.budget        = attempt.budget;
     solution.time = attempt.time = end;
     present                      = std::move(static_cast<Progress &>(attempt));
     return solution;
@@ -126,11 +129,13 @@ namespace MFD::internal
     set_time(middle, attempt);
     solve_stage(step, guess(0, middle), attempt);
     guesses[0].add(middle, solver.last_dofs);
+    add_flows(solver.model.method(), attempt.solution, (1 - Sdirk::gamma) * length, attempt.budget);
 
     step.past = second_past(attempt.u, state());
     set_time(end - std::min(time_margin * end, 0.01 * length), attempt);
     solve_stage(std::move(step), guess(1, end), attempt);
     guesses[1].add(end, solver.last_dofs);
+    add_flows(solver.model.method(), attempt.solution, Sdirk::gamma * length, attempt.budget);
     attempt.u    = state();
     attempt.time = end;
   }

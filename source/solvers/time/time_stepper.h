@@ -38,6 +38,7 @@ namespace MFD::internal
       double       time   = 0;
       StepMemory   memory = {};
       AllowedRange range  = {};
+      Budget       budget = {};
     };
 
     /// A call of advance() that is under way. It replaces the #present only if it succeeds.
