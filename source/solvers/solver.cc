@@ -137,6 +137,15 @@ namespace MFD
   }
 
   template <int dim>
+  void
+  Solver<dim>::resume(const Solution<dim> &solution)
+  {
+    AssertThrow(implementation->stepper, ExcInput("A run in time needs Problem::transient."));
+    implementation->dof_handler.check_dofs();
+    implementation->stepper->resume(solution);
+  }
+
+  template <int dim>
   double
   Solver<dim>::time() const
   {

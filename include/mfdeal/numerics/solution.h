@@ -209,6 +209,9 @@ namespace MFD
 
     /// @cond INTERNAL
 
+    /// For Solver::resume().
+    internal::StepMemory step_memory = {};
+
     /// Whether nothing shows that this is the solution on another mesh.
     bool
     fits(const Mesh<dim> &mesh) const

@@ -96,6 +96,12 @@ namespace MFD
     Solution<dim>
     advance(double length, const DataSetter &set_data = {});
 
+    /// Goes on from an earlier @p solution on this mesh, with its u, its time and its budget, in
+    /// place of Transient::initial. From one of advance(), the next steps are those that would have
+    /// followed it. A steady one starts a run at rest.
+    void
+    resume(const Solution<dim> &solution);
+
     /// The sum of the steps so far.
     double
     time() const;

@@ -208,7 +208,8 @@ namespace MFD::internal
                       s.connection_flows,
                       s.allowed_range,
                       s.overshoot,
-                      s.budget);
+                      s.budget,
+                      s.step_memory);
     };
     numbers_of(coarse) = numbers_of(fine);
     coarse.fine        = std::make_shared<const Solution<dim>>(std::move(fine));

@@ -1,77 +1,18 @@
 #pragma once
 
-#include <mfdeal/local/nodal_values.h>
-
 #include "solvers/methods/discretization.h"
 
 namespace MFD::internal
 {
-  /**
-   * TimeState::corners for a @p state. A cell stores its mean, plus the variation of its vertex
-   * values about their own mean. Where the two means differ that sum can leave the range of the
-   * data, so the variation is scaled down, as by a slope limiter.
-   */
-  template <int dim>
-  std::vector<double>
-  limit_variations(const Mesh<dim> &mesh, const TimeState &state)
-  {
-    std::vector<double> corners, rises;
-    NodalValues<dim>    values;
-    for (const auto &cell : mesh.active_cell_iterators())
-      {
-        values.reinit(cell);
-        rises.clear();
-        for (const Index v : mesh.cell_vertices(cell.index()))
-          rises.push_back(state.vertices[v] - state.cells[cell.index()]);
-        const double mean      = values.reconstruct_value(rises);
-        const auto [low, high] = std::minmax_element(rises.begin(), rises.end());
-        const double end       = mean > 0 ? *low : *high;
-        const double factor    = end == mean ? 1 : std::clamp(end / (end - mean), 0., 1.);
-        for (const double rise : rises)
-          corners.push_back((factor - 1) * (rise - mean));
-      }
-    return corners;
-  }
-
-  /// The means of the initial u and, if the @p method has such, its vertex values. Where u is given
-  /// by cell, these are means of the active cells around. Collective.
+  /// The means of an @p initial u and, if the @p method has such, its vertex values. Where u is
+  /// given by cell, these are means of the active cells around. Collective.
   template <int dim>
   TimeState
-  initial_state(const Discretization<dim> &method)
-  {
-    const Mesh<dim>              &mesh          = method.mesh;
-    const ScalarCoefficient<dim> &initial       = method.problem.transient->initial;
-    const bool                    with_vertices = method.has_vertex_values();
-    const CellMeans<double>       means(mesh, initial, [](const double u, const auto &cell) {
-      check_finite(u, "initial value", cell);
-    });
-    TimeState                     state{std::vector<double>(mesh.n_cells()),
-                    std::vector<double>(with_vertices ? mesh.n_vertices() : 0)};
-    for (Index c = 0; c < mesh.n_cells(); ++c)
-      state.cells[c] = initial.is_uniform() ? initial.value({mesh.finest(), 0}, {}) : means[c];
-    if (initial.is_uniform() && mesh.n_cells() > 0)
-      std::fill(state.vertices.begin(), state.vertices.end(), state.cells[0]);
-    if (!with_vertices || initial.is_uniform())
-      return state;
+  initial_state(const Discretization<dim> &method, const ScalarCoefficient<dim> &initial);
 
-    std::vector<double> weights(mesh.n_vertices());
-    collectively(mesh.communicator(), [&] {
-      for (const auto &cell : mesh.finest().active_cell_iterators())
-        for (const Index v : mesh.finest().cell_vertices(cell.index()))
-          if (method.data.seals.is_active(mesh.parent(cell.index())) &&
-              (weights[v] == 0 || initial.depends_on_cell()))
-            {
-              const double value = initial.value(cell, mesh.vertices()[v]);
-              check_finite(value, "initial value", cell);
-              state.vertices[v] += cell.measure() * value;
-              weights[v] += cell.measure();
-            }
-    });
-    mesh.shared_vertices().reduce(state.vertices, std::plus<>());
-    mesh.shared_vertices().reduce(weights, std::plus<>());
-    for (Index v = 0; v < weights.size(); ++v)
-      state.vertices[v] /= weights[v] > 0 ? weights[v] : 1;
-    state.corners = limit_variations(mesh, state);
-    return state;
-  }
+  /// The state of a @p solution by any method, on the @p mesh of the elements or on its finest.
+  /// Collective.
+  template <int dim>
+  TimeState
+  state_of(const Discretization<dim> &method, const Mesh<dim> &mesh, const Solution<dim> &solution);
 } // namespace MFD::internal

@@ -36,7 +36,34 @@ namespace MFD::internal
   template <int dim>
   TimeStepper<dim>::TimeStepper(SystemSolver<dim> &solver)
     : solver(solver)
-    , present{initial_state(solver.model.method())}
+    , present{initial_state(solver.model.method(), solver.model.problem().transient->initial)}
+  {
+    find_range();
+  }
+
+  template <int dim>
+  void
+  TimeStepper<dim>::resume(const Solution<dim> &solution)
+  {
+    AssertThrow(std::isfinite(solution.time) && solution.time >= 0,
+                ExcInput("A run cannot go on from the time ", solution.time, "."));
+    present = {state_of(solver.model.method(), solver.dof_handler.mesh(), solution),
+               solution.time,
+               solution.step_memory};
+    if (solution.step_memory.data.empty()) // it is no result of a time step
+      present.memory.last_jump = solution.time;
+    else
+      present.range = {solution.allowed_range[0], solution.allowed_range[1]};
+    present.budget = solution.budget;
+    find_range();
+    forget_guesses();
+    unsampled = Part::diffusion;
+  }
+
+  /// Widens the allowed range by the present u.
+  template <int dim>
+  void
+  TimeStepper<dim>::find_range()
   {
     const Discretization<dim> &method = solver.model.method();
     for (Index c = 0; c < method.mesh.n_cells(); ++c)
@@ -73,6 +100,7 @@ namespace MFD::internal
     attempt.budget.stored += stored_between(solver.model.method().data, present.u, attempt.u);
     Solution<dim> solution = std::move(attempt.solution);
     solution.budget        = attempt.budget;
+    solution.step_memory   = attempt.memory;
     solution.time = attempt.time = end;
     present                      = std::move(static_cast<Progress &>(attempt));
     return solution;

@@ -22,6 +22,10 @@ namespace MFD::internal
     Solution<dim>
     advance(double length, const DataSetter &set_data);
 
+    /// See Solver::resume().
+    void
+    resume(const Solution<dim> &solution);
+
     double
     time() const
     {
@@ -50,6 +54,8 @@ namespace MFD::internal
       Solution<dim> solution = {};
     };
 
+    void
+    find_range();
     void
     cross(double length, Attempt &attempt);
     void
