@@ -3,7 +3,9 @@
 #include <mfdeal/base/types.h>
 
 #include <map>
+#include <optional>
 #include <string>
+#include <vector>
 
 namespace MFD
 {
@@ -31,10 +33,30 @@ namespace MFD
     double value = 0;
   };
 
+  /// A straight part of a well that is open to the rock. See Well for its members.
+  template <int dim>
+  struct WellInterval
+  {
+    /// Where it starts. In 2D, where it is.
+    Point<dim> from;
+
+    /// Where it ends. Not used in 2D.
+    Point<dim> to;
+
+    /// The radius.
+    double radius = 0;
+
+    /// The skin.
+    double skin = 0;
+
+    /// The index, if it is given.
+    std::optional<double> index = {};
+  };
+
   /**
-   * A straight well, far thinner than its cells, with one u along its length. Into each cell that
-   * it passes flows @f$ q_P = I_P (u_\mathrm{well} - u_P) @f$; the index fits the method, the cell
-   * and K.
+   * A well, far thinner than its cells, with one u along its length. Into each cell that it passes
+   * flows @f$ q_P = I_P (u_\mathrm{well} - u_P) @f$; the index fits the method, the cell and the
+   * rock around it.
    *
    *     problem.wells["P1"] = {top, bottom, 0.1, MFD::WellControl::rate(-1e-3)};
    */
@@ -55,6 +77,22 @@ namespace MFD
 
     /// A further resistance at the wall, as if the radius were exp(-skin) times as large.
     double skin = 0;
+
+    /// If set, the sum of the indices between #from and #to, which the cells there share by their
+    /// lengths. It takes the place of the computed ones, and of the skin.
+    std::optional<double> index = {};
+
+    /// Where else it is open. Those that meet end to end make a bent path.
+    std::vector<WellInterval<dim>> further_intervals = {};
+
+    /// The one from #from to #to, and then the further ones.
+    std::vector<WellInterval<dim>>
+    intervals() const
+    {
+      std::vector<WellInterval<dim>> all = {{from, to, radius, skin, index}};
+      all.insert(all.end(), further_intervals.begin(), further_intervals.end());
+      return all;
+    }
   };
 
   /// Wells by their names.

@@ -327,7 +327,7 @@ namespace MFD::internal
         std::vector<LineSource<dim>> sources;
         sources.reserve(path.perforations.size());
         for (const Perforation<dim> &own : path.perforations)
-          sources.emplace_back(well, path.ends_in_rock, method.data.diffusion[own.cell]);
+          sources.emplace_back(path.intervals[own.interval], method.data.diffusion[own.cell]);
         const auto all     = all_gather(path.perforations, mesh.communicator());
         const auto patches = gather_patches(mesh, seals, path.perforations, sources);
         collectively(mesh.communicator(), [&] {
@@ -344,8 +344,17 @@ namespace MFD::internal
                                      " in cell ",
                                      own.global_cell,
                                      " is not finite."));
-              completions.push_back(
-                {number, own.cell, own.middle, drop / flow + well.skin * per_skin, per_skin});
+              double length = 0;
+              for (const Perforation<dim> &other : all)
+                length += other.interval == own.interval ? other.length : 0;
+              const std::optional<double> index = path.intervals[own.interval].index;
+              completions.push_back({number,
+                                     own.cell,
+                                     own.middle,
+                                     index ?
+                                       length / (*index * own.length) :
+                                       drop / flow + path.intervals[own.interval].skin * per_skin,
+                                     per_skin});
             }
         });
         ++number;

@@ -11,9 +11,7 @@ namespace MFD::internal
   {
   public:
     /// The well goes on without end where it leaves the rock.
-    LineSource(const Well<dim>               &well,
-               const std::array<bool, 2>     &ends_in_rock,
-               const SymmetricTensor<2, dim> &diffusion)
+    LineSource(const OpenInterval<dim> &well, const SymmetricTensor<2, dim> &diffusion)
       : scale(dealii::trace(diffusion) *
               std::pow(dealii::determinant(diffusion / dealii::trace(diffusion)), 1. / dim))
       , K(diffusion / scale)
@@ -35,7 +33,7 @@ namespace MFD::internal
           stretch                  = turned[2][2];
           const double length      = stretch * well.from.distance(well.to),
                        far         = endless * (length + radius);
-          ends                     = {ends_in_rock[0] ? 0 : -far, ends_in_rock[1] ? length : far};
+          ends = {well.ends_in_rock[0] ? 0 : -far, well.ends_in_rock[1] ? length : far};
         }
     }
 

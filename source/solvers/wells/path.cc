@@ -35,7 +35,7 @@ namespace MFD::internal
     class Tracer
     {
     public:
-      Tracer(const Mesh<dim> &fine, const Well<dim> &well)
+      Tracer(const Mesh<dim> &fine, const WellInterval<dim> &well)
         : frame(frame_along<dim>(well.to - well.from))
         , fine(fine)
         , well(well)
@@ -118,22 +118,22 @@ namespace MFD::internal
         return passage;
       }
 
-      const Mesh<dim> &fine;
-      const Well<dim> &well;
-      double           length;
+      const Mesh<dim>         &fine;
+      const WellInterval<dim> &well;
+      double                   length;
 
       /// For each vertex, two bits for each direction: whether it lies below the well, or above.
       std::vector<std::uint8_t> sides;
     };
 
-    /// The least width of a @p cell among a few directions in the plane of the first two rows of @p
-    /// frame.
+    /// The width of a @p cell across a well with this @p frame: in its narrowest direction, or in
+    /// the one perpendicular to that if it is wider there, as a thin layer is.
     template <int dim>
     double
-    least_width(const CellAccessor<dim> &cell, const Tensor<2, dim> &frame)
+    width_across(const CellAccessor<dim> &cell, const Tensor<2, dim> &frame)
     {
-      constexpr unsigned int n_directions = 16;
-      double                 width        = HUGE_VAL;
+      constexpr unsigned int           n_directions = 16;
+      std::array<double, n_directions> widths{};
       for (unsigned int i = 0; i < n_directions; ++i)
         {
           const double         angle     = dealii::numbers::PI * i / n_directions;
@@ -145,20 +145,125 @@ namespace MFD::internal
               low                = std::min(low, place);
               high               = std::max(high, place);
             }
-          width = std::min(width, high - low);
+          widths[i] = high - low;
         }
-      return width;
+      const auto narrowest = std::min_element(widths.begin(), widths.end()) - widths.begin();
+      return widths[(narrowest + n_directions / 2) % n_directions];
+    }
+
+    /// The mean passage of an interval through a cell, and the longest of its lines.
+    struct RingPassage : Passage
+    {
+      Index  cell = invalid_index;
+      double span = 0;
+    };
+
+    template <int dim>
+    std::vector<RingPassage>
+    trace_rings(const Mesh<dim> &mesh, const WellInterval<dim> &interval)
+    {
+      const Tracer<dim>                             tracer(mesh.finest(), interval);
+      std::map<Index, std::array<Passage, n_lines>> passages;
+      for (Index c = 0; c < mesh.finest().n_cells(); ++c)
+        if (tracer.may_meet(c))
+          tracer.add_passages(c, passages[mesh.parent(c)]);
+      std::vector<RingPassage> rings;
+      for (const auto &[cell, lines] : passages)
+        {
+          RingPassage &ring = rings.emplace_back();
+          ring.cell         = cell;
+          for (const Passage &line : lines)
+            {
+              ring.add(line, 1. / n_lines);
+              ring.span = std::max(ring.span, line.length);
+            }
+        }
+      return rings;
+    }
+
+    /// Nothing if the @p ring only grazes its cell, because it has a width.
+    template <int dim>
+    std::optional<Perforation<dim>>
+    perforation_of(const Mesh<dim>         &mesh,
+                   const WellInterval<dim> &interval,
+                   const RingPassage       &ring)
+    {
+      if (ring.span <= (dim == 2 ? 0.5 : 10 * ring_radius * interval.radius))
+        return {};
+      const Tensor<1, dim> along = frame_along<dim>(interval.to - interval.from)[dim - 1];
+      return Perforation<dim>{ring.cell,
+                              mesh.global_index(ring.cell),
+                              interval.from + ring.moment / ring.length * along,
+                              ring.span,
+                              ring.length};
+    }
+
+    /// Whether two intervals lie in one bore for more than its radius.
+    template <int dim>
+    bool
+    overlap(const OpenInterval<dim> &a, const OpenInterval<dim> &b)
+    {
+      const Tensor<1, dim> along = a.direction(), first = b.from - a.from, second = b.to - a.from;
+      if constexpr (dim == 2)
+        return first.norm() < a.radius;
+      const double start = first * along, end = second * along;
+      return (first - start * along).norm() < a.radius &&
+             (second - end * along).norm() < a.radius &&
+             std::min(std::max(start, end), a.from.distance(a.to)) -
+                 std::max(std::min(start, end), 0.) >
+               a.radius;
+    }
+
+    /// Whether @p next only makes the @p last interval longer.
+    template <int dim>
+    bool
+    continues(const OpenInterval<dim> &last, const OpenInterval<dim> &next)
+    {
+      const double         tolerance = ring_radius * last.radius;
+      const Tensor<1, dim> straight  = next.from.distance(next.to) * last.direction();
+      return dim == 3 && last.radius == next.radius && last.skin == next.skin && !last.index &&
+             !next.index && last.to.distance(next.from) < tolerance &&
+             next.to.distance(last.to + straight) < tolerance;
     }
 
     template <int dim>
-    void
-    check_well(const std::string &name, const Well<dim> &well)
+    std::vector<OpenInterval<dim>>
+    open_intervals(const std::string &name, const Well<dim> &well)
     {
-      AssertThrow(std::isfinite(well.from.norm() + well.to.norm() + well.radius + well.skin) &&
-                    well.radius > 0,
-                  ExcInput("The well ", name, " needs finite numbers, and a positive radius."));
-      AssertThrow(dim == 2 || well.from.distance(well.to) > well.radius,
-                  ExcInput("The well ", name, " is no longer than its radius."));
+      std::vector<OpenInterval<dim>> intervals;
+      for (const WellInterval<dim> &given : well.intervals())
+        {
+          const OpenInterval<dim> next{given};
+          AssertThrow(
+            std::isfinite(given.from.norm() + given.to.norm() + given.radius + given.skin) &&
+              given.radius > 0,
+            ExcInput("The well ", name, " needs finite numbers, and a positive radius."));
+          AssertThrow(dim == 2 || given.from.distance(given.to) > given.radius,
+                      ExcInput("The well ",
+                               name,
+                               " is no longer than its radius from (",
+                               given.from,
+                               ") to (",
+                               given.to,
+                               ")."));
+          AssertThrow(std::isfinite(given.index.value_or(0)) && given.index.value_or(0) >= 0,
+                      ExcInput("The well ", name, " has the index ", *given.index, "."));
+          for (const OpenInterval<dim> &other : intervals)
+            AssertThrow(!overlap(other, next),
+                        ExcInput("Two intervals of the well ",
+                                 name,
+                                 " overlap: those from (",
+                                 other.from,
+                                 ") and from (",
+                                 next.from,
+                                 ")."));
+          if (!intervals.empty() && continues(intervals.back(), next))
+            intervals.back().to = next.to;
+          else if (given.index != 0)
+            intervals.push_back(next);
+        }
+      AssertThrow(!intervals.empty(), ExcInput("The well ", name, " has the index 0 everywhere."));
+      return intervals;
     }
   } // namespace
 
@@ -180,45 +285,42 @@ namespace MFD::internal
   }
 
   template <int dim>
+  std::vector<Perforation<dim>>
+  perforate(const Mesh<dim> &mesh, const WellInterval<dim> &interval)
+  {
+    std::vector<Perforation<dim>> perforations;
+    for (const RingPassage &ring : trace_rings(mesh, interval))
+      if (const auto perforation = perforation_of(mesh, interval, ring))
+        perforations.push_back(*perforation);
+    return perforations;
+  }
+
+  template <int dim>
   WellPath<dim>::WellPath(const Mesh<dim>   &mesh,
                           const Seals<dim>  &seals,
                           const std::string &name,
                           const Well<dim>   &well)
+    : intervals(open_intervals(name, well))
   {
-    check_well(name, well);
-    const Tracer<dim>                             tracer(mesh.finest(), well);
-    std::map<Index, std::array<Passage, n_lines>> passages;
-    for (Index c = 0; c < mesh.finest().n_cells(); ++c)
-      if (tracer.may_meet(c))
-        tracer.add_passages(c, passages[mesh.parent(c)]);
-
-    bool    meets_mesh = false;
-    Passage total;
-    for (const auto &[cell, lines] : passages)
-      {
-        Passage ring;
-        double  span = 0;
-        for (const Passage &line : lines)
-          {
-            ring.add(line, 1. / n_lines);
-            span = std::max(span, line.length);
-          }
-        // A shorter passage only grazes the cell, because the ring has a width.
-        const bool is_passed = span > (dim == 2 ? 0.5 : 10 * ring_radius * well.radius);
-        meets_mesh           = meets_mesh || is_passed;
-        if (!seals.is_active(cell))
-          continue;
-        total.add(ring, 1);
-        if (is_passed)
-          perforations.push_back({cell,
-                                  mesh.global_index(cell),
-                                  well.from + ring.moment / ring.length * tracer.frame[dim - 1],
-                                  span,
-                                  ring.length});
-      }
     MPI_Comm communicator = mesh.communicator();
-    for (unsigned int end = 0; end < 2; ++end)
-      ends_in_rock[end] = on_any_rank(total.beyond[end] > 0.5 / n_lines, communicator);
+    bool     meets_mesh   = false;
+    for (Index i = 0; i < intervals.size(); ++i)
+      {
+        Passage total;
+        for (const RingPassage &ring : trace_rings<dim>(mesh, intervals[i]))
+          {
+            const auto perforation = perforation_of<dim>(mesh, intervals[i], ring);
+            meets_mesh             = meets_mesh || perforation;
+            if (!seals.is_active(ring.cell))
+              continue;
+            total.add(ring, 1);
+            if (perforation)
+              perforations.emplace_back(*perforation).interval = i;
+          }
+        for (unsigned int end = 0; end < 2; ++end)
+          intervals[i].ends_in_rock[end] =
+            on_any_rank(total.beyond[end] > 0.5 / n_lines, communicator);
+      }
     const auto [low, high] = mesh.bounding_box();
     AssertThrow(on_any_rank(meets_mesh, communicator),
                 ExcInput("The well ",
@@ -231,16 +333,16 @@ namespace MFD::internal
     AssertThrow(on_any_rank(!perforations.empty(), communicator),
                 ExcInput("The well ", name, " lies in inactive cells only."));
     collectively(communicator, [&] {
-      const double diameter = 2 * well.radius * std::exp(std::max(-well.skin, 0.));
       for (const Perforation<dim> &perforation : perforations)
         {
-          const double width = least_width<dim>({mesh, perforation.cell}, tracer.frame);
-          AssertThrow(diameter <= width,
+          const OpenInterval<dim> &interval = intervals[perforation.interval];
+          const double             diameter = 2 * interval.radius,
+                       width                = width_across<dim>({mesh, perforation.cell},
+                                                 frame_along(interval.direction()));
+          AssertThrow(diameter <= width || interval.index,
                       ExcInput("The well ",
                                name,
-                               " is wider than its cells: its diameter",
-                               well.skin < 0 ? ", with the skin," : "",
-                               " is ",
+                               " is wider than its cells: its diameter is ",
                                diameter,
                                ", and cell ",
                                perforation.global_cell,
@@ -251,8 +353,10 @@ namespace MFD::internal
     });
   }
 
-#define INSTANTIATE(dim)                                           \
-  template Tensor<2, (dim)> frame_along(const Tensor<1, (dim)> &); \
+#define INSTANTIATE(dim)                                                          \
+  template Tensor<2, (dim)>                frame_along(const Tensor<1, (dim)> &); \
+  template std::vector<Perforation<(dim)>> perforate(const Mesh<dim> &,           \
+                                                     const WellInterval<dim> &);  \
   template struct WellPath<dim>;
   INSTANTIATE(2)
   INSTANTIATE(3)
