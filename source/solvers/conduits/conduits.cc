@@ -1,7 +1,5 @@
 #include "conduits.h"
 
-#include "solvers/wells/completions.h"
-
 namespace MFD::internal
 {
   namespace
@@ -58,17 +56,19 @@ namespace MFD::internal
   void
   Conduits<dim>::add_wells()
   {
-    const int                                    rank = this_rank(method.mesh.communicator());
-    std::vector<std::pair<int, Completion<dim>>> own;
-    for (const Completion<dim> &completion : complete_wells(method))
-      own.emplace_back(rank, completion);
-    for (const auto &[owner, completion] : all_gather(own, method.mesh.communicator()))
+    completions = std::make_shared<const Completions<dim>>(method);
+    std::map<GlobalIndex, Index> cells;
+    for (const auto &contact : completions->contacts)
+      cells[contact.global_cell] = invalid_index;
+    for (Index c = 0; c < method.mesh.n_cells() && !cells.empty(); ++c)
+      if (const auto found = cells.find(method.mesh.global_index(c)); found != cells.end())
+        found->second = c;
+    for (const auto &[number, global_cell, point, resistance] : completions->contacts)
       {
-        links.push_back(
-          {completion.well, invalid_index, Index(ports.list.size()), completion.resistance});
-        ports.list.push_back(
-          {owner == rank ? completion.cell : invalid_index, completion.point, false});
-        resistances_per_skin.push_back(completion.resistance_per_skin);
+        const auto &opening = completions->openings[number];
+        links.push_back({opening.well, invalid_index, Index(ports.list.size()), resistance});
+        ports.list.push_back({cells.at(global_cell), point, false});
+        resistances_per_skin.push_back(opening.resistance_per_skin);
       }
   }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "ports.h"
+#include "solvers/wells/completions.h"
 
 namespace MFD::internal
 {
@@ -16,7 +17,8 @@ namespace MFD::internal
     Network
     update(const FixedValues &fixed);
 
-    Ports<dim> ports;
+    Ports<dim>                              ports;
+    std::shared_ptr<const Completions<dim>> completions;
 
     /// The perforations come first, and then the connections that can carry a flow.
     std::vector<Network::Link> links;

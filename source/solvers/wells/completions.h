@@ -1,31 +1,55 @@
 #pragma once
 
-#include "solvers/methods/discretization.h"
+#include "index/near_field.h"
 
 namespace MFD::internal
 {
-  /// How a well is joined to one owned cell: u_well - (the method's u at the point) = resistance
-  /// times flow.
+  /// How the wells of a problem are joined to its cells. Each resistance makes the method reproduce
+  /// the exact flow around the well. The lists are the same on all ranks.
   template <int dim>
-  struct Completion
+  class Completions
   {
-    /// The well's place in Problem::wells.
-    Index      well, cell;
-    Point<dim> point;
+  public:
+    /// A perforation of the well with this place in Problem::wells.
+    struct Opening : Site<dim>
+    {
+      Index well = 0;
 
-    /// One over the well index. It vanishes, and turns negative, in cells that are few radii wide.
-    double resistance;
+      /// The rank that owns its cell.
+      int rank = 0;
+    };
 
-    /// The resistance of a skin of 1, which is 1 / (2 pi k h) in isotropic rock.
-    double resistance_per_skin;
+    /// u_well - (the method's u at the point) = resistance times flow.
+    struct Contact
+    {
+      Index       opening;
+      GlobalIndex global_cell;
+      Point<dim>  point;
+
+      /// One over the well index.
+      double resistance;
+    };
+
+    /// Collective.
+    explicit Completions(const Discretization<dim> &method);
+
+    std::vector<Opening> openings;
+    std::vector<Contact> contacts;
+
+  private:
+    /// What one rank finds for its own openings.
+    struct Findings
+    {
+      std::vector<Contact> contacts;
+    };
+
+    void
+    open_well(const Discretization<dim> &method, const std::string &name, const Well<dim> &well);
+    void
+    complete(Index number, Findings &findings) const;
+
+    /// By well: its first opening, with one more entry; and its rock, if it has an opening here.
+    std::vector<Index>                                    first_openings = {0};
+    std::vector<std::shared_ptr<const Surroundings<dim>>> surroundings;
   };
-
-  /**
-   * The completions of all wells of the @p method's problem. Each resistance makes the
-   * method reproduce the exact flow around the well on a patch of cells with that cell's K.
-   * Collective.
-   */
-  template <int dim>
-  std::vector<Completion<dim>>
-  complete_wells(const Discretization<dim> &method);
 } // namespace MFD::internal

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "path.h"
+#include "solvers/wells/path.h"
 
 namespace MFD::internal
 {
