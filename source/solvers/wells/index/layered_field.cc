@@ -1,6 +1,7 @@
 #include "layered_field.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace MFD::internal
 {
@@ -66,11 +67,11 @@ namespace MFD::internal
   } // namespace
 
   template <int dim>
-  LayeredField<dim>::LayeredField(const RockColumn            &column,
-                                  const std::vector<Source>   &sources,
-                                  const std::array<double, 2> &heights,
-                                  const double                 finest,
-                                  const double                 reach)
+  LayeredField<dim>::LayeredField(const RockColumn          &column,
+                                  const std::vector<Source> &sources,
+                                  const std::vector<double> &heights,
+                                  const double               finest,
+                                  const double               reach)
     : fine{{}, column.is_fixed}
     , sources(sources)
   {
@@ -91,8 +92,8 @@ namespace MFD::internal
         bisect(layer, is_fine, fine);
         firsts.push_back(fine.layers.size());
       }
-    for (const Source &source : sources)
-      add_pieces(source);
+    for (Index s = 0; s < sources.size(); ++s)
+      add_pieces(s);
 
     // The heat that is left at the last time is spread so widely that it only adds a constant.
     // Until the last early one, a single image in each end of the column is exact.
@@ -123,11 +124,12 @@ namespace MFD::internal
 
   template <int dim>
   void
-  LayeredField<dim>::add_pieces(const Source &source)
+  LayeredField<dim>::add_pieces(const Index number)
   {
-    const double start = source.from[dim - 1], rise = source.to[dim - 1] - start;
-    const Index  first = sublayer_at(std::min(start, start + rise)),
-                last   = sublayer_at(std::max(start, start + rise));
+    const Source &source = sources[number];
+    const double  start = source.from[dim - 1], rise = source.to[dim - 1] - start;
+    const Index   first = sublayer_at(std::min(start, start + rise)),
+                last    = sublayer_at(std::max(start, start + rise));
     for (Index j = first; j <= last; ++j)
       {
         const double a = first == last ? 0 :
@@ -138,14 +140,17 @@ namespace MFD::internal
                            source.from + b * (source.to - source.from),
                            std::abs(b - a) * source.flow,
                            std::abs(b - a) * source.uniform_flow},
-                          j});
+                          j,
+                          number});
       }
   }
 
-  /// The exact heat kernel of all sources in uniform rock, between the closed ends of the column.
+  /// The exact heat kernel of a @p source in uniform rock, between the closed ends of the column.
   template <int dim>
   double
-  LayeredField<dim>::uniform_kernel(const Point<dim> &point, const double time) const
+  LayeredField<dim>::uniform_kernel(const Source     &source,
+                                    const Point<dim> &point,
+                                    const double      time) const
   {
     const double z     = point[dim - 1];
     double       sum   = 0;
@@ -153,33 +158,57 @@ namespace MFD::internal
     for (const double height : {z, 2 * fine.layers[0].bottom - z, 2 * fine.layers.back().top - z})
       {
         image[dim - 1] = height;
-        for (const Source &source : sources)
-          sum += source.uniform_flow *
-                 mean_heat_kernel(source.from - image, source.to - image, dim, time);
+        sum +=
+          source.uniform_flow * mean_heat_kernel(source.from - image, source.to - image, dim, time);
       }
     return sum;
   }
 
   /// By reciprocity, the heat starts at the point.
   template <int dim>
-  double
-  LayeredField<dim>::value(const Point<dim> &point) const
+  std::vector<double>
+  LayeredField<dim>::values_by_source(const Point<dim> &point) const
   {
     const Index               own     = sublayer_at(point[dim - 1]);
     const ColumnKernel::Table layered = kernel->spread(own, own + 1),
                               uniform = kernel_if_uniform->spread(own, own + 1);
-    double u                          = 0;
+    std::vector<double> u(sources.size());
     for (Index n = 0; n < times.size(); ++n)
       {
-        double sum = n < n_early ? uniform_kernel(point, times[n]) : 0;
+        const double weight = std::log(2.) * times[n];
+        for (Index s = 0; s < sources.size() && n < n_early; ++s)
+          u[s] += weight * uniform_kernel(sources[s], point, times[n]);
         for (const Piece &piece : pieces)
-          sum += mean_heat_kernel(
-                   sideways(piece.from - point), sideways(piece.to - point), dim - 1, times[n]) *
-                 (piece.flow * layered[n][piece.sublayer] -
-                  (n < n_early ? piece.uniform_flow * uniform[n][piece.sublayer] : 0));
-        u += std::log(2.) * times[n] * sum;
+          u[piece.source] +=
+            weight *
+            mean_heat_kernel(
+              sideways(piece.from - point), sideways(piece.to - point), dim - 1, times[n]) *
+            (piece.flow * layered[n][piece.sublayer] -
+             (n < n_early ? piece.uniform_flow * uniform[n][piece.sublayer] : 0));
       }
     return u;
+  }
+
+  template <int dim>
+  double
+  LayeredField<dim>::value(const Point<dim> &point) const
+  {
+    const std::vector<double> parts = values_by_source(point);
+    return std::accumulate(parts.begin(), parts.end(), 0.);
+  }
+
+  template <int dim>
+  void
+  LayeredField<dim>::scale_sources(const std::vector<double> &factors)
+  {
+    const auto scale = [](const double factor, Source &source) {
+      source.flow *= factor;
+      source.uniform_flow *= factor;
+    };
+    for (Index s = 0; s < sources.size(); ++s)
+      scale(factors[s], sources[s]);
+    for (Piece &piece : pieces)
+      scale(factors[piece.source], piece);
   }
 
   template <int dim>

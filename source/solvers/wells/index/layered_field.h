@@ -29,15 +29,23 @@ namespace MFD::internal
 
     /// The field is resolved near the @p heights down to the distance @p finest, and holds up to
     /// the distance @p reach from the sources.
-    LayeredField(const RockColumn            &column,
-                 const std::vector<Source>   &sources,
-                 const std::array<double, 2> &heights,
-                 double                       finest,
-                 double                       reach);
+    LayeredField(const RockColumn          &column,
+                 const std::vector<Source> &sources,
+                 const std::vector<double> &heights,
+                 double                     finest,
+                 double                     reach);
 
     /// u at a @p point, which is no nearer to a source than `finest`.
     double
     value(const Point<dim> &point) const;
+
+    /// The part of that from each source.
+    std::vector<double>
+    values_by_source(const Point<dim> &point) const;
+
+    /// Multiplies the flow of each source by its factor.
+    void
+    scale_sources(const std::vector<double> &factors);
 
     /// For each layer, the mean of u on the upright face between two corners, whose heights do not
     /// count. The face is normal to an axis, and not near the places of interest.
@@ -48,15 +56,15 @@ namespace MFD::internal
     /// The part of a source within one sublayer.
     struct Piece : Source
     {
-      Index sublayer;
+      Index sublayer, source;
     };
 
     void
-    add_pieces(const Source &source);
+    add_pieces(Index number);
     Index
     sublayer_at(double height) const;
     double
-    uniform_kernel(const Point<dim> &point, double time) const;
+    uniform_kernel(const Source &source, const Point<dim> &point, double time) const;
 
     RockColumn          fine;
     std::vector<Source> sources;

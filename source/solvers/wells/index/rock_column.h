@@ -17,7 +17,7 @@ namespace MFD::internal
       /// K along the layer, and across it.
       double lateral, normal;
 
-      /// That of a barrier on its top, which may be infinite.
+      /// That of a barrier on its top.
       double resistance = 0;
 
       double

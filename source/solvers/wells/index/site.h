@@ -4,6 +4,9 @@
 
 namespace MFD::internal
 {
+  /// Planes whose normals have a smaller cosine run different ways.
+  inline constexpr double same_way = 0.7;
+
   /// A perforation, with the measures of its cell in the coordinates of its LineSource.
   template <int dim>
   struct Site : Perforation<dim>

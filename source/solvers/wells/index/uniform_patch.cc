@@ -54,7 +54,8 @@ namespace MFD::internal
   UniformPatch<dim>::UniformPatch(const Surroundings<dim> &rock,
                                   const Index              own,
                                   const Site<dim>         &site,
-                                  const OpenInterval<dim> &line)
+                                  const OpenInterval<dim> &line,
+                                  const Tensor<1, dim>    &bedding)
     : source(line, site.shape)
     , site(site)
     , dirichlet_ids(rock.dirichlet_ids)
@@ -69,7 +70,7 @@ namespace MFD::internal
     Problem<dim> problem;
     problem.diffusion = source.K;
     solver.emplace(mesh, problem, rock.method);
-    mirror_in_walls(near_wall_share * site.radius);
+    mirror_in_walls(near_wall_share * site.radius, bedding);
     set_conditions(outer_surface_share * site.radius);
 
     std::vector<typename PatchSolver<dim>::Inflow> inflows(mesh->n_cells());
@@ -119,7 +120,7 @@ namespace MFD::internal
   /// Mirror images account for the nearest one, and for one at right angles or opposite.
   template <int dim>
   void
-  UniformPatch<dim>::mirror_in_walls(const double reach)
+  UniformPatch<dim>::mirror_in_walls(const double reach, const Tensor<1, dim> &bedding)
   {
     const Mesh<dim> &mesh = *solver->mesh;
     // Images are exact for walls along the well, and for two that are perpendicular or
@@ -133,7 +134,8 @@ namespace MFD::internal
       const double         distance = (center - source.place(site.middle)) * normal;
       bool                 is_wall =
         mesh.boundary_id(f) != Surroundings<dim>::cut && source.across(normal).norm() > parallel &&
-        source.across(center).norm() < reach && distance > least_distance * source.radius;
+        source.across(center).norm() < reach && distance > least_distance * source.radius &&
+        std::abs(normal * bedding) < same_way;
       for (Index c = 0; c < mesh.n_cells() && is_wall; ++c)
         is_wall = (source.place(mesh.centroid(c)) - center) * normal < 0;
       if (is_wall)

@@ -13,10 +13,12 @@ namespace MFD::internal
   public:
     /// The @p site lies on the @p line, and its cell is the one with the number @p own in the @p
     /// rock.
+    /// Sides across the @p bedding, a normal in the coordinates of the site, get no mirror images.
     UniformPatch(const Surroundings<dim> &rock,
                  Index                    own,
                  const Site<dim>         &site,
-                 const OpenInterval<dim> &line);
+                 const OpenInterval<dim> &line,
+                 const Tensor<1, dim>    &bedding = {});
 
     double
     drop() const override;
@@ -36,7 +38,7 @@ namespace MFD::internal
     Tensor<1, dim>
     unit_normal(Index face) const;
     void
-    mirror_in_walls(double reach);
+    mirror_in_walls(double reach, const Tensor<1, dim> &bedding);
     void
     set_conditions(double reach);
     std::vector<double>
