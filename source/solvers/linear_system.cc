@@ -200,8 +200,7 @@ namespace MFD::internal
     };
     LinearSolver::Choices choices{
       character(method.mesh, method.problem), dim, {"multigrid", multigrid}, scalar_matrix};
-    if (!model.term_matrix().is_definite && choices.character == Character::symmetric)
-      choices.character = Character::mildly_advective; // which takes GMRES
+
     if (anisotropy.is_thin && anisotropy.is_layered && method.dof_handler.has_face_modes() &&
         on_any_rank(contains(method.constant_mode, 0), method.mesh.communicator()))
       choices.reduced_factorization = [this, &method, diffusion] {

@@ -68,7 +68,6 @@ namespace MFD::internal
         const auto &opening = completions->openings[number];
         links.push_back({opening.well, invalid_index, Index(ports.list.size()), resistance});
         ports.list.push_back({cells.at(global_cell), point, false});
-        resistances_per_skin.push_back(opening.resistance_per_skin);
       }
   }
 
@@ -105,33 +104,14 @@ namespace MFD::internal
         }
   }
 
-  /// In cells a few radii wide a perforation's resistance can be negative, and the well's cells
-  /// would feed each other. So add the same skin S to each perforation, and a series resistance
-  /// -S / sum(2 pi k_i h_i) to the well. That is exact if the flow is spread as k_i h_i is.
   template <int dim>
   Network
   Conduits<dim>::update(const FixedValues &fixed)
   {
-    const Network::Rows resistances = ports.update(fixed);
-    // The least resistance, as a skin. A smaller one would make a row of the matrix far stiffer
-    // than the rock.
-    constexpr double    least_skin = 0.1;
-    std::vector<double> skins(method.problem.wells.size()), flow_capacities(skins.size());
-    for (Index k = 0; k < resistances_per_skin.size(); ++k)
-      {
-        const Network::Link &link       = links[k];
-        const double         resistance = link.resistance + ports.list[link.to_port].own_resistance;
-        skins[link.well] =
-          std::max(skins[link.well], least_skin - resistance / resistances_per_skin[k]);
-        flow_capacities[link.well] += 1 / resistances_per_skin[k];
-      }
-    std::vector<Network::Link> raised = links;
-    for (Index k = 0; k < resistances_per_skin.size(); ++k)
-      raised[k].resistance += skins[links[k].well] * resistances_per_skin[k];
-    std::vector<Network::Bore> bores;
+    std::vector<char> has_rate;
     for (const auto &[name, well] : method.problem.wells)
-      bores.push_back({well.control.is_rate, -skins[bores.size()] / flow_capacities[bores.size()]});
-    return {std::move(raised), std::move(bores), resistances};
+      has_rate.push_back(well.control.is_rate);
+    return {links, std::move(has_rate), ports.update(fixed)};
   }
 
   template class Conduits<2>;

@@ -23,9 +23,6 @@ namespace MFD::internal
     /// The perforations come first, and then the connections that can carry a flow.
     std::vector<Network::Link> links;
 
-    /// For each perforation, Completion::resistance_per_skin.
-    std::vector<double> resistances_per_skin;
-
     /// For each of the other links, its place in Problem::connections.
     std::vector<Index> connections;
 

@@ -6,9 +6,9 @@
 
 namespace MFD::internal
 {
-  Network::Network(std::vector<Link> links, std::vector<Bore> bores, const Rows &resistances)
+  Network::Network(std::vector<Link> links, std::vector<char> has_rate, const Rows &resistances)
     : links(std::move(links))
-    , bores(std::move(bores))
+    , has_rate(std::move(has_rate))
   {
     factorize_links(resistances);
     factorize_bores();
@@ -79,41 +79,32 @@ namespace MFD::internal
       }
   }
 
-  /// The matrix is C^T Z^-1 C, with 1 / s added where u is given.
+  /// The matrix is C^T Z^-1 C.
   void
   Network::factorize_bores()
   {
     std::vector<SparseCholesky::Entry> entries;
-    for (Index w = 0; w < bores.size(); ++w)
+    for (Index w = 0; w < has_rate.size(); ++w)
       {
-        if (!is_free(w))
+        if (!has_rate[w])
           {
             entries.push_back({w, w, 1});
             continue;
           }
-        std::vector<double> unit(bores.size());
+        std::vector<double> unit(has_rate.size());
         unit[w]                          = 1;
         const std::vector<double> column = rates_of(flows_from(unit));
-        for (Index other = w; other < bores.size(); ++other)
-          if (column[other] != 0 && is_free(other))
+        for (Index other = w; other < has_rate.size(); ++other)
+          if (column[other] != 0 && has_rate[other])
             entries.push_back({other, w, column[other]});
-        if (bores[w].is_rate)
-          continue;
-        // Keeps the well's index finite where its resistances cancel.
-        constexpr double least_share = 1e-3;
-        double          &series      = bores[w].series_resistance;
-        if (std::abs(1 + series * column[w]) < least_share)
-          series = (least_share - 1) / column[w];
-        is_definite = is_definite && 1 + series * column[w] > 0;
-        entries.push_back({w, w, 1 / series});
       }
-    bore_factors = SparseCholesky(bores.size(), entries);
+    bore_factors = SparseCholesky(has_rate.size(), entries);
   }
 
   std::vector<double>
   Network::rates_of(const std::vector<double> &flows) const
   {
-    std::vector<double> rates(bores.size());
+    std::vector<double> rates(has_rate.size());
     for (Index k = 0; k < links.size(); ++k)
       if (links[k].well != invalid_index)
         rates[links[k].well] += flows[k];
@@ -136,11 +127,11 @@ namespace MFD::internal
   {
     link_factors.solve(drops);
     State state{std::move(drops), {}};
-    if (bores.empty())
+    if (has_rate.empty())
       return state;
     state.rises = rates_of(state.flows);
-    for (Index w = 0; w < bores.size(); ++w)
-      state.rises[w] = is_free(w) ? (bores[w].is_rate ? rates[w] : 0) - state.rises[w] : 0;
+    for (Index w = 0; w < has_rate.size(); ++w)
+      state.rises[w] = has_rate[w] ? rates[w] - state.rises[w] : 0;
     bore_factors.solve(state.rises);
     const std::vector<double> more = flows_from(state.rises);
     for (Index k = 0; k < links.size(); ++k)

@@ -14,7 +14,7 @@ namespace MFD::internal
    *
    *     Z q = C v - B^T y,   Z = diag(r) + B^T R B.
    *
-   * A well adds one equation: its rate C^T q is given, or v + s C^T q is.
+   * A well adds one equation: its rate C^T q is given, or v is.
    */
   class Network
   {
@@ -25,16 +25,8 @@ namespace MFD::internal
       Index well, from_port;
       Index to_port;
 
-      /// r.
+      /// r, which is positive.
       double resistance;
-    };
-
-    struct Bore
-    {
-      bool is_rate;
-
-      /// s, which is not positive.
-      double series_resistance = 0;
     };
 
     /// The entries of a sparse matrix with their columns.
@@ -43,7 +35,7 @@ namespace MFD::internal
     Network() = default;
 
     /// Factorizes, with R as the @p resistances. Z must be positive definite.
-    Network(std::vector<Link> links, std::vector<Bore> bores, const Rows &resistances);
+    Network(std::vector<Link> links, std::vector<char> has_rate, const Rows &resistances);
 
     struct State
     {
@@ -60,7 +52,9 @@ namespace MFD::internal
     solve(std::vector<double> drops, const std::vector<double> &rates) const;
 
     std::vector<Link> links;
-    std::vector<Bore> bores;
+
+    /// By well, whether its rate is given, so that v is unknown.
+    std::vector<char> has_rate;
 
     /// One over the diagonal of Z.
     std::vector<double> conductances;
@@ -72,8 +66,9 @@ namespace MFD::internal
     /// Whether that diagonal is all of Z.
     bool is_diagonal = true;
 
-    /// False if a series resistance outweighs the others of its well.
-    bool is_definite = true;
+    /// C^T q.
+    std::vector<double>
+    rates_of(const std::vector<double> &flows) const;
 
   private:
     void
@@ -82,17 +77,6 @@ namespace MFD::internal
     invert_blocks(const std::vector<SparseCholesky::Entry> &entries);
     void
     factorize_bores();
-
-    /// Whether v is unknown.
-    bool
-    is_free(const Index well) const
-    {
-      return bores[well].is_rate || bores[well].series_resistance != 0;
-    }
-
-    /// C^T q.
-    std::vector<double>
-    rates_of(const std::vector<double> &flows) const;
 
     /// Z^-1 C v.
     std::vector<double>

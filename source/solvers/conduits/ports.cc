@@ -22,18 +22,9 @@ namespace MFD::internal
   Ports<dim>::share_resistances()
   {
     std::map<Index, std::vector<Index>> by_element;
-    std::map<Index, unsigned int>       n_in_cell;
     for (Index p = 0; p < list.size(); ++p)
       if (list[p].source)
-        {
-          by_element[method.element_of(list[p].cell)].push_back(p);
-          ++n_in_cell[list[p].cell];
-        }
-    const std::vector<double> own = collect([&](Index, const PointSource &source) {
-      return n_in_cell[source.cell] == 1 ? source.resistance : 0;
-    });
-    for (Index p = 0; p < list.size(); ++p)
-      list[p].own_resistance = own[p];
+        by_element[method.element_of(list[p].cell)].push_back(p);
 
     std::vector<SparseCholesky::Entry> entries;
     for (const auto &[element, ports] : by_element)

@@ -25,9 +25,6 @@ namespace MFD::internal
 
       /// Those of the source on the free degrees of freedom; known to all ranks.
       std::vector<FarWeight> weights = {};
-
-      /// The part of its resistance that it shares with no other port; known to all ranks.
-      double own_resistance = 0;
     };
 
     explicit Ports(const Discretization<dim> &method)

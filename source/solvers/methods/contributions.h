@@ -86,8 +86,7 @@ namespace MFD::internal
     std::vector<Index>  dofs    = {};
     std::vector<double> weights = {};
 
-    /// That of the cell alone, which is zero unless the method has condensed an unknown of it.
-    /// Discretization::resistances() has that of the whole element.
+    /// Zero unless the method has condensed an unknown of the element.
     double resistance = 0;
 
     /// From the cell's other sources, and from the jumps at periodic sides.

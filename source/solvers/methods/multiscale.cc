@@ -293,12 +293,12 @@ namespace MFD::internal
 
       /// By reciprocity, the response to the source tells what the other loads give at the source.
       void
-      weigh(const Point<dim> &point, PointSource &source) const override
+      weigh(const Point<dim> &, PointSource &source) const override
       {
         const Index               e        = elements.parent(source.cell);
         const std::vector<double> response = response_to(source.cell), loads = loads_of(e);
         source.weights    = problems[e].condense(unit_load(source.cell));
-        source.resistance = fine->point_source(source.cell, point).resistance;
+        source.resistance = response[place_in_element(source.cell)];
         source.offset     = std::inner_product(response.begin(), response.end(), loads.begin(), 0.);
         source.absorbed_share =
           std::inner_product(response.begin(), response.end(), problems[e].absorptions.begin(), 0.);

@@ -47,7 +47,7 @@ namespace MFD::internal
       controls.push_back(well.control);
     well_conductances.assign(controls.size(), 0);
     std::vector<unsigned int> counts(controls.size());
-    const Index               n_perforations = conduits.resistances_per_skin.size();
+    const Index               n_perforations = conduits.completions->contacts.size();
     for (Index k = 0; k < n_perforations; ++k)
       {
         well_conductances[network.links[k].well] += network.conductances[k];
@@ -90,7 +90,6 @@ namespace MFD::internal
     if (!controls.empty() || !network.is_diagonal)
       matrix.vmult_adds.emplace_back(
         [this](const double *argument, double *result) { vmult_add(argument, result); });
-    matrix.is_definite = matrix.is_definite && network.is_definite;
   }
 
   template <int dim>
@@ -212,17 +211,15 @@ namespace MFD::internal
     for (const auto &[name, well] : method.problem.wells)
       if (well.control.is_rate)
         range.include_source(well.control.value);
-      else if (well.skin >= 0)
+      else
         range.include(well.control.value);
-      else // the rock at the wall lies beyond the well's u
-        range.include_all();
   }
 
   template <int dim>
   void
   ConduitTerm<dim>::report(const std::vector<double> &shifts, Solution<dim> &solution) const
   {
-    const Index n_perforations = conduits.resistances_per_skin.size();
+    const Index n_perforations = conduits.completions->contacts.size();
     solution.connection_flows.resize(method.problem.connections.size());
     for (Index i = 0; i < conduits.connections.size(); ++i)
       solution.connection_flows[conduits.connections[i]] = state.flows[n_perforations + i];
@@ -233,18 +230,17 @@ namespace MFD::internal
     for_each_end([&](const Index k, const PointSource &source, double) {
       solution.well_flows[source.cell] += k < n_perforations ? state.flows[k] : 0;
     });
-    std::vector<double> rates(controls.size());
-    for (Index k = 0; k < n_perforations; ++k)
-      rates[network.links[k].well] += state.flows[k];
+    const std::vector<double> rates       = network.rates_of(state.flows);
     const std::vector<double> well_shifts = means_by_well(conduits.ports.collect(
       [&](Index, const PointSource &source) { return shifts.empty() ? 0 : shifts[source.cell]; }));
     Index                     w           = 0;
     for (const auto &[name, well] : method.problem.wells)
       {
         const auto [is_rate, value] = controls[w];
-        const double rise           = state.rises[w] + value * network.bores[w].series_resistance;
-        solution.wells[name] = is_rate ? WellState{value, references[w] + rise + well_shifts[w]} :
-                                         WellState{rates[w], value};
+
+        solution.wells[name] = is_rate ?
+                                 WellState{value, references[w] + state.rises[w] + well_shifts[w]} :
+                                 WellState{rates[w], value};
         ++w;
       }
   }

@@ -54,8 +54,5 @@ namespace MFD::internal
     /// The rest. Each adds its product with an argument to a result, both with ghosts. All ranks
     /// have as many, and they may communicate.
     std::vector<std::function<void(const double *argument, double *result)>> vmult_adds;
-
-    /// False if the whole may be indefinite. The same on all ranks.
-    bool is_definite = true;
   };
 } // namespace MFD::internal

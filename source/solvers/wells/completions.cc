@@ -43,8 +43,22 @@ namespace MFD::internal
                            method.data.diffusion[perforation.cell]);
         own.push_back({sites.back(), Index(surroundings.size()), this_rank(mesh.communicator())});
       }
+
     for (const Opening &opening : all_gather(own, mesh.communicator()))
-      openings.push_back(opening);
+      {
+        // Beyond this, the patches take long, and the cells resolve the stimulated rock.
+        constexpr double most_widths = dim == 2 ? 8 : 4;
+        AssertThrow(
+          opening.effective_radius <= most_widths * opening.width,
+          ExcInput("The well ",
+                   name,
+                   " is far wider than its cells: with its skin it acts as if its radius were ",
+                   std::lround(opening.effective_radius / opening.width),
+                   " times the diameter of cell ",
+                   opening.global_cell,
+                   ". Give the cells around it a higher K instead."));
+        openings.push_back(opening);
+      }
     first_openings.push_back(openings.size());
     surroundings.push_back(gather_surroundings(method, path.intervals, sites));
   }
@@ -68,10 +82,14 @@ namespace MFD::internal
         return;
       }
     const NearField<dim> field(rock, opening);
-    findings.contacts.push_back({number,
-                                 opening.global_cell,
-                                 opening.middle,
-                                 (field.drop() + interval.skin) * opening.resistance_per_skin});
+    // A well that reaches a Dirichlet side, or fills its compartment, has no outlets with a
+    // positive drop.
+    constexpr double floor = 0.1 * least_drop;
+    for (const auto &[cell, point, share, drop] : field.outlets)
+      findings.contacts.push_back({number,
+                                   rock.names[cell],
+                                   point,
+                                   std::max(drop, floor) / share * opening.resistance_per_skin});
   }
 
   template class Completions<2>;

@@ -26,7 +26,7 @@ namespace MFD::internal
       GlobalIndex global_cell;
       Point<dim>  point;
 
-      /// One over the well index.
+      /// One over the well index. It is positive, so that no well adds energy.
       double resistance;
     };
 

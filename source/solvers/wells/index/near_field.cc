@@ -12,47 +12,54 @@ namespace MFD::internal
     const Index        own = position(rock.names, site.global_cell);
     const Bedding<dim> bedding(rock, own, site);
     if (bedding.weight > 0)
-      boxes.emplace(rock, own, site, bedding.normal);
+      boxes.emplace(rock, own, site, bedding.normal, false);
     const double weight = boxes && boxes->site ? bedding.weight : 0;
     unresolved          = bedding.unresolved;
     if (weight < 1)
-      parts.push_back(
-        {std::make_unique<UniformPatch<dim>>(rock, own, site, rock.intervals[site.interval]),
-         1 - weight,
-         false});
+      add_real_patch(own, rock.intervals[site.interval], {}, 1 - weight);
     if (weight > 0)
-      add_layers(own, weight);
+      add_layers(own, bedding.normal, weight);
+
+    double drop = rock.intervals[site.interval].skin;
+    for (const Part &part : parts)
+      drop += part.weight * part.patch->drop();
+    outlets = spread_flow(rock, site, drop, *main_patch.first, main_patch.second);
   }
 
   template <int dim>
   void
-  NearField<dim>::add_layers(const Index own, const double weight)
+  NearField<dim>::add_real_patch(const Index              own,
+                                 const OpenInterval<dim> &line,
+                                 const Tensor<1, dim>    &bedding,
+                                 const double             weight)
   {
-    auto             layered = std::make_unique<LayeredPatch<dim>>(*boxes);
-    const double     share   = weight * layered->radial_share();
-    const Site<dim> &in_box  = *boxes->site;
-    parts.push_back({std::make_unique<UniformPatch<dim>>(
-                       rock, own, site, endless_line(site, rock.intervals[site.interval])),
-                     share,
-                     false});
-    parts.push_back({std::make_unique<UniformPatch<dim>>(
-                       boxes->rock,
-                       in_box.cell,
-                       in_box,
-                       endless_line(in_box, boxes->rock.intervals[site.interval])),
-                     -share,
-                     true});
-    parts.push_back({std::move(layered), weight, true});
+    auto patch = std::make_unique<UniformPatch<dim>>(rock, own, site, line, bedding);
+    if (weight > main_patch.second)
+      main_patch = {patch.get(), weight};
+    parts.push_back({std::move(patch), weight, false});
   }
 
   template <int dim>
-  double
-  NearField<dim>::drop() const
+  void
+  NearField<dim>::add_layers(const Index own, const Tensor<1, dim> &normal, const double weight)
   {
-    double sum = 0;
-    for (const Part &part : parts)
-      sum += part.weight * part.patch->drop();
-    return sum;
+    auto         layered = std::make_unique<LayeredPatch<dim>>(*boxes);
+    const double share   = weight * layered->radial_share();
+    parts.push_back({std::move(layered), weight, true});
+
+    // The layers end at a seal, which the nodal method could not honor. A UniformPatch knows no
+    // seal.
+    const BoxModel<dim> whole(rock, own, site, normal, true);
+    const Site<dim>    &in_box = whole.site.value();
+    add_real_patch(own, endless_line(site, rock.intervals[site.interval]), normal, share);
+    parts.push_back({std::make_unique<UniformPatch<dim>>(
+                       whole.rock,
+                       in_box.cell,
+                       in_box,
+                       endless_line(in_box, whole.rock.intervals[site.interval]),
+                       in_box.map * Point<dim>::unit_vector(dim - 1)),
+                     -share,
+                     true});
   }
 
   template class NearField<2>;

@@ -2,7 +2,7 @@
 
 #include "bedding.h"
 #include "box_model.h"
-#include "uniform_patch.h"
+#include "spreading.h"
 
 namespace MFD::internal
 {
@@ -20,9 +20,8 @@ namespace MFD::internal
     /// Solves on the patches. The @p rock must outlive this object.
     NearField(const Surroundings<dim> &rock, const Site<dim> &site);
 
-    /// See WellPatch::drop(). It has no skin.
-    double
-    drop() const;
+    /// Their drops include the skin.
+    std::vector<Outlet<dim>> outlets;
 
     /// See Bedding::unresolved.
     double unresolved = 0;
@@ -37,11 +36,19 @@ namespace MFD::internal
     };
 
     void
-    add_layers(Index own, double weight);
+    add_layers(Index own, const Tensor<1, dim> &normal, double weight);
+    void
+    add_real_patch(Index                    own,
+                   const OpenInterval<dim> &line,
+                   const Tensor<1, dim>    &bedding,
+                   double                   weight);
 
     const Surroundings<dim>     &rock;
     const Site<dim>              site;
     std::vector<Part>            parts;
     std::optional<BoxModel<dim>> boxes;
+
+    /// The part on the real cells that has the largest weight, and that weight.
+    std::pair<UniformPatch<dim> *, double> main_patch = {nullptr, -1};
   };
 } // namespace MFD::internal

@@ -85,9 +85,11 @@ namespace MFD::internal
     constexpr double radius_in_widths = dim == 2 ? 4 : 1.8;
     // Beyond each end of the cell, in its half lengths: a little more than the next layer.
     constexpr double further_length = 2.1;
-    radius                          = radius_in_widths * width;
-    patch_half_length               = half_length + std::min(further_length * half_length, radius);
-    column_half_length              = std::max(patch_half_length, half_length + width);
+    // The flow of a wide well is spread about as far as its effective radius.
+    constexpr double radius_in_well_radii = 3;
+    radius            = std::max(radius_in_widths * width, radius_in_well_radii * effective_radius);
+    patch_half_length = half_length + std::min(further_length * half_length, radius);
+    column_half_length = std::max(patch_half_length, half_length + width);
   }
 
   template <int dim>
