@@ -1,5 +1,7 @@
 #include "conduits.h"
 
+#include "mutual_resistances.h"
+
 namespace MFD::internal
 {
   namespace
@@ -69,6 +71,7 @@ namespace MFD::internal
         links.push_back({opening.well, invalid_index, Index(ports.list.size()), resistance});
         ports.list.push_back({cells.at(global_cell), point, false});
       }
+    mutual = mutual_resistances(*completions);
   }
 
   template <int dim>
@@ -111,7 +114,10 @@ namespace MFD::internal
     std::vector<char> has_rate;
     for (const auto &[name, well] : method.problem.wells)
       has_rate.push_back(well.control.is_rate);
-    return {links, std::move(has_rate), ports.update(fixed)};
+    Network::Rows resistances = ports.update(fixed);
+    for (const auto &[row, column, value] : mutual)
+      resistances[row].emplace_back(column, value);
+    return {links, std::move(has_rate), resistances};
   }
 
   template class Conduits<2>;

@@ -33,5 +33,9 @@ namespace MFD::internal
     add_connections();
 
     const Discretization<dim> &method;
+
+    /// Between the ports of wells that lie near each other. Each contact has the port of its own
+    /// number.
+    std::vector<SparseCholesky::Entry> mutual;
   };
 } // namespace MFD::internal

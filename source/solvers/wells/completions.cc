@@ -1,5 +1,7 @@
 #include "completions.h"
 
+#include <deal.II/base/bounding_box.h>
+
 namespace MFD::internal
 {
   template <int dim>
@@ -8,13 +10,15 @@ namespace MFD::internal
     MPI_Comm communicator = method.mesh.communicator();
     for (const auto &[name, well] : method.problem.wells)
       open_well(method, name, well);
-    Findings findings;
+    const auto targets = find_targets();
+    Findings   findings;
     collectively(communicator, [&] {
       for (Index o = 0; o < openings.size(); ++o)
         if (openings[o].rank == this_rank(communicator))
-          complete(o, findings);
+          complete(o, targets[o], findings);
     });
-    contacts = all_gather(findings.contacts, communicator);
+    contacts  = all_gather(findings.contacts, communicator);
+    couplings = all_gather(findings.couplings, communicator);
     for (const Contact &contact : contacts)
       AssertThrow(
         std::isfinite(contact.resistance),
@@ -41,7 +45,10 @@ namespace MFD::internal
                            perforation,
                            path.intervals[perforation.interval],
                            method.data.diffusion[perforation.cell]);
-        own.push_back({sites.back(), Index(surroundings.size()), this_rank(mesh.communicator())});
+        own.push_back({sites.back(),
+                       Index(surroundings.size()),
+                       this_rank(mesh.communicator()),
+                       path.intervals[perforation.interval].index.has_value()});
       }
 
     for (const Opening &opening : all_gather(own, mesh.communicator()))
@@ -64,8 +71,66 @@ namespace MFD::internal
   }
 
   template <int dim>
+  std::vector<std::pair<Index, double>>
+  Completions<dim>::nearest(const Index                  well,
+                            const Point<dim>            &point,
+                            const std::array<double, 2> &distances) const
+  {
+    double least = HUGE_VAL;
+    for (Index o = first_openings[well]; o < first_openings[well + 1]; ++o)
+      least = std::min(least, openings[o].way_to(point).norm());
+    // Openings that share a well on a face lie within this many of its radii.
+    constexpr double                      tie = 0.01;
+    std::vector<std::pair<Index, double>> found;
+    for (Index o = first_openings[well]; o < first_openings[well + 1]; ++o)
+      if (const Opening &opening = openings[o];
+          opening.way_to(point).norm() <= least + tie * opening.well_radius)
+        {
+          const double distance = (opening.map * opening.way_to(point)).norm() / opening.width;
+          found.emplace_back(
+            o, std::clamp((distances[1] - distance) / (distances[1] - distances[0]), 0., 1.));
+        }
+    std::vector<std::pair<Index, double>> weights;
+    for (const auto &[o, weight] : found)
+      if (weight > 0)
+        weights.emplace_back(o, weight / double(found.size()));
+    return weights;
+  }
+
+  template <int dim>
+  std::vector<std::vector<std::pair<Index, double>>>
+  Completions<dim>::find_targets() const
+  {
+    // From two cells on, the method has the effect of one well on another to about 1% of its own.
+    constexpr std::array<double, 2>                    distances = {0.8, 1.3};
+    std::vector<std::vector<std::pair<Index, double>>> targets(openings.size());
+    for (Index well = 0; well < surroundings.size(); ++well)
+      {
+        std::vector<Point<dim>> middles;
+        double                  reach = 0;
+        for (Index o = first_openings[well]; o < first_openings[well + 1]; ++o)
+          {
+            middles.push_back(openings[o].middle);
+            reach = std::max(reach,
+                             openings[o].span + distances[1] * openings[o].width *
+                                                  dealii::invert(openings[o].map).norm());
+          }
+        dealii::BoundingBox<dim> box(middles);
+        box.extend(reach);
+        for (Index t = 0; t < openings.size(); ++t)
+          if (openings[t].well != well && !openings[t].has_given_index &&
+              box.point_inside(openings[t].middle))
+            for (const auto &[o, weight] : nearest(well, openings[t].middle, distances))
+              targets[o].emplace_back(t, weight);
+      }
+    return targets;
+  }
+
+  template <int dim>
   void
-  Completions<dim>::complete(const Index number, Findings &findings) const
+  Completions<dim>::complete(const Index                                  number,
+                             const std::vector<std::pair<Index, double>> &targets,
+                             Findings                                    &findings) const
   {
     const Opening           &opening  = openings[number];
     const Surroundings<dim> &rock     = *surroundings[opening.well];
@@ -90,6 +155,12 @@ namespace MFD::internal
                                    rock.names[cell],
                                    point,
                                    std::max(drop, floor) / share * opening.resistance_per_skin});
+    for (const auto &[t, weight] : targets)
+      findings.couplings.push_back(
+        {number,
+         t,
+         weight * opening.resistance_per_skin *
+           field.missed({openings[t].middle, openings[t].inside, openings[t].half_way, true})});
   }
 
   template class Completions<2>;

@@ -17,6 +17,8 @@ namespace MFD::internal
 
       /// The rank that owns its cell.
       int rank = 0;
+
+      bool has_given_index = false;
     };
 
     /// u_well - (the method's u at the point) = resistance times flow.
@@ -30,23 +32,44 @@ namespace MFD::internal
       double resistance;
     };
 
+    /// The flow from one opening raises u in another, of another well, by this resistance times
+    /// more than the cells show.
+    struct Coupling
+    {
+      Index  source, target;
+      double resistance;
+    };
+
     /// Collective.
     explicit Completions(const Discretization<dim> &method);
 
-    std::vector<Opening> openings;
-    std::vector<Contact> contacts;
+    std::vector<Opening>  openings;
+    std::vector<Contact>  contacts;
+    std::vector<Coupling> couplings;
 
   private:
     /// What one rank finds for its own openings.
     struct Findings
     {
-      std::vector<Contact> contacts;
+      std::vector<Contact>  contacts;
+      std::vector<Coupling> couplings;
     };
 
     void
     open_well(const Discretization<dim> &method, const std::string &name, const Well<dim> &well);
     void
-    complete(Index number, Findings &findings) const;
+    complete(Index                                        number,
+             const std::vector<std::pair<Index, double>> &targets,
+             Findings                                    &findings) const;
+
+    /// The openings of a @p well that are nearest to a @p point, each with a weight. Their sum
+    /// falls from 1 to 0 between the two @p distances, in widths of the opening's cell.
+    std::vector<std::pair<Index, double>>
+    nearest(Index well, const Point<dim> &point, const std::array<double, 2> &distances) const;
+
+    /// For each opening, those of other wells that its flow is felt in, with weights.
+    std::vector<std::vector<std::pair<Index, double>>>
+    find_targets() const;
 
     /// By well: its first opening, with one more entry; and its rock, if it has an opening here.
     std::vector<Index>                                    first_openings = {0};

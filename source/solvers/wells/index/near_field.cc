@@ -62,6 +62,30 @@ namespace MFD::internal
                      true});
   }
 
+  template <int dim>
+  double
+  NearField<dim>::missed(Gauge<dim> gauge) const
+  {
+    const Tensor<1, dim> way  = site.map * site.way_to(gauge.point);
+    const double         wall = std::max(site.well_radius, site.effective_radius);
+    if (way.norm() < wall)
+      gauge.point += dealii::invert(site.map) * (wall * Point<dim>::unit_vector(0) - way);
+    double sum = 0;
+    for (const Part &part : parts)
+      {
+        const std::optional<double> own =
+          part.patch->missed(part.is_in_boxes ? Gauge<dim>{boxes->place(gauge.point),
+                                                           boxes->place(gauge.inside),
+                                                           boxes->map * gauge.half_way,
+                                                           gauge.is_port} :
+                                                gauge);
+        if (!own)
+          return 0;
+        sum += part.weight * *own;
+      }
+    return sum;
+  }
+
   template class NearField<2>;
   template class NearField<3>;
 } // namespace MFD::internal

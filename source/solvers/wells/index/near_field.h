@@ -20,6 +20,10 @@ namespace MFD::internal
     /// Solves on the patches. The @p rock must outlive this object.
     NearField(const Surroundings<dim> &rock, const Site<dim> &site);
 
+    /// See WellPatch::missed(); zero outside the patches. Within the well its wall counts.
+    double
+    missed(Gauge<dim> gauge) const;
+
     /// Their drops include the skin.
     std::vector<Outlet<dim>> outlets;
 
