@@ -48,8 +48,27 @@ namespace MFD
     return values;
   }
 
-  template std::vector<double>
-  point_values(const Mesh<2> &, const Solution<2> &, const std::vector<Point<2>> &);
-  template std::vector<double>
-  point_values(const Mesh<3> &, const Solution<3> &, const std::vector<Point<3>> &);
+  template <int dim>
+  std::vector<double>
+  probe_values(const Mesh<dim>               &mesh,
+               const Solution<dim>           &solution,
+               const std::vector<Point<dim>> &points)
+  {
+    std::vector<double> values = point_values(mesh, solution, points), cones(points.size());
+    collectively(mesh.communicator(), [&] {
+      if (solution.well_cones)
+        std::transform(points.begin(), points.end(), cones.begin(), solution.well_cones);
+    });
+    all_reduce(cones, MPI_SUM, mesh.communicator());
+    std::transform(values.begin(), values.end(), cones.begin(), values.begin(), std::plus<>());
+    return values;
+  }
+
+#define INSTANTIATE(dim)                                                          \
+  template std::vector<double> point_values(                                      \
+    const Mesh<dim> &, const Solution<dim> &, const std::vector<Point<(dim)>> &); \
+  template std::vector<double> probe_values(                                      \
+    const Mesh<dim> &, const Solution<dim> &, const std::vector<Point<(dim)>> &);
+  INSTANTIATE(2)
+  INSTANTIATE(3)
 } // namespace MFD

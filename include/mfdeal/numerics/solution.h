@@ -209,6 +209,10 @@ namespace MFD
 
     /// @cond INTERNAL
 
+    /// This rank's part of what the wells add to the linear functions at a point; empty without
+    /// wells.
+    std::function<double(const Point<dim> &)> well_cones = {};
+
     /// For Solver::resume().
     internal::StepMemory step_memory = {};
 
@@ -236,6 +240,14 @@ namespace MFD
   template <int dim>
   std::vector<double>
   point_values(const Mesh<dim>               &mesh,
+               const Solution<dim>           &solution,
+               const std::vector<Point<dim>> &points);
+
+  /// What gauges at these @p points would read: point_values(), and near a well the steep cone that
+  /// the cells do not resolve. Within a well that is u on its wall. Collective.
+  template <int dim>
+  std::vector<double>
+  probe_values(const Mesh<dim>               &mesh,
                const Solution<dim>           &solution,
                const std::vector<Point<dim>> &points);
 

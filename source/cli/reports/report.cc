@@ -71,7 +71,7 @@ namespace MFD::CLI
   {
     Json                      list = Json::array();
     const std::vector<double> values =
-      points.empty() ? std::vector<double>() : point_values(mesh, solution, points);
+      points.empty() ? std::vector<double>() : probe_values(mesh, solution, points);
     for (Index p = 0; p < points.size(); ++p)
       list.push_back(
         {{"point", std::vector<double>(&points[p][0], &points[p][0] + dim)}, {"u", values[p]}});

@@ -230,6 +230,14 @@ namespace MFD::internal
     for_each_end([&](const Index k, const PointSource &source, double) {
       solution.well_flows[source.cell] += k < n_perforations ? state.flows[k] : 0;
     });
+    std::vector<double> by_opening(conduits.completions->openings.size());
+    for (Index k = 0; k < n_perforations; ++k)
+      by_opening[conduits.completions->contacts[network.links[k].to_port].opening] +=
+        state.flows[k];
+    solution.well_cones = [completions = conduits.completions,
+                           by_opening](const Point<dim> &point) {
+      return completions->cone_at(point, by_opening);
+    };
     const std::vector<double> rates       = network.rates_of(state.flows);
     const std::vector<double> well_shifts = means_by_well(conduits.ports.collect(
       [&](Index, const PointSource &source) { return shifts.empty() ? 0 : shifts[source.cell]; }));

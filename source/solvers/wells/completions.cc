@@ -6,6 +6,7 @@ namespace MFD::internal
 {
   template <int dim>
   Completions<dim>::Completions(const Discretization<dim> &method)
+    : own_rank(this_rank(method.mesh.communicator()))
   {
     MPI_Comm communicator = method.mesh.communicator();
     for (const auto &[name, well] : method.problem.wells)
@@ -14,7 +15,7 @@ namespace MFD::internal
     Findings   findings;
     collectively(communicator, [&] {
       for (Index o = 0; o < openings.size(); ++o)
-        if (openings[o].rank == this_rank(communicator))
+        if (openings[o].rank == own_rank)
           complete(o, targets[o], findings);
     });
     contacts  = all_gather(findings.contacts, communicator);
@@ -47,7 +48,7 @@ namespace MFD::internal
                            method.data.diffusion[perforation.cell]);
         own.push_back({sites.back(),
                        Index(surroundings.size()),
-                       this_rank(mesh.communicator()),
+                       own_rank,
                        path.intervals[perforation.interval].index.has_value()});
       }
 
@@ -161,6 +162,24 @@ namespace MFD::internal
          t,
          weight * opening.resistance_per_skin *
            field.missed({openings[t].middle, openings[t].inside, openings[t].half_way, true})});
+  }
+
+  template <int dim>
+  double
+  Completions<dim>::cone_at(const Point<dim> &point, const std::vector<double> &flows) const
+  {
+    // The linear functions miss more than a well's port does, so this reaches farther than a
+    // coupling.
+    constexpr std::array<double, 2> distances = {1.1, 1.45};
+    const std::lock_guard           lock(fields_mutex);
+    double                          sum = 0;
+    for (Index well = 0; well < surroundings.size(); ++well)
+      for (const auto &[o, weight] : nearest(well, point, distances))
+        if (openings[o].rank == own_rank && flows[o] != 0)
+          sum += weight * flows[o] * openings[o].resistance_per_skin *
+                 fields.try_emplace(o, *surroundings[well], openings[o])
+                   .first->second.missed({point, point, {}, false});
+    return sum;
   }
 
   template class Completions<2>;

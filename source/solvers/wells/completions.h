@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mutex>
+
 #include "index/near_field.h"
 
 namespace MFD::internal
@@ -43,6 +45,11 @@ namespace MFD::internal
     /// Collective.
     explicit Completions(const Discretization<dim> &method);
 
+    /// What the openings of this rank add to the linear reconstruction of u at a @p point, if they
+    /// give off these @p flows.
+    double
+    cone_at(const Point<dim> &point, const std::vector<double> &flows) const;
+
     std::vector<Opening>  openings;
     std::vector<Contact>  contacts;
     std::vector<Coupling> couplings;
@@ -74,5 +81,10 @@ namespace MFD::internal
     /// By well: its first opening, with one more entry; and its rock, if it has an opening here.
     std::vector<Index>                                    first_openings = {0};
     std::vector<std::shared_ptr<const Surroundings<dim>>> surroundings;
+    const int                                             own_rank;
+
+    /// Those of the openings near the points that cone_at() has had.
+    mutable std::map<Index, NearField<dim>> fields;
+    mutable std::mutex                      fields_mutex;
   };
 } // namespace MFD::internal
