@@ -35,6 +35,14 @@ namespace MFD
       return this->model.method().present(std::move(solution));
     }
 
+    Well<dim> &
+    change_well(const std::string &name)
+    {
+      AssertThrow(this->model.problem().wells.count(name) > 0,
+                  ExcInput("The problem has no well '", name, "'."));
+      return this->model.change(Part::conditions).wells.at(name);
+    }
+
     /// Known beforehand, so that no set function communicates: a callback that calls them may throw
     /// on one rank.
     const std::set<BoundaryId> boundary_ids;
@@ -156,8 +164,23 @@ namespace MFD
   void
   Solver<dim>::set_well_control(const std::string &name, const WellControl &control)
   {
-    AssertThrow(problem().wells.count(name) > 0, ExcInput("The problem has no well '", name, "'."));
-    implementation->model.change(Implementation::Part::conditions).wells.at(name).control = control;
+    Well<dim> &well = implementation->change_well(name);
+    well.control    = control;
+    well.is_shut    = false;
+  }
+
+  template <int dim>
+  void
+  Solver<dim>::set_well_limits(const std::string &name, const WellLimits &limits)
+  {
+    implementation->change_well(name).limits = limits;
+  }
+
+  template <int dim>
+  void
+  Solver<dim>::shut_well(const std::string &name)
+  {
+    implementation->change_well(name).is_shut = true;
   }
 
   template <int dim>

@@ -58,6 +58,19 @@ namespace MFD::internal
   Solution<dim>
   SystemSolver<dim>::solve(const std::vector<double> *const start, const bool is_last)
   {
+    for (;;)
+      {
+        Solution<dim> solution = solve_once(start, is_last);
+        if (!model.revise(solution))
+          return solution;
+        statistics += solution.statistics;
+      }
+  }
+
+  template <int dim>
+  Solution<dim>
+  SystemSolver<dim>::solve_once(const std::vector<double> *const start, const bool is_last)
+  {
     update();
     const auto [u, flows, defect] = system.solve(start, statistics);
     if (is_last)

@@ -21,6 +21,9 @@ namespace MFD::internal
     void
     copy_method_dofs();
 
+    Solution<dim>
+    solve_once(const std::vector<double> *start, bool is_last);
+
     const DoFHandler<dim> &
     number_unknowns(const Problem<dim> &problem, const Settings<dim> &settings);
 

@@ -93,6 +93,22 @@ namespace MFD
     double u = 0;
   };
 
+  /// Which condition holds in a well.
+  enum class WellMode : std::uint8_t
+  {
+    /// Its rate or u, as given.
+    as_given,
+
+    /// One of its WellLimits, with less than the given rate.
+    at_limit,
+
+    /// The rate 0, since the rock's own u lies beyond the limit.
+    stopped,
+
+    /// It is shut. Its u is the mean of the rock's along it.
+    shut
+  };
+
   /**
    * The result of any method on a Mesh: a linear function @f$ u_P + g_P \cdot (x - x_P) @f$ on each
    * owned cell, and what the method adds. The functions that take it with a mesh throw if that has
@@ -206,6 +222,9 @@ namespace MFD
 
     /// From Solver::advance(): all flows so far.
     Budget budget = {};
+
+    /// For each of the #wells, the condition that holds in it.
+    std::map<std::string, WellMode> well_modes = {};
 
     /// @cond INTERNAL
 

@@ -79,9 +79,17 @@ namespace MFD
     void
     set_mean_gradient(const Tensor<1, dim> &gradient);
 
-    /// Replaces what is given in the well of this @p name.
+    /// Replaces what is given in the well of this @p name, and opens it if it is shut.
     void
     set_well_control(const std::string &name, const WellControl &control);
+
+    /// Replaces its Well::limits.
+    void
+    set_well_limits(const std::string &name, const WellLimits &limits);
+
+    /// Shuts it, until it gets a control again.
+    void
+    shut_well(const std::string &name);
 
     /**
      * Takes one time step of this @p length, by an L-stable Runge-Kutta method of second order with

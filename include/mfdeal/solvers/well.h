@@ -33,6 +33,19 @@ namespace MFD
     double value = 0;
   };
 
+  /**
+   * The range of u in a well whose rate is given. The well keeps its rate until its u would pass a
+   * limit, and holds the limit as long as that gives less. It never reverses its flow for that.
+   */
+  struct WellLimits
+  {
+    /// For a negative rate.
+    double u_min = -HUGE_VAL;
+
+    /// For a positive rate.
+    double u_max = HUGE_VAL;
+  };
+
   /// A straight part of a well that is open to the rock. See Well for its members.
   template <int dim>
   struct WellInterval
@@ -84,6 +97,13 @@ namespace MFD
 
     /// Where else it is open. Those that meet end to end make a bent path.
     std::vector<WellInterval<dim>> further_intervals = {};
+
+    /// Where its rate gives way.
+    WellLimits limits = {};
+
+    /// Whether it is closed along its whole length. At the rate 0, flow may still pass through it
+    /// from one layer to another.
+    bool is_shut = false;
 
     /// The one from #from to #to, and then the further ones.
     std::vector<WellInterval<dim>>

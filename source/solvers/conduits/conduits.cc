@@ -109,15 +109,23 @@ namespace MFD::internal
 
   template <int dim>
   Network
-  Conduits<dim>::update(const FixedValues &fixed)
+  Conduits<dim>::update(const FixedValues &fixed, const std::vector<WellControl> &controls)
   {
-    std::vector<char> has_rate;
+    std::vector<char> is_shut, has_rate;
     for (const auto &[name, well] : method.problem.wells)
-      has_rate.push_back(well.control.is_rate);
+      {
+        has_rate.push_back(controls[is_shut.size()].is_rate && !well.is_shut);
+        is_shut.push_back(well.is_shut);
+      }
+    std::vector<Network::Link> open;
+    std::copy_if(
+      links.begin(), links.end(), std::back_inserter(open), [&](const Network::Link &link) {
+        return link.well == invalid_index || !is_shut[link.well];
+      });
     Network::Rows resistances = ports.update(fixed);
     for (const auto &[row, column, value] : mutual)
       resistances[row].emplace_back(column, value);
-    return {links, std::move(has_rate), resistances};
+    return {std::move(open), std::move(has_rate), resistances};
   }
 
   template class Conduits<2>;

@@ -13,14 +13,15 @@ namespace MFD::internal
     /// Finds the perforations with their indices, and the connections' cells. Collective.
     explicit Conduits(const Discretization<dim> &method);
 
-    /// The Network with the method's present data and the wells' present controls. Collective.
+    /// The Network with the method's present data, and with these @p controls in the wells that are
+    /// not shut. Collective.
     Network
-    update(const FixedValues &fixed);
+    update(const FixedValues &fixed, const std::vector<WellControl> &controls);
 
     Ports<dim>                              ports;
     std::shared_ptr<const Completions<dim>> completions;
 
-    /// The perforations come first, and then the connections that can carry a flow.
+    /// The wells' contacts come first, and then the connections that can carry a flow.
     std::vector<Network::Link> links;
 
     /// For each of the other links, its place in Problem::connections.

@@ -183,6 +183,18 @@ namespace MFD::internal
   }
 
   template <int dim>
+  bool
+  Model<dim>::revise(const Solution<dim> &solution)
+  {
+    bool is_revised = false;
+    for (const auto &term : terms())
+      is_revised = term->revise(solution) || is_revised;
+    if (is_revised)
+      change(Part::conditions);
+    return is_revised;
+  }
+
+  template <int dim>
   AllowedRange
   Model<dim>::allowed_range() const
   {

@@ -132,6 +132,10 @@ namespace MFD::internal
     Solution<dim>
     recover(const Potential &u, const Flows &flows) const;
 
+    /// Whether the terms need another solve after this @p solution; see Term::revise().
+    bool
+    revise(const Solution<dim> &solution);
+
     /// The values that the data allow u, on all ranks. Collective.
     AllowedRange
     allowed_range() const;

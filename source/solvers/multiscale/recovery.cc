@@ -209,6 +209,7 @@ namespace MFD::internal
                       s.allowed_range,
                       s.overshoot,
                       s.budget,
+                      s.well_modes,
                       s.well_cones,
                       s.step_memory);
     };

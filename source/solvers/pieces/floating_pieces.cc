@@ -52,8 +52,13 @@ namespace MFD::internal
     if (all_are_fixed && !seals.exist() && mesh.periods().empty())
       return;
 
-    if (!std::exchange(has_pieces, true))
+    std::vector<std::string> names_now;
+    for (const auto &junction : terms.junctions)
+      names_now.push_back(junction.name);
+    if (std::exchange(junction_names, names_now) != names_now)
       {
+        pieces.clear();
+        junction_pieces.clear();
         find_pieces(seals);
         join_pieces(terms.junctions);
       }

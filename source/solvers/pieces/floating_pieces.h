@@ -103,8 +103,12 @@ namespace MFD::internal
     void
     balance(const Connectivity<dim> &terms);
 
-    const Mesh<dim>         &mesh;
-    bool                     through_vertices, has_pieces = false;
+    const Mesh<dim> &mesh;
+    bool             through_vertices;
+
+    /// The names of the junctions that the #pieces were found with.
+    std::optional<std::vector<std::string>> junction_names;
+
     std::vector<GlobalIndex> pieces;
     std::vector<double>      inflows;
 

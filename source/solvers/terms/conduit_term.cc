@@ -7,9 +7,9 @@ namespace MFD::internal
   void
   ConduitTerm<dim>::for_each_end(const Visitor &visit) const
   {
-    for (Index k = 0; k < conduits.links.size(); ++k)
+    for (Index k = 0; k < network.links.size(); ++k)
       for (const auto &[port, sign] :
-           {std::pair(conduits.links[k].from_port, -1.), {conduits.links[k].to_port, 1.}})
+           {std::pair(network.links[k].from_port, -1.), {network.links[k].to_port, 1.}})
         if (port != invalid_index && conduits.ports.list[port].source)
           visit(k, *conduits.ports.list[port].source, sign);
   }
@@ -18,19 +18,31 @@ namespace MFD::internal
   void
   ConduitTerm<dim>::connect(Connectivity<dim> &pieces) const
   {
-    const Index first = pieces.junctions.size();
+    std::vector<Index> junction_of_well;
     for (const auto &[name, well] : method.problem.wells)
       {
-        const auto [is_rate, value] = well.control;
-        AssertThrow(std::isfinite(value),
+        AssertThrow(std::isfinite(well.control.value),
                     ExcInput("The rate or u of the well ", name, " is not finite."));
-        pieces.junctions.push_back(
-          {{}, !is_rate, is_rate ? std::optional(value) : std::nullopt, name});
+        AssertThrow(well.limits.u_min <= well.limits.u_max && well.limits.u_min != HUGE_VAL &&
+                      well.limits.u_max != -HUGE_VAL,
+                    ExcInput("The well ",
+                             name,
+                             " has no u between its limits ",
+                             well.limits.u_min,
+                             " and ",
+                             well.limits.u_max,
+                             "."));
+        junction_of_well.push_back(well.is_shut ? invalid_index : pieces.junctions.size());
+        if (const auto [is_rate, value] = modes.control(name); !well.is_shut)
+          pieces.junctions.push_back(
+            {{}, !is_rate, is_rate ? std::optional(value) : std::nullopt, name});
       }
     for (const Network::Link &link : conduits.links)
       {
+        if (link.well != invalid_index && junction_of_well[link.well] == invalid_index)
+          continue;
         auto &junction = link.well == invalid_index ? pieces.junctions.emplace_back() :
-                                                      pieces.junctions[first + link.well];
+                                                      pieces.junctions[junction_of_well[link.well]];
         for (const Index port : {link.from_port, link.to_port})
           if (port != invalid_index && conduits.ports.list[port].cell != invalid_index)
             junction.cells.push_back(conduits.ports.list[port].cell);
@@ -41,18 +53,28 @@ namespace MFD::internal
   void
   ConduitTerm<dim>::update(const Discretization<dim> &, const FixedValues &fixed)
   {
-    network = conduits.update(fixed);
+    modes.apply();
     controls.clear();
     for (const auto &[name, well] : method.problem.wells)
-      controls.push_back(well.control);
-    well_conductances.assign(controls.size(), 0);
+      controls.push_back(modes.control(name));
+    network        = conduits.update(fixed, controls);
+    n_perforations = network.links.size() - conduits.connections.size();
+
+    contact_shares.clear();
+    for (const auto &contact : conduits.completions->contacts)
+      contact_shares.push_back(1 / contact.resistance);
     std::vector<unsigned int> counts(controls.size());
-    const Index               n_perforations = conduits.completions->contacts.size();
     for (Index k = 0; k < n_perforations; ++k)
       {
-        well_conductances[network.links[k].well] += network.conductances[k];
+        contact_shares[network.links[k].to_port] = network.conductances[k];
         ++counts[network.links[k].well];
       }
+    std::vector<double> totals(controls.size());
+    for (Index p = 0; p < contact_shares.size(); ++p)
+      totals[conduits.links[p].well] += contact_shares[p];
+    for (Index p = 0; p < contact_shares.size(); ++p)
+      contact_shares[p] /= totals[conduits.links[p].well];
+
     // A given rate fixes no level, but the matrix must stay regular where only the well joins two
     // pieces. A small share does that, and misleads the preconditioner little.
     constexpr double share_at_given_rate = 0.1;
@@ -100,7 +122,9 @@ namespace MFD::internal
       const Index w = network.links[k].well;
       for (Index i = 0; w != invalid_index && i < source.dofs.size(); ++i)
         if (const double share = network.conductances[k] * source.weights[i]; controls[w].is_rate)
-          guess.add_inflow(source.dofs[i], controls[w].value * share / well_conductances[w]);
+          guess.add_inflow(source.dofs[i],
+                           controls[w].value * contact_shares[network.links[k].to_port] *
+                             source.weights[i]);
         else
           for (Index j = 0; j < source.dofs.size(); ++j)
             guess.add_conductance(source.dofs[i],
@@ -114,10 +138,8 @@ namespace MFD::internal
   ConduitTerm<dim>::means_by_well(const std::vector<double> &values) const
   {
     std::vector<double> means(controls.size());
-    for (Index k = 0; k < network.links.size(); ++k)
-      if (const Index w = network.links[k].well; w != invalid_index)
-        means[w] +=
-          network.conductances[k] / well_conductances[w] * values[network.links[k].to_port];
+    for (Index p = 0; p < contact_shares.size(); ++p)
+      means[conduits.links[p].well] += contact_shares[p] * values[p];
     return means;
   }
 
@@ -208,24 +230,28 @@ namespace MFD::internal
   void
   ConduitTerm<dim>::widen(AllowedRange &range) const
   {
-    for (const auto &[name, well] : method.problem.wells)
-      if (well.control.is_rate)
-        range.include_source(well.control.value);
+    for (const auto [is_rate, value] : controls)
+      if (is_rate)
+        range.include_source(value);
       else
-        range.include(well.control.value);
+        range.include(value);
   }
 
   template <int dim>
   void
   ConduitTerm<dim>::report(const std::vector<double> &shifts, Solution<dim> &solution) const
   {
-    const Index n_perforations = conduits.completions->contacts.size();
     solution.connection_flows.resize(method.problem.connections.size());
     for (Index i = 0; i < conduits.connections.size(); ++i)
       solution.connection_flows[conduits.connections[i]] = state.flows[n_perforations + i];
-    if (controls.empty())
-      return;
+    if (!controls.empty())
+      report_wells(shifts, solution);
+  }
 
+  template <int dim>
+  void
+  ConduitTerm<dim>::report_wells(const std::vector<double> &shifts, Solution<dim> &solution) const
+  {
     solution.well_flows.resize(method.mesh.n_cells());
     for_each_end([&](const Index k, const PointSource &source, double) {
       solution.well_flows[source.cell] += k < n_perforations ? state.flows[k] : 0;
@@ -246,9 +272,10 @@ namespace MFD::internal
       {
         const auto [is_rate, value] = controls[w];
 
-        solution.wells[name] = is_rate ?
-                                 WellState{value, references[w] + state.rises[w] + well_shifts[w]} :
-                                 WellState{rates[w], value};
+        solution.wells[name]      = is_rate ?
+                                      WellState{value, references[w] + state.rises[w] + well_shifts[w]} :
+                                      WellState{rates[w], value};
+        solution.well_modes[name] = modes.mode(name);
         ++w;
       }
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solvers/conduits/conduits.h"
+#include "solvers/wells/well_modes.h"
 #include "term.h"
 
 namespace MFD::internal
@@ -18,6 +19,7 @@ namespace MFD::internal
     explicit ConduitTerm(const Discretization<dim> &method)
       : method(method)
       , conduits(method)
+      , modes(method.problem.wells, !method.problem.transient, method.settings.solver.tolerance)
     {
     }
 
@@ -38,6 +40,12 @@ namespace MFD::internal
     void
     report(const std::vector<double> &shifts, Solution<dim> &solution) const override;
 
+    bool
+    revise(const Solution<dim> &solution) override
+    {
+      return modes.revise(solution.wells);
+    }
+
   private:
     /// Calls visit(link number, source, sign of the inflow) for the ends of links on this rank.
     template <typename Visitor>
@@ -53,15 +61,24 @@ namespace MFD::internal
     drops(const std::vector<double> &at_ports, const std::vector<double> &in_wells) const;
 
     void
+    report_wells(const std::vector<double> &shifts, Solution<dim> &solution) const;
+
+    void
     vmult_add(const double *argument, double *result) const;
 
     const Discretization<dim> &method;
     Conduits<dim>              conduits;
+    WellModes<dim>             modes;
     Network                    network;
 
-    /// By well: its control, and the sum of its links' conductances.
+    /// The links of the network that come from wells, which are its first.
+    Index n_perforations = 0;
+
+    /// By well: the control of its mode.
     std::vector<WellControl> controls;
-    std::vector<double>      well_conductances;
+
+    /// By contact of a well, shut or not: its share in the well's conductance.
+    std::vector<double> contact_shares;
 
     /// By link, the share of Network::local_inverse that is in the matrix.
     std::vector<double> assembled_shares;

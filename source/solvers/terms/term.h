@@ -69,6 +69,15 @@ namespace MFD::internal
     report(const std::vector<double> & /*shifts*/, Solution<dim> & /*solution*/) const
     {
     }
+
+    /// Whether a @p solution contradicts what the term has assumed, such as that a well keeps its
+    /// rate. It has then changed that, and the problem is read and solved again. The same on all
+    /// ranks.
+    virtual bool
+    revise(const Solution<dim> & /*solution*/)
+    {
+      return false;
+    }
   };
 
   template <int dim>

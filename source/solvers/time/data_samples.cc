@@ -80,7 +80,9 @@ namespace MFD::internal
             sums[prefix + datum] = {value, std::abs(value)};
           };
           add(" control", well.control.value);
-          add(" kind", well.control.is_rate ? 1 : 2);
+          add(" kind", well.is_shut ? 0 : well.control.is_rate ? 1 : 2);
+          add(" u_min", std::isfinite(well.limits.u_min) ? well.limits.u_min : 0);
+          add(" u_max", std::isfinite(well.limits.u_max) ? well.limits.u_max : 0);
         }
     }
   } // namespace
