@@ -66,6 +66,10 @@ namespace MFD
 
     /// u at t = 0.
     ScalarCoefficient<dim> initial = {};
+
+    /// From its first event on, a well follows this, whatever else sets its control.
+    /// Solver::advance() cuts its steps at these times.
+    WellSchedule schedule = {};
   };
 
   /**

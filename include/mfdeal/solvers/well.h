@@ -115,6 +115,28 @@ namespace MFD
     }
   };
 
+  /// A change of one well, which holds from its time on.
+  struct WellEvent
+  {
+    /// When it happens.
+    double time = 0;
+
+    /// The well's name.
+    std::string well;
+
+    /// What is given from then on. Without it the well is shut.
+    std::optional<WellControl> control = {};
+
+    /// A new WellLimits::u_min, if any.
+    std::optional<double> u_min = {};
+
+    /// A new WellLimits::u_max, if any.
+    std::optional<double> u_max = {};
+  };
+
+  /// The changes of wells, in any order.
+  using WellSchedule = std::vector<WellEvent>;
+
   /// Wells by their names.
   template <int dim>
   using Wells = std::map<std::string, Well<dim>>;

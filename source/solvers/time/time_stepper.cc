@@ -36,6 +36,7 @@ namespace MFD::internal
   template <int dim>
   TimeStepper<dim>::TimeStepper(SystemSolver<dim> &solver)
     : solver(solver)
+    , events(solver.model.problem())
     , present{initial_state(solver.model.method(), solver.model.problem().transient->initial)}
   {
     find_range();
@@ -86,15 +87,20 @@ namespace MFD::internal
       ExcInput("A time step must be positive, and not lost in rounding beside the time, but it is ",
                length,
                "."));
-    Attempt attempt{present, set_data};
+    Attempt          attempt{present, set_data};
+    const Wells<dim> wells = solver.model.problem().wells;
     try
       {
-        cross(length, attempt);
+        const std::vector<double> cuts = events.times_within(time(), end);
+        for (const double cut : cuts)
+          cross(cut - attempt.time, attempt);
+        cross(cuts.empty() ? length : end - attempt.time, attempt);
       }
     catch (...)
       {
         forget_guesses();
-        unsampled = Part::diffusion;
+        unsampled                                   = Part::diffusion;
+        solver.model.change(Part::conditions).wells = wells;
         throw;
       }
     attempt.budget.stored += stored_between(solver.model.method().data, present.u, attempt.u);
@@ -114,6 +120,7 @@ namespace MFD::internal
     const double start = attempt.time, end = start + length,
                  margin = std::min(time_margin * end, 0.01 * length);
     StepMemory &memory  = attempt.memory;
+    attempt.middle      = start + 0.5 * length;
     set_time(start + margin, attempt);
     const DataSamples before = memory.data;
     sample(memory.data);
@@ -207,6 +214,7 @@ namespace MFD::internal
       if (attempt.set_data)
         attempt.set_data(time);
     });
+    events.apply(attempt.middle, solver.model);
     unsampled = std::max(unsampled, solver.model.unread_part());
   }
 

@@ -5,6 +5,7 @@
 #include "data_samples.h"
 #include "extrapolation.h"
 #include "solvers/system_solver.h"
+#include "well_events.h"
 
 namespace MFD::internal
 {
@@ -52,6 +53,9 @@ namespace MFD::internal
 
       /// That of the last stage, with the cost and the worst doubt of all.
       Solution<dim> solution = {};
+
+      /// The middle of the interval that is being crossed, at which the schedule is read.
+      double middle = 0;
     };
 
     void
@@ -70,6 +74,7 @@ namespace MFD::internal
     forget_guesses();
 
     SystemSolver<dim> &solver;
+    const WellEvents   events;
     Progress           present;
 
     /// The data that have changed since they were last sampled.
