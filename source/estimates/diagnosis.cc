@@ -91,9 +91,7 @@ namespace MFD
 
     template <int dim>
     std::string
-    overshoot_warning(const Problem<dim>  &problem,
-                      const Method         method,
-                      const Solution<dim> &solution)
+    overshoot_warning(const Problem<dim> &problem, const Solution<dim> &solution)
     {
       const auto [low, high]            = solution.allowed_range;
       std::vector<std::string> remedies = {
@@ -104,10 +102,7 @@ namespace MFD
       else
         remedies.emplace_back("a larger tau");
       if (problem.transient)
-        remedies.emplace_back(method == Method::nodal ?
-                                "other time steps: it overshoots if they are too long for the "
-                                "model, or too short for a cell" :
-                                "shorter time steps");
+        remedies.emplace_back("other time steps");
       return concatenate(
         "u leaves the range that the data allow",
         problem.transient ? "" :
@@ -122,6 +117,23 @@ namespace MFD
         problem.advection.is_zero() ?
           " On boxes along those axes, the mixed method with the two-point stabilization has one." :
           "");
+    }
+
+    std::string
+    well_warning(const WellDoubt reason, const std::set<std::string> &names)
+    {
+      constexpr std::array<const char *, 3> causes = {
+        "Contrasts of K, barriers or walls lie too near in more than one direction for the cells "
+        "to resolve. Refine the cells there.",
+        "With its skin, such a well reaches a side, a barrier or another well. Give the cells "
+        "around it a higher K instead.",
+        "Just after a jump of the control, the change of u has not yet crossed a well's cell; "
+        "later steps are not affected. Refine the cells there."};
+      return concatenate("The rate or u of the well",
+                         names.size() > 1 ? "s " : " ",
+                         join(names),
+                         " may be off by more than 5%. ",
+                         causes.at(std::size_t(reason)));
     }
   } // namespace
 
@@ -157,7 +169,9 @@ namespace MFD
         "coarse for the solution, or a strong anisotropy crosses them and locks the method. Try "
         "finer cells, or cells that follow the axes of K, and compare with the other method."));
     if (solution.overshoot > most_overshoot)
-      result.warnings.push_back(overshoot_warning(problem, method, solution));
+      result.warnings.push_back(overshoot_warning(problem, solution));
+    for (const auto &[reason, names] : solution.well_doubts)
+      result.warnings.push_back(well_warning(reason, names));
     return result;
   }
 

@@ -22,7 +22,7 @@ namespace MFD
     std::optional<double> stability_share;
 
     /// Each says what is wrong and what to try: flows that are not trusted, a #stability_share
-    /// above a quarter, or a Solution::overshoot above 1%.
+    /// above a quarter, a Solution::overshoot above 1%, or Solution::well_doubts.
     std::vector<std::string> warnings;
   };
 

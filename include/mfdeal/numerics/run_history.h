@@ -55,8 +55,8 @@ namespace MFD
       /// The data at the end of the last step.
       DataSamples data;
 
-      /// The last time at which they jumped.
-      double last_jump = 0;
+      /// The last time at which they jumped, and at which those of a well did.
+      double last_jump = 0, last_well_jump = 0;
 
       /// The largest flow through the model so far.
       double peak_flow = 0;

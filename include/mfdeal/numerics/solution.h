@@ -109,6 +109,19 @@ namespace MFD
     shut
   };
 
+  /// Why the index of a well may be off by more than a few per cent.
+  enum class WellDoubt : std::uint8_t
+  {
+    /// Contrasts of K, barriers or walls lie near it in more than one direction.
+    near_planes,
+
+    /// With its skin it reaches a side, a barrier or another well.
+    too_wide,
+
+    /// Since its control has jumped, the change of u has not yet crossed its cells.
+    short_time
+  };
+
   /**
    * The result of any method on a Mesh: a linear function @f$ u_P + g_P \cdot (x - x_P) @f$ on each
    * owned cell, and what the method adds. The functions that take it with a mesh throw if that has
@@ -225,6 +238,9 @@ namespace MFD
 
     /// For each of the #wells, the condition that holds in it.
     std::map<std::string, WellMode> well_modes = {};
+
+    /// The names of the wells whose rate or u is in doubt, by the reason; diagnose() warns of them.
+    std::map<WellDoubt, std::set<std::string>> well_doubts = {};
 
     /// @cond INTERNAL
 

@@ -71,7 +71,8 @@ namespace MFD::internal
         links.push_back({opening.well, invalid_index, Index(ports.list.size()), resistance});
         ports.list.push_back({cells.at(global_cell), point, false});
       }
-    mutual = mutual_resistances(*completions);
+    doubts = completions->doubts;
+    mutual = mutual_resistances(*completions, doubts);
   }
 
   template <int dim>

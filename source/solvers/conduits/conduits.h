@@ -21,6 +21,9 @@ namespace MFD::internal
     Ports<dim>                              ports;
     std::shared_ptr<const Completions<dim>> completions;
 
+    /// Those of the completions, and of their mutual resistances.
+    std::vector<typename Completions<dim>::Doubt> doubts;
+
     /// The wells' contacts come first, and then the connections that can carry a flow.
     std::vector<Network::Link> links;
 

@@ -20,7 +20,8 @@ namespace MFD::internal
 
   template <int dim>
   std::vector<SparseCholesky::Entry>
-  mutual_resistances(const Completions<dim> &completions)
+  mutual_resistances(const Completions<dim>                        &completions,
+                     std::vector<typename Completions<dim>::Doubt> &doubts)
   {
     const auto   &contacts   = completions.contacts;
     const Lists<> of_opening = group(completions.openings.size(), [&](const auto &add) {
@@ -50,11 +51,17 @@ namespace MFD::internal
       factors[label] = safe_factor(block);
     for (auto &[i, j, value] : entries)
       value *= factors[labels[i]];
+    for (const auto &[source, target, resistance] : completions.couplings)
+      if (const double lost = 1 - factors[labels[of_opening[source][0]]]; lost > 0)
+        doubts.push_back(
+          {target,
+           WellDoubt::too_wide,
+           lost * std::abs(resistance) / completions.openings[source].resistance_per_skin});
     return entries;
   }
 
   template std::vector<SparseCholesky::Entry>
-  mutual_resistances(const Completions<2> &);
+  mutual_resistances(const Completions<2> &, std::vector<Completions<2>::Doubt> &);
   template std::vector<SparseCholesky::Entry>
-  mutual_resistances(const Completions<3> &);
+  mutual_resistances(const Completions<3> &, std::vector<Completions<3>::Doubt> &);
 } // namespace MFD::internal

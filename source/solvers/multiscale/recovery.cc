@@ -210,6 +210,7 @@ namespace MFD::internal
                       s.overshoot,
                       s.budget,
                       s.well_modes,
+                      s.well_doubts,
                       s.well_cones,
                       s.step_memory);
     };

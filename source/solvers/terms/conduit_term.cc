@@ -1,5 +1,7 @@
 #include "conduit_term.h"
 
+#include "solvers/conduits/well_doubts.h"
+
 namespace MFD::internal
 {
   template <int dim>
@@ -260,7 +262,8 @@ namespace MFD::internal
     for (Index k = 0; k < n_perforations; ++k)
       by_opening[conduits.completions->contacts[network.links[k].to_port].opening] +=
         state.flows[k];
-    solution.well_cones = [completions = conduits.completions,
+    solution.well_doubts = doubtful_wells(method, conduits, by_opening);
+    solution.well_cones  = [completions = conduits.completions,
                            by_opening](const Point<dim> &point) {
       return completions->cone_at(point, by_opening);
     };

@@ -26,6 +26,9 @@ namespace MFD::internal
     /// The time from one result to the next, of which this stage is a part.
     double length = 0;
 
+    /// The time from the last jump of a well's control to that result.
+    double since_well_jump = HUGE_VAL;
+
     /// A value near the past ones, the same on all ranks. The storage term is computed from
     /// differences to it, so that a large constant part of u costs no digits.
     double reference = 0;

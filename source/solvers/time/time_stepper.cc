@@ -126,6 +126,8 @@ namespace MFD::internal
     sample(memory.data);
     if (have_jumped(before, memory.data))
       memory.last_jump = start;
+    if (have_jumped(before, memory.data, "well "))
+      memory.last_well_jump = start;
 
     // Equal steps that are found as differences of times differ by this, after 1e5 of them. Taking
     // them as equal saves a new matrix.
@@ -153,8 +155,9 @@ namespace MFD::internal
   TimeStepper<dim>::take_step(const double length, Attempt &attempt)
   {
     const double middle = attempt.time + Sdirk::gamma * length, end = attempt.time + length;
-    TimeStep     step{1 / (Sdirk::gamma * length), attempt.u, last_length};
-    const auto   state = [&solution = attempt.solution] {
+    TimeStep     step{
+      1 / (Sdirk::gamma * length), attempt.u, last_length, end - attempt.memory.last_well_jump};
+    const auto state = [&solution = attempt.solution] {
       return TimeState{solution.values, solution.vertex_values};
     };
     const auto guess = [&](const unsigned int stage, const double time) {

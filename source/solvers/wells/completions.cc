@@ -20,6 +20,7 @@ namespace MFD::internal
     });
     contacts  = all_gather(findings.contacts, communicator);
     couplings = all_gather(findings.couplings, communicator);
+    doubts    = all_gather(findings.doubts, communicator);
     for (const Contact &contact : contacts)
       AssertThrow(
         std::isfinite(contact.resistance),
@@ -152,10 +153,16 @@ namespace MFD::internal
     // positive drop.
     constexpr double floor = 0.1 * least_drop;
     for (const auto &[cell, point, share, drop] : field.outlets)
-      findings.contacts.push_back({number,
-                                   rock.names[cell],
-                                   point,
-                                   std::max(drop, floor) / share * opening.resistance_per_skin});
+      {
+        findings.contacts.push_back({number,
+                                     rock.names[cell],
+                                     point,
+                                     std::max(drop, floor) / share * opening.resistance_per_skin});
+        if (drop < floor)
+          findings.doubts.push_back({number, WellDoubt::too_wide, share * (floor - drop)});
+      }
+    if (field.unresolved > 0)
+      findings.doubts.push_back({number, WellDoubt::near_planes, field.unresolved});
     for (const auto &[t, weight] : targets)
       findings.couplings.push_back(
         {number,

@@ -42,6 +42,14 @@ namespace MFD::internal
       double resistance;
     };
 
+    /// The error that an opening may have, as a skin.
+    struct Doubt
+    {
+      Index     opening;
+      WellDoubt reason;
+      double    skin;
+    };
+
     /// Collective.
     explicit Completions(const Discretization<dim> &method);
 
@@ -53,6 +61,7 @@ namespace MFD::internal
     std::vector<Opening>  openings;
     std::vector<Contact>  contacts;
     std::vector<Coupling> couplings;
+    std::vector<Doubt>    doubts;
 
   private:
     /// What one rank finds for its own openings.
@@ -60,6 +69,7 @@ namespace MFD::internal
     {
       std::vector<Contact>  contacts;
       std::vector<Coupling> couplings;
+      std::vector<Doubt>    doubts;
     };
 
     void

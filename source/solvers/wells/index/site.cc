@@ -79,7 +79,8 @@ namespace MFD::internal
         half_length            = std::max(half_length, std::abs(y[dim - 1]));
         section.push_back(LineSource<dim>::across(y));
       }
-    width = diameter_of(section);
+    width         = diameter_of(section);
+    crossing_time = width * width / (8 * source.scale); // h^2 / (4 k) on a square
 
     // That takes three rings of cells, or six in 2D, where they are cheap.
     constexpr double radius_in_widths = dim == 2 ? 4 : 1.8;

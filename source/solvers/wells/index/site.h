@@ -60,6 +60,9 @@ namespace MFD::internal
     /// The resistance of a skin of 1, which is 1 / (2 pi k h) in isotropic rock.
     double resistance_per_skin = 0;
 
+    /// The time that a change of u takes to cross the cell, per storage.
+    double crossing_time = 0;
+
     /// The patch has the cells with a vertex in the cylinder of this radius and half length. The
     /// layers are looked for in one that has the second half length.
     double radius = 0, patch_half_length = 0, column_half_length = 0;
