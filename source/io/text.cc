@@ -11,6 +11,8 @@
 #include <cstring>
 #include <filesystem>
 #include <memory>
+#include <numeric>
+#include <utility>
 #include <vector>
 
 namespace MFD::internal
@@ -156,5 +158,17 @@ namespace MFD::internal
     std::replace_if(
       start.begin(), start.end(), [](const char c) { return c < ' ' || c > '~'; }, '?');
     return "'" + start + (text.size() > longest ? "...'" : "'");
+  }
+
+  std::size_t
+  edit_distance(const std::string &a, const std::string &b)
+  {
+    std::vector<std::size_t> row(b.size() + 1);
+    std::iota(row.begin(), row.end(), 0);
+    for (const char letter : a)
+      for (std::size_t j = 1, diagonal = row[0]++; j < row.size(); ++j)
+        diagonal = std::exchange(
+          row[j], std::min({row[j] + 1, row[j - 1] + 1, diagonal + (letter == b[j - 1] ? 0 : 1)}));
+    return row.back();
   }
 } // namespace MFD::internal

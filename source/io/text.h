@@ -35,4 +35,8 @@ namespace MFD::internal
   /// The start of @p text in quotes, fit for a one-line message.
   std::string
   excerpt(std::string_view text);
+
+  /// Levenshtein's distance: the letters to add, drop or change.
+  std::size_t
+  edit_distance(const std::string &a, const std::string &b);
 } // namespace MFD::internal

@@ -75,7 +75,12 @@ namespace MFD::CLI
               names.contains(id) ? " (" + names[id].get<std::string>() + ")" : "");
       const Json wells = report.value("wells", Json::object());
       for (const auto &[name, well] : wells.items())
-        print("well " + name, "rate ", rounded(well["rate"], 8), ", u ", rounded(well["u"], 8));
+        print("well " + name,
+              "rate ",
+              rounded(well["rate"], 8),
+              ", u ",
+              rounded(well["u"], 8),
+              well.contains("mode") ? " (" + well["mode"].get<std::string>() + ")" : "");
       if (report.contains("time"))
         print("into storage",
               rounded(report["storage_rate"], 8),
@@ -228,8 +233,9 @@ namespace MFD::CLI
     std::optional<Schedule> schedule;
     if (options.has("time"))
       schedule.emplace(options);
-    AssertThrow(schedule || (!options.has("storage") && !options.has("initial")),
-                ExcInput("--storage and --initial need --time."));
+    AssertThrow(schedule ||
+                  (!options.has("storage") && !options.has("initial") && !options.has("schedule")),
+                ExcInput("--schedule, --storage and --initial need --time."));
     AssertThrow(schedule || !wants_series(options),
                 ExcInput("A series FILE.pvd needs --time; one solution goes into FILE.vtu."));
     std::vector<std::string> outputs = check_outputs(options, cell_file_names(options));

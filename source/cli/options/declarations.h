@@ -22,7 +22,7 @@ namespace MFD::CLI
   };
 
   // clang-format off
-  inline constexpr std::array<Declaration, 49> declarations = {{
+  inline constexpr std::array<Declaration, 50> declarations = {{
     {"mesh", "PATH", "", "scuk", true,
      "A mesh file, a corner-point deck or an OpenFOAM case. compare takes several."},
     {"generate", "KIND:NX,NY[,NZ][:LX,LY[,LZ]]", "", "scuk", true,
@@ -87,10 +87,15 @@ namespace MFD::CLI
      "The outward flux density is ALPHA (u - EXPR)."},
     {"well", "NAME=FROM,TO,RADIUS,u=EXPR|NAME=FROM,TO,RADIUS,rate=EXPR", "", "s", true,
      "A straight well between the points X,Y,Z and X,Y,Z, or in 2D at one point X,Y. A positive rate "
-     "enters the domain. Add ,skin=S for a skin factor."},
+     "enters the domain. More points make a bent path, and the same NAME without a control a further "
+     "interval. Add ,skin=S for a skin factor, ,index=I for a given index, and ,u_min=V or ,u_max=V for "
+     "a u that the rate must not pass."},
     {"wells", "TABLE", "", "s", false,
      "Wells from a table with the columns name, x1, y1, z1, x2, y2, z2 (in 2D x, y), radius, u or "
-     "rate, and skin."},
+     "rate, and skin, index, u_min and u_max."},
+    {"schedule", "TABLE", "", "s", false,
+     "Changes of the wells, with the columns time, well, and rate or u. A row holds from its time on, and "
+     "one with neither shuts the well. Steps end on these times."},
     {"time", "END,STEPS[,GROWTH]", "", "s", false,
      "Add s du/dt, and solve from t = 0 in steps that each are GROWTH times the last. The source, "
      "the conditions and the wells' controls may use t."},

@@ -48,33 +48,19 @@ namespace MFD::CLI
                          option.is_repeatable ? " Repeatable." : "");
     }
 
-    /// Levenshtein's distance.
-    std::size_t
-    distance(const std::string &a, const std::string &b)
-    {
-      std::vector<std::size_t> row(b.size() + 1);
-      std::iota(row.begin(), row.end(), 0);
-      for (const char letter : a)
-        for (std::size_t j = 1, diagonal = row[0]++; j < row.size(); ++j)
-          diagonal = std::exchange(
-            row[j],
-            std::min({row[j] + 1, row[j - 1] + 1, diagonal + (letter == b[j - 1] ? 0 : 1)}));
-      return row.back();
-    }
-
     /// The option called @p name. @p place starts the message if there is none.
     const Declaration &
     find_option(const std::string &name, const std::string &place)
     {
       const auto *const nearest = std::min_element(
         declarations.begin(), declarations.end(), [&](const auto &a, const auto &b) {
-          return distance(name, a.name) < distance(name, b.name);
+          return edit_distance(name, a.name) < edit_distance(name, b.name);
         });
       AssertThrow(name == nearest->name,
                   ExcInput(place,
                            " ",
                            excerpt(name),
-                           distance(name, nearest->name) <= 3 ?
+                           edit_distance(name, nearest->name) <= 3 ?
                              concatenate(". Did you mean '", nearest->name, "'?") :
                              ". See mfdeal --help."));
       return *nearest;
@@ -311,7 +297,8 @@ namespace MFD::CLI
   Options::input_paths() const
   {
     std::vector<std::string> paths = list("mesh");
-    paths.insert(paths.end(), {parameter_file, text("diffusion-file"), text("wells")});
+    paths.insert(paths.end(),
+                 {parameter_file, text("diffusion-file"), text("wells"), text("schedule")});
     return paths;
   }
 

@@ -57,7 +57,13 @@ namespace MFD::CLI
         report["boundary_flux"][std::to_string(number)] = flux;
       }
     for (const auto &[name, well] : solution.wells)
-      report["wells"][name] = {{"rate", well.rate}, {"u", well.u}};
+      {
+        constexpr std::array<const char *, 4> modes = {
+          "", "at its limit", "stopped by its limit", "shut"};
+        report["wells"][name] = {{"rate", well.rate}, {"u", well.u}};
+        if (const WellMode mode = solution.well_modes.at(name); mode != WellMode::as_given)
+          report["wells"][name]["mode"] = modes.at(std::size_t(mode));
+      }
     if (solution.time > 0)
       report.update({{"time", solution.time}, {"storage_rate", solution.storage_rate}});
     return report;

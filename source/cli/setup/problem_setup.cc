@@ -1,10 +1,8 @@
 #include "problem_setup.h"
 
-#include <mfdeal/io/well_table.h>
-
 #include "base/stopwatch.h"
 #include "cli/options/coefficients.h"
-#include "cli/options/well_options.h"
+#include "well_setup.h"
 
 namespace MFD::CLI
 {
@@ -193,20 +191,13 @@ namespace MFD::CLI
     if (options.has("exact"))
       problem.exact = {Expression(options.text("exact"), "exact", domain.source.file.section)};
     read_conditions(options, domain, problem);
-    problem.wells = parse_wells<dim>(options);
-    if (options.has("wells"))
-      collectively(MPI_COMM_WORLD, [&] {
-        Wells<dim> listed = read_well_table<dim>(options.text("wells"));
-        problem.wells.merge(listed);
-        AssertThrow(listed.empty(),
-                    ExcInput("Two wells have the name ", listed.begin()->first, "."));
-      });
     if (options.has("time"))
       {
         read_coefficient(
           options, "storage", domain, to_scalar, problem.transient.emplace().storage);
         read_coefficient(options, "initial", domain, to_scalar, problem.transient->initial);
       }
+    set_up_wells(options, given.uses_time("well"), problem);
     if (options.has("mean-gradient"))
       {
         problem.mean_gradient = parse_point<dim>(options.text("mean-gradient"), "--mean-gradient");
@@ -236,14 +227,7 @@ namespace MFD::CLI
     if (data.default_condition)
       solver.set_default_condition(*data.default_condition);
     if (given.uses_time("well"))
-      for (const auto &[name, well] : parse_wells<dim>(now))
-        {
-          const Well<dim> &built = solver.problem().wells.at(name);
-          AssertThrow(well.from == built.from && well.to == built.to &&
-                        well.radius == built.radius && well.skin == built.skin,
-                      ExcInput("Of the well ", name, " only the rate or u can depend on t."));
-          solver.set_well_control(name, well.control);
-        }
+      update_wells(now, solver);
   }
 
   template <int dim>

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <regex>
 
+#include "fields.h"
 #include "io/components.h"
 #include "io/text.h"
 
@@ -13,64 +14,6 @@ namespace MFD::internal
 {
   namespace
   {
-    using Fields = std::vector<std::string_view>;
-
-    struct Line
-    {
-      std::string_view text;
-      std::size_t      number;
-    };
-
-    std::vector<Line>
-    filled_lines(const std::string_view text)
-    {
-      std::vector<Line> lines;
-      for (std::size_t start = 0, number = 1; start < text.size(); ++number)
-        {
-          const std::string_view line = text.substr(start, text.find('\n', start) - start);
-          start += line.size() + 1;
-          if (line.find_first_not_of(" \t,;|\"") != std::string_view::npos)
-            lines.push_back({line, number});
-        }
-      return lines;
-    }
-
-    bool
-    is_comment(const Line &line)
-    {
-      static const std::regex spreadsheet_error("#(N/A|[A-Z/0]+[!?]).*");
-      const std::string_view  text = trimmed(line.text).substr(0, 16);
-      return std::string_view("#%!").find(text[0]) != std::string_view::npos &&
-             !std::regex_match(text.begin(), text.end(), spreadsheet_error);
-    }
-
-    /// Splits at @p delimiter outside quotes. A space stands for any run of blanks. Empty fields at
-    /// the end are dropped; the result counts them too.
-    std::size_t
-    split(std::string_view line, const char delimiter, Fields &fields)
-    {
-      fields.clear();
-      bool is_quoted = false;
-      for (std::size_t i = 0, start = 0; i <= line.size(); ++i)
-        if (i < line.size() && line[i] == '"')
-          is_quoted = !is_quoted;
-        else if (i == line.size() ||
-                 (!is_quoted && (line[i] == delimiter || (delimiter == ' ' && line[i] == '\t'))))
-          {
-            std::string_view field = trimmed(line.substr(start, i - start));
-            if (field.size() > 1 && field.front() == field.back() &&
-                (field[0] == '"' || field[0] == '\''))
-              field = trimmed(field.substr(1, field.size() - 2));
-            if (delimiter != ' ' || !field.empty())
-              fields.push_back(field);
-            start = i + 1;
-          }
-      const std::size_t n_slots = fields.size();
-      while (!fields.empty() && fields.back().empty())
-        fields.pop_back();
-      return n_slots;
-    }
-
     char
     find_delimiter(const std::string_view row, const bool comma_is_decimal)
     {
@@ -78,7 +21,7 @@ namespace MFD::internal
         if (row.find(delimiter) != std::string_view::npos)
           return delimiter;
       Fields words;
-      split(row, ' ', words);
+      split_fields(row, ' ', words);
       const auto ends_at_comma = [](const std::string_view word) {
         return word.front() == ',' || word.back() == ',';
       };
@@ -96,18 +39,6 @@ namespace MFD::internal
                                                                             ' ';
     }
 
-    std::optional<double>
-    parse_field(const std::string_view field)
-    {
-      if (const auto value = parse_number(field))
-        return value;
-      std::string standard(field);
-      std::replace(standard.begin(), standard.end(), ',', '.');
-      for (std::size_t minus = 0; (minus = standard.find("\xe2\x88\x92")) != std::string::npos;)
-        standard.replace(minus, 3, "-");
-      return parse_number(standard);
-    }
-
     std::size_t
     count_numbers(const Fields &fields)
     {
@@ -116,57 +47,22 @@ namespace MFD::internal
       });
     }
 
-    /// Watches for commas that may separate thousands instead of decimals.
-    class DecimalMarks
-    {
-    public:
-      void
-      add(const std::string_view field, const std::size_t line)
-      {
-        has_points = has_points || field.find('.') != std::string_view::npos;
-        if (field.find(',') == std::string_view::npos)
-          return;
-        if (example.empty())
-          example = concatenate("line ", line, ": the comma in ", excerpt(field));
-        static const std::regex thousands(R"([-+]?[1-9]\d{0,2},\d{3})");
-        is_plainly_decimal =
-          is_plainly_decimal || !std::regex_match(field.begin(), field.end(), thousands);
-      }
-
-      void
-      check() const
-      {
-        AssertThrow(example.empty() || (is_plainly_decimal && !has_points),
-                    ExcInput(example,
-                             " may be a decimal mark or separate thousands. Save the numbers with "
-                             "decimal points and without grouping."));
-      }
-
-    private:
-      std::string example;
-      bool        has_points = false, is_plainly_decimal = false;
-    };
-
     /// The last line before the data that has a name for each column. Rows have @p n_slots with the
     /// empty ones at their ends. If no line does, one that names all but a first column of row
     /// names will do.
     std::vector<std::string>
-    find_header(const std::vector<Line> &preamble,
-                const char               delimiter,
-                const std::size_t        n_columns,
-                const std::size_t        n_slots)
+    find_header(const std::vector<TableLine> &preamble,
+                const char                    delimiter,
+                const std::size_t             n_columns,
+                const std::size_t             n_slots)
     {
       Fields                   fields;
       std::vector<std::string> after_row_names;
       for (auto line = preamble.rbegin(); line != preamble.rend(); ++line)
         {
-          // Units in brackets may hold the delimiter, or fill a line of their own.
-          const std::string text =
-            std::regex_replace(std::string(line->text.substr(0, 4096)),
-                               std::regex(R"(^\s*[#%!]|\([^)]*\)|\[[^\]]*\])"),
-                               " ");
-          if (split(text, delimiter, fields) >= n_columns && fields.size() + 1 == n_columns &&
-              !fields.empty())
+          const std::string text = header_text(*line);
+          if (split_fields(text, delimiter, fields) >= n_columns &&
+              fields.size() + 1 == n_columns && !fields.empty())
             fields.emplace_back();
           if (std::adjacent_find(fields.begin(), fields.end()) != fields.end())
             continue;
@@ -190,34 +86,17 @@ namespace MFD::internal
   std::size_t
   count_rows(const std::string &text)
   {
-    const std::vector<Line> lines = filled_lines(text);
-    return std::count_if(lines.begin(), lines.end(), [](const Line &line) {
+    const std::vector<TableLine> lines = filled_lines(text);
+    return std::count_if(lines.begin(), lines.end(), [](const TableLine &line) {
       return line.text.find_first_of("0123456789") != std::string_view::npos && !is_comment(line);
     });
-  }
-
-  std::map<std::size_t, std::vector<std::string>>
-  split_rows(const std::string &text)
-  {
-    std::map<std::size_t, std::vector<std::string>> rows;
-    char                                            delimiter = 0;
-    Fields                                          fields;
-    for (const Line &line : filled_lines(text))
-      if (!is_comment(line))
-        {
-          if (rows.empty())
-            delimiter = find_delimiter(trimmed(line.text), false);
-          split(line.text, delimiter, fields);
-          rows[line.number].assign(fields.begin(), fields.end());
-        }
-    return rows;
   }
 
   DelimitedTable
   parse_delimited(const std::string &text, const bool comma_is_decimal)
   {
-    const std::vector<Line> lines = filled_lines(text);
-    std::vector<Line>       rows;
+    const std::vector<TableLine> lines = filled_lines(text);
+    std::vector<TableLine>       rows;
     std::remove_copy_if(lines.begin(), lines.end(), std::back_inserter(rows), is_comment);
     AssertThrow(!rows.empty(), ExcInput("the table has no rows."));
 
@@ -225,17 +104,18 @@ namespace MFD::internal
     const std::string_view sample = rows[rows.size() > 8 ? rows.size() - 3 : rows.size() - 1].text;
     const char             delimiter = find_delimiter(trimmed(sample), comma_is_decimal);
     Fields                 fields;
-    const std::size_t n_slots = split(sample, delimiter, fields), n_numbers = count_numbers(fields);
-    std::size_t       n_columns = fields.size();
+    const std::size_t      n_slots = split_fields(sample, delimiter, fields),
+                      n_numbers    = count_numbers(fields);
+    std::size_t n_columns          = fields.size();
     AssertThrow(n_numbers > 0, ExcInput("expected a row of numbers, found ", excerpt(sample), "."));
-    const auto first_row = std::find_if(rows.begin(), rows.end(), [&](const Line &line) {
-      split(line.text, delimiter, fields);
+    const auto first_row = std::find_if(rows.begin(), rows.end(), [&](const TableLine &line) {
+      split_fields(line.text, delimiter, fields);
       const std::size_t n = count_numbers(fields);
       return n == fields.size() || (fields.size() == n_columns && 2 * n >= n_numbers);
     });
 
     DelimitedTable table;
-    const auto     preamble_end = std::find_if(lines.begin(), lines.end(), [&](const Line &line) {
+    const auto preamble_end = std::find_if(lines.begin(), lines.end(), [&](const TableLine &line) {
       return line.number == first_row->number;
     });
     table.names     = find_header({lines.begin(), preamble_end}, delimiter, n_columns, n_slots);
@@ -248,7 +128,7 @@ namespace MFD::internal
     DecimalMarks marks;
     for (auto row = first_row; row != rows.end(); ++row)
       {
-        split(row->text, delimiter, fields);
+        split_fields(row->text, delimiter, fields);
         table.may_be_one_column =
           table.may_be_one_column && row->text.find_first_of(". \t") == std::string_view::npos;
         if (!table.names.empty() && fields.size() < n_columns)

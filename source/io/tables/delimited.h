@@ -1,6 +1,5 @@
 #pragma once
 
-#include <map>
 #include <string>
 #include <vector>
 
@@ -36,8 +35,4 @@ namespace MFD::internal
   std::size_t
   count_rows(const std::string &text);
 
-  /// The fields of each line of @p text that is no comment, by line number. The first shows the
-  /// delimiter.
-  std::map<std::size_t, std::vector<std::string>>
-  split_rows(const std::string &text);
 } // namespace MFD::internal
