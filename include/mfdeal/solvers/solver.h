@@ -99,7 +99,8 @@ namespace MFD
      *
      * @p set_data is called just after the start, and with the time of each solve, of which the
      * last is just before the end. Without it, the data hold throughout. They should be smooth
-     * within the step. After an exception the solver is where it was.
+     * within the step, as find_time_cuts() can ensure. After an exception the solver is where it
+     * was.
      */
     Solution<dim>
     advance(double length, const DataSetter &set_data = {});

@@ -127,7 +127,7 @@ namespace MFD::CLI
     void
     solve_and_report(MeshSource                     source,
                      const Options                 &options,
-                     const std::optional<Schedule> &schedule,
+                     const std::optional<TimeSpan> &span,
                      const bool                     needs_triangulation)
     {
       const Settings<dim>           settings = make_settings<dim>(options);
@@ -139,7 +139,7 @@ namespace MFD::CLI
         domain.triangulation();
 
       std::optional<ProblemSetup<dim>> setup(
-        std::in_place, options, schedule ? std::optional(schedule->end) : std::nullopt);
+        std::in_place, options, span ? std::optional(span->end) : std::nullopt);
       Json                         report, cycles, steps;
       Solution<dim>                solution;
       std::optional<ErrorEstimate> bound;
@@ -151,7 +151,7 @@ namespace MFD::CLI
               domain.update();
             }
           const Problem<dim> problem = setup->on(domain);
-          if (cycle == n_cycles && !schedule)
+          if (cycle == n_cycles && !span)
             setup.reset(); // its table may be large
           const Method method = choose_method(options, !problem.advection.is_zero());
           domain.split_agglomerates(
@@ -168,9 +168,9 @@ namespace MFD::CLI
           report_reservoir(domain.source.file, report);
 
           double step_seconds = 0;
-          solution = schedule ? TimeRun<dim>{options, *schedule, domain, *setup, probes}.run(
-                                  {mesh, problem, method, settings}, steps, step_seconds) :
-                                solve(mesh, problem, method, settings);
+          solution            = span ? TimeRun<dim>{options, *span, domain, *setup, probes}.run(
+                              {mesh, problem, method, settings}, steps, step_seconds) :
+                                       solve(mesh, problem, method, settings);
           report.update(CLI::describe(domain, mesh, problem, method, solution, settings));
           if (step_seconds > 0)
             report["seconds"]["further_solve"] = step_seconds;
@@ -197,9 +197,9 @@ namespace MFD::CLI
         print("u at point", "(", probes[p], "): ", rounded(report["probes"][p]["u"], 8));
 
       OutputFiles files(MPI_COMM_WORLD);
-      if (schedule)
+      if (span)
         report["steps"] = std::move(steps);
-      if (schedule && options.has("report"))
+      if (span && options.has("report"))
         on_root([&] {
           files.write(beside_report(options, ".html"),
                       [&](std::ostream &out) { write_history_page(out, report); });
@@ -214,7 +214,7 @@ namespace MFD::CLI
         }
       report["peak_memory_mb"] = peak_memory_mb();
       finish(options, report, files);
-      if (schedule && options.has("report"))
+      if (span && options.has("report"))
         print("wrote", beside_report(options, ".csv"), " and ", beside_report(options, ".html"));
       if (options.has("output"))
         print("wrote",
@@ -230,20 +230,21 @@ namespace MFD::CLI
                 ExcInput("--adapt refines cells, not agglomerates: leave out one of the two."));
     const bool needs_triangulation = is_adaptive || options.text("method") == "fe" ||
                                      options.text("method") == "rt" || uses_data_out(options);
-    std::optional<Schedule> schedule;
+    std::optional<TimeSpan> span;
     if (options.has("time"))
-      schedule.emplace(options);
-    AssertThrow(schedule ||
+      span.emplace(options);
+    AssertThrow(span ||
                   (!options.has("storage") && !options.has("initial") && !options.has("schedule")),
                 ExcInput("--schedule, --storage and --initial need --time."));
-    AssertThrow(schedule || !wants_series(options),
+    AssertThrow(span || !wants_series(options),
                 ExcInput("A series FILE.pvd needs --time; one solution goes into FILE.vtu."));
     std::vector<std::string> outputs = check_outputs(options, cell_file_names(options));
-    if (schedule)
-      outputs.insert(outputs.end(), schedule->outputs.begin(), schedule->outputs.end());
+    if (span)
+      for (const std::string &path : check_time_run(options))
+        outputs.push_back(path);
     MeshSource source = load_single_source(options, outputs, needs_triangulation);
     (source.file.dimension == 2 ?
        solve_and_report<2> :
-       solve_and_report<3>)(std::move(source), options, schedule, needs_triangulation);
+       solve_and_report<3>)(std::move(source), options, span, needs_triangulation);
   }
 } // namespace MFD::CLI

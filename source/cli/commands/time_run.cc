@@ -44,6 +44,37 @@ namespace MFD::CLI
       bool is_shown = is_root() && isatty(STDERR_FILENO) != 0;
     };
 
+    /// The cost and the worst doubts of the steps so far.
+    struct RunTotals
+    {
+      template <int dim>
+      explicit RunTotals(const Solution<dim> &solution)
+        : statistics(solution.statistics)
+        , uncertainty(solution.flow_uncertainty)
+        , overshoot(solution.overshoot)
+        , well_doubts(solution.well_doubts)
+      {
+      }
+
+      /// The values of a step that @p is_reported count too.
+      template <int dim>
+      void
+      add_to(Solution<dim> &solution, const bool is_reported) const
+      {
+        solution.statistics += statistics;
+        solution.flow_uncertainty = std::max(uncertainty, solution.flow_uncertainty);
+        solution.overshoot        = std::max(overshoot, is_reported ? solution.overshoot : 0);
+        if (!is_reported)
+          solution.well_doubts.clear();
+        for (const auto &[reason, names] : well_doubts)
+          solution.well_doubts[reason].insert(names.begin(), names.end());
+      }
+
+      Statistics                                 statistics;
+      double                                     uncertainty, overshoot;
+      std::map<WellDoubt, std::set<std::string>> well_doubts;
+    };
+
     /// Throws if a frame of the series could not be written, or is an input, as when a run goes on
     /// from one.
     void
@@ -67,80 +98,100 @@ namespace MFD::CLI
     return std::filesystem::path(options.text("output")).extension() == ".pvd";
   }
 
-  Schedule::Schedule(const Options &options)
+  std::vector<std::string>
+  check_time_run(const Options &options)
   {
-    const std::vector<std::string> parts = split(options.text("time"), ',');
-    AssertThrow(
-      parts.size() == 2 || parts.size() == 3,
-      ExcInput("--time needs END,STEPS[,GROWTH], not ", excerpt(options.text("time")), "."));
-    end     = parse_number(parts[0]).value_or(NAN);
-    n_steps = parse_count(parts[1], "--time");
-    if (parts.size() == 3)
-      growth = parse_number(parts[2]).value_or(NAN);
-    AssertThrow(
-      end > 0 && std::isfinite(end) && n_steps > 0 && growth >= 1 && growth <= 2,
-      ExcInput("--time needs a positive end, at least one step, and a growth from 1 to 2, not ",
-               excerpt(options.text("time")),
-               "."));
-    AssertThrow(
-      time_after(1) > 1e-15 * end,
-      ExcInput("--time: with this growth the first step would be less than 1e-15 of the whole."));
     AssertThrow(!options.has("estimate") && options.count("adapt") == 0,
                 ExcNotApplicable(
                   "--estimate and --adapt are for steady problems, and do not go with --time."));
     AssertThrow(options.count("output-every") > 0, ExcInput("--output-every must be at least 1."));
-    outputs = check_outputs(
+    std::vector<std::string> outputs = check_outputs(
       options,
       {options.text("output"), beside_report(options, ".csv"), beside_report(options, ".html")});
     if (wants_series(options))
       check_frames(options);
+    return outputs;
   }
 
-  double
-  Schedule::time_after(const unsigned int step) const
+  template <int dim>
+  std::vector<StepEnd>
+  TimeRun<dim>::plan(const Solver<dim> &solver) const
   {
-    return step == n_steps ?
-             end :
-           growth == 1 ?
-             end * step / n_steps :
-             end * std::expm1(step * std::log(growth)) / std::expm1(n_steps * std::log(growth));
+    // Three places in the model, none of them on a plane of symmetry.
+    const auto [low, high] = domain.mesh().bounding_box();
+    std::vector<Point<3>> points;
+    for (const Point<3> &shares :
+         {Point<3>(0.47, 0.56, 0.43), Point<3>(0.13, 0.21, 0.87), Point<3>(0.91, 0.77, 0.19)})
+      {
+        points.emplace_back();
+        for (unsigned int d = 0; d < dim; ++d)
+          points.back()[d] = low[d] + shares[d] * (high[d] - low[d]);
+      }
+    std::vector<StepEnd> ends = plan_steps(span.times_from(solver.time()),
+                                           solver.problem().transient->schedule,
+                                           time_signals(options, points));
+    if (const auto n = std::count_if(
+          ends.begin(), ends.end(), [](const StepEnd &end) { return !end.is_reported; });
+        n > 0)
+      note(concatenate("The steps are cut at ",
+                       n,
+                       " more time",
+                       n > 1 ? "s" : "",
+                       ", where a formula jumps or bends."));
+    return ends;
+  }
+
+  template <int dim>
+  Solution<dim>
+  TimeRun<dim>::advance(const StepEnd &start, const StepEnd &end, Solver<dim> &solver) const
+  {
+    // The solver's time is a rounded sum of steps, and a jump may lie this share beside the end
+    // that stands for it.
+    const double  margin   = std::min(2e-10 * end.time, 0.01 * (end.time - start.time));
+    Solution<dim> solution = solver.advance(end.time - start.time, [&](const double t) {
+      setup.update(t > end.time - margin   ? end.time - (end.is_jump ? margin : 0) :
+                   t < start.time + margin ? start.time + (start.is_jump ? margin : 0) :
+                                             t,
+                   domain,
+                   solver);
+    });
+    solution.time          = end.time;
+    return solution;
   }
 
   template <int dim>
   Solution<dim>
   TimeRun<dim>::run(Solver<dim> solver, Json &steps, double &step_seconds) const
   {
+    const std::vector<StepEnd> ends = plan(solver);
+    const std::size_t          n_steps =
+      std::count_if(ends.begin() + 1, ends.end(), std::mem_fn(&StepEnd::is_reported));
     TimeSeries         series(options.text("output"));
     std::ofstream      table;
     const ProgressLine progress;
     Solution<dim>      solution;
-    double             worst_uncertainty = 0, worst_overshoot = 0;
-    for (unsigned int step = 1; step <= schedule.n_steps; ++step)
+    unsigned int       earlier_iterations = 0;
+    for (auto end = ends.begin() + 1; end != ends.end(); ++end)
       {
-        const double time = schedule.time_after(step);
-        progress.show(concatenate("step ", step, " of ", schedule.n_steps, ", to t = ", time));
-        const Statistics earlier = std::exchange(solution, {}).statistics;
-        Stopwatch        stopwatch;
-        solution = solver.advance(
-          schedule.growth == 1 ? schedule.end / schedule.n_steps : time - solver.time(),
-          // The solver's time is a rounded sum of steps, which could pass a switch like t <= 10. So
-          // the end of a step is the schedule's.
-          [&](const double t) { setup.update(t > (1 - 1e-10) * time ? time : t, domain, solver); });
-        solution.time = time;
+        const std::size_t step = steps.size() + 1;
+        progress.show(concatenate("step ", step, " of ", n_steps, ", to t = ", end->time));
+        const RunTotals earlier(std::exchange(solution, {}));
+        Stopwatch       stopwatch;
+        solution = advance(end[-1], *end, solver);
         if (step > 2)
-          step_seconds += global_max(stopwatch.lap(), MPI_COMM_WORLD) / (schedule.n_steps - 2);
+          step_seconds += global_max(stopwatch.lap(), MPI_COMM_WORLD) / double(n_steps - 2);
+        earlier.add_to(solution, end->is_reported);
+        if (!end->is_reported)
+          continue;
 
-        Json &entry =
-          steps.emplace_back(Json{{"time", time},
-                                  {"iterations", solution.statistics.iterations},
-                                  {"balance", solution.balance},
-                                  {"wells", Json::object()},
-                                  {"probes", describe_probes(domain.mesh(), solution, probes)}});
+        Json &entry = steps.emplace_back(
+          Json{{"time", end->time},
+               {"iterations", solution.statistics.iterations - earlier_iterations},
+               {"balance", solution.balance},
+               {"wells", Json::object()},
+               {"probes", describe_probes(domain.mesh(), solution, probes)}});
         entry.update(describe_flows(domain, solution));
-        solution.statistics += earlier;
-        solution.flow_uncertainty = worst_uncertainty =
-          std::max(worst_uncertainty, solution.flow_uncertainty);
-        solution.overshoot = worst_overshoot = std::max(worst_overshoot, solution.overshoot);
+        earlier_iterations = solution.statistics.iterations;
         if (options.has("report"))
           on_root([&] {
             if (step == 1)
@@ -149,12 +200,11 @@ namespace MFD::CLI
             AssertThrow(table.flush(),
                         ExcFailure(beside_report(options, ".csv"), ": the write failed."));
           });
-        if (wants_series(options) &&
-            (step % options.count("output-every") == 0 || step == schedule.n_steps))
+        if (wants_series(options) && (step % options.count("output-every") == 0 || step == n_steps))
           {
             CellOutput<dim> output(domain.mesh(), solution);
             add_deck_arrays(domain, output);
-            series.add(time, output);
+            series.add(end->time, output);
           }
       }
     return solution;

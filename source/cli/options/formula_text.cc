@@ -25,7 +25,7 @@ namespace MFD::CLI
   /// The parser would compare the truth of a < b with c.
   std::string
   FormulaText::unchain(const std::vector<std::string> &operands,
-                       const std::vector<std::string> &comparisons) const
+                       const std::vector<std::string> &comparisons)
   {
     std::string result = operands[0];
     for (std::size_t i = 0; i < comparisons.size(); ++i)
@@ -34,6 +34,7 @@ namespace MFD::CLI
           i == 0 || (comparisons[i][0] == comparisons[0][0] &&
                      (comparisons[0][0] == '<' || comparisons[0][0] == '>')),
           ExcInput(place, "a chain of comparisons must run one way. Use parentheses, or &&."));
+        comparisons_within.push_back(operands[i] + comparisons[i] + operands[i + 1]);
         result +=
           internal::concatenate(i > 0 ? "&&" + operands[i] : "", comparisons[i], operands[i + 1]);
       }
@@ -51,7 +52,10 @@ namespace MFD::CLI
     for (;; ++position)
       if (const char letter = formula[position]; letter == '(')
         {
+          const std::size_t start =
+            operands.back().find_last_not_of("abcdefghijklmnopqrstuvwxyz0123456789_ ") + 1;
           operands.back() += '(' + rewrite(formula, ++position, depth + 1);
+          groups.push_back(operands.back().substr(start) + ')');
           if (position == formula.size())
             --position;
           else

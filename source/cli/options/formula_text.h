@@ -17,12 +17,14 @@ namespace MFD::CLI
     /// Its parts that are true or false, each as a whole.
     std::vector<std::string> conditions;
 
+    /// Each single comparison; and each pair of parentheses, with the function before it.
+    std::vector<std::string> comparisons_within, groups;
+
   private:
     std::string
     rewrite(const std::string &formula, std::size_t &position, unsigned int depth);
     std::string
-    unchain(const std::vector<std::string> &operands,
-            const std::vector<std::string> &comparisons) const;
+    unchain(const std::vector<std::string> &operands, const std::vector<std::string> &comparisons);
 
     std::string place;
   };
