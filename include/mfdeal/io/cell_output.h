@@ -29,7 +29,7 @@ namespace MFD
       /// Its name in the file.
       std::string name;
 
-      /// 1, or 3 for a vector.
+      /// 1, 3 for a vector, or what add_field() got.
       unsigned int n_components;
 
       /// Cell by cell.
@@ -57,6 +57,27 @@ namespace MFD
           for (unsigned int d = 0; d < dim; ++d)
             components[d] = value[d];
       });
+    }
+
+    /// Adds an array with any number of components: evaluate(fine_cell, components) fills them.
+    void
+    add_field(const std::string                          &name,
+              unsigned int                                n_components,
+              const std::function<void(Index, double *)> &evaluate);
+
+    /// Adds @p values that belong to no cell. write_vtu() keeps those of rank 0, and
+    /// MeshFile::records has them.
+    void
+    add_record(const std::string &name, std::vector<double> values)
+    {
+      numbers[name] = std::move(values);
+    }
+
+    /// Those, by name.
+    const std::map<std::string, std::vector<double>> &
+    records() const
+    {
+      return numbers;
     }
 
     /// Attaches the mesh's Triangulation and the cell results to @p data_out; a vector becomes
@@ -100,14 +121,11 @@ namespace MFD
     }
 
   private:
-    void
-    add_field(const std::string                          &name,
-              unsigned int                                n_components,
-              const std::function<void(Index, double *)> &evaluate);
-
     internal::Observer<Mesh<dim>> grid;
     std::uint64_t                 mesh_fingerprint;
     std::vector<Field>            arrays;
     std::vector<double>           nodal;
+
+    std::map<std::string, std::vector<double>> numbers;
   };
 } // namespace MFD

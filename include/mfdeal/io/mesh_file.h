@@ -4,6 +4,8 @@
 #include <mfdeal/io/reservoir.h>
 #include <mfdeal/io/section.h>
 
+#include <boost/serialization/utility.hpp>
+
 #include <map>
 #include <set>
 
@@ -108,6 +110,15 @@ namespace MFD
     /// Of a 2D mesh that is not parallel to x and y, the plane that it lies in.
     std::optional<Section> section;
 
+    /// Of a file from write_vtu(): CellOutput::records().
+    std::map<std::string, std::vector<double>> records;
+
+    /// Whether it comes from write_vtu() and has its ids, so that its cells need no repair.
+    bool is_own_output = false;
+
+    /// If it has the array u_nodal: each point with its value.
+    std::vector<std::pair<Point<3>, double>> nodal_values;
+
     /// Moves the cells out and repairs them, which adds to the #notes. @p dim must be the
     /// #dimension.
     template <int dim>
@@ -129,10 +140,10 @@ namespace MFD
     {
       archive &path &format &dimension &cells &lists_faces_only &n_lower_dimensional_cells &arrays;
       archive &boundary_groups &material_names &notes &source_files &n_input_rows &input_rows
-                                 &periods;
-      archive &closed_boundaries &cell_groups;
-      bool                        is_section = section.has_value();
-      archive                    &is_section;
+                                                                      &periods;
+      archive &closed_boundaries &cell_groups &records &is_own_output &nodal_values;
+      bool     is_section = section.has_value();
+      archive &is_section;
       if (is_section)
         archive &(section ? *section : section.emplace());
       bool     is_reservoir = reservoir.has_value();

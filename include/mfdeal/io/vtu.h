@@ -8,7 +8,8 @@ namespace MFD
   /**
    * Writes the cells of the finest mesh in their order, polyhedra as polyhedra, in double
    * precision. On several ranks, NAME.vtu becomes NAME.pvtu and the pieces NAME.0.vtu, NAME.1.vtu
-   * and so on. Returns the name of the file to open. Collective.
+   * and so on. The file keeps the boundary and material ids, so read_mesh_file() gives the same
+   * mesh again. Returns the name of the file to open. Collective.
    */
   template <int dim>
   std::string

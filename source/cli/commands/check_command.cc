@@ -199,7 +199,7 @@ namespace MFD::CLI
           output.add("piece", [&](const Index c) { return double(pieces[c]); });
           for (const Measure &measure : measures)
             output.add(measure.name, [&](const Index c) { return qualities[c].*measure.value; });
-          add_deck_arrays(domain, output);
+          add_file_data(domain, output);
           write_cell_files(options, output, files);
         }
       finish(options, report, files);

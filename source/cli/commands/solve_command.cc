@@ -209,7 +209,7 @@ namespace MFD::CLI
           CellOutput<dim> output(domain.mesh(), solution);
           if (bound)
             output.add("indicator", [&](const Index c) { return bound->indicators[c]; });
-          add_deck_arrays(domain, output);
+          add_file_data(domain, output);
           write_cell_files(options, output, files);
         }
       report["peak_memory_mb"] = peak_memory_mb();

@@ -203,7 +203,7 @@ namespace MFD::CLI
         if (wants_series(options) && (step % options.count("output-every") == 0 || step == n_steps))
           {
             CellOutput<dim> output(domain.mesh(), solution);
-            add_deck_arrays(domain, output);
+            add_file_data(domain, output);
             series.add(end->time, output);
           }
       }

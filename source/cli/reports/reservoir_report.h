@@ -1,6 +1,6 @@
 #pragma once
 
-#include <mfdeal/io/cell_output.h>
+#include <mfdeal/io/frame.h>
 
 #include "report.h"
 
@@ -11,12 +11,13 @@ namespace MFD::CLI
   void
   report_reservoir(const MeshFile &file, Json &report);
 
-  /// Adds i, j, k and the deck's arrays to the @p output, if the domain comes from a deck.
-  /// Collective.
+  /// Adds the names of the domain's sides and materials to the @p output, and if it comes from a
+  /// deck, i, j, k and its arrays. Collective.
   template <int dim>
   void
-  add_deck_arrays(const Domain<dim> &domain, CellOutput<dim> &output)
+  add_file_data(const Domain<dim> &domain, CellOutput<dim> &output)
   {
+    add_names(domain.source.file, domain.boundary_groups(), output);
     if (!domain.source.file.reservoir)
       return;
     for (const auto &entry : domain.source.file.arrays)

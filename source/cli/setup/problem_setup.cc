@@ -91,6 +91,20 @@ namespace MFD::CLI
           }
     }
 
+    /// A condition on side 0 is easily taken for one on the side x-.
+    template <int dim>
+    void
+    warn_of_missing_ids(const Options      &options,
+                        const Domain<dim>  &domain,
+                        const Problem<dim> &problem)
+    {
+      const auto groups = domain.boundary_groups();
+      if (domain.source.family.empty() && !options.has("box-ids") && groups.size() == 1 &&
+          groups.begin()->second.name.empty() && problem.boundary_conditions.count(0) > 0)
+        note("Warning: the file has no boundary ids, so the id 0 is its whole boundary. --box-ids "
+             "numbers its sides.");
+    }
+
     /// Keeps the default condition from the sides that the file has closed. A built-in case needs
     /// its values there.
     template <int dim>
@@ -191,6 +205,7 @@ namespace MFD::CLI
     if (options.has("exact"))
       problem.exact = {Expression(options.text("exact"), "exact", domain.source.file.section)};
     read_conditions(options, domain, problem);
+    warn_of_missing_ids(options, domain, problem);
     if (options.has("time"))
       {
         read_coefficient(

@@ -3,6 +3,7 @@
 #include "formats.h"
 #include "io/deck/deck_file.h"
 #include "io/text.h"
+#include "own_output.h"
 
 namespace MFD
 {
@@ -105,10 +106,10 @@ namespace MFD
       if (format.read == nullptr)
         return read_deck(path, format.name);
       RawMesh raw = format.read(folder.empty() ? path : folder);
-      if (format.has_id_array)
+      if (format.has_id_array && !(raw.is_own_output && id_array.empty()))
         assign_ids(raw, id_array);
       MeshFile sorted = sort_by_dimension(std::move(raw));
-      if (sorted.dimension == 2)
+      if (sorted.dimension == 2 && !sorted.section)
         sorted.section = find_section(sorted.cells);
       return sorted;
     });
@@ -140,7 +141,13 @@ namespace MFD
         result = flatten(std::exchange(cells, {}), section);
       else
         result = reservoir ? take_deck_cells(*this, contacts) : std::exchange(cells, {});
-      if (!reservoir)
+      if (is_own_output && contacts != Contacts::join_all)
+        {
+          input_rows.resize(n_input_rows = result.n_cells());
+          std::iota(input_rows.begin(), input_rows.end(), 0);
+          restore_input_rows(*this, result.n_cells());
+        }
+      else if (!reservoir)
         {
           n_input_rows               = result.n_cells();
           const bool knows_neighbors = lists_faces_only && contacts == Contacts::join;

@@ -3,6 +3,7 @@
 #include <mfdeal/base/exceptions.h>
 
 #include "base/sharing.h"
+#include "own_output.h"
 
 namespace MFD::internal
 {
@@ -131,7 +132,13 @@ namespace MFD::internal
     for (const auto &[key, name] : raw.names)
       if (key.first == file.dimension)
         file.material_names[key.second] = name;
-    tag_surfaces(raw, file);
+    if (raw.is_own_output)
+      take_records(raw, file);
+    else
+      tag_surfaces(raw, file);
+    for (Index v = 0; v < raw.point_values.size(); ++v)
+      if (std::isfinite(raw.point_values[v]))
+        file.nodal_values.emplace_back(file.cells.vertices[v], raw.point_values[v]);
 
     const std::vector<bool> is_kept = keep_cells(raw, file);
     for (const auto &[name, all] : raw.arrays)

@@ -53,7 +53,7 @@ namespace MFD::internal
     serialize(Archive &archive, unsigned int /*version*/)
     {
       archive &cells &dimensions &arrays &names &notes &lists_faces_only &piece_files &periods
-        &closed_boundaries;
+        &closed_boundaries &records &is_own_output &point_values;
     }
 
     /// The material id of a surface cell is its boundary id. A cell or surface in several groups is
@@ -70,6 +70,12 @@ namespace MFD::internal
     /// As in MeshFile.
     std::vector<Period<3>> periods;
     std::set<BoundaryId>   closed_boundaries;
+
+    std::map<std::string, std::vector<double>> records;
+    bool                                       is_own_output = false;
+
+    /// The array u_nodal, with NaN where a piece lacks it; or empty.
+    std::vector<double> point_values;
 
     /// The files that a parallel or multiblock VTK file points to, each with its block's name.
     std::vector<std::pair<std::string, std::string>> piece_files;

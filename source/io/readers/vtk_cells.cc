@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "io/components.h"
+#include "own_output.h"
 
 namespace MFD::internal
 {
@@ -132,6 +133,7 @@ namespace MFD::internal
   void
   append_piece(RawMesh &raw, RawMesh piece)
   {
+    append_layout(raw, piece);
     const std::vector<bool>  is_ghost   = take_ghosts(piece);
     const std::size_t        first_cell = raw.cells.n_cells();
     std::vector<std::size_t> rows; // of the piece, for each new cell

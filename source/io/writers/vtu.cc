@@ -9,6 +9,7 @@
 #include <filesystem>
 
 #include "base/communication.h"
+#include "io/vtu_records.h"
 
 namespace MFD
 {
@@ -51,7 +52,8 @@ namespace MFD
     write_array(std::ostream         &out,
                 const std::string    &name,
                 const std::vector<T> &values,
-                const unsigned int    n_components = 1)
+                const unsigned int    n_components    = 1,
+                const std::string    &more_attributes = "")
     {
       const uLong                size        = values.size() * sizeof(T);
       uLongf                     packed_size = compressBound(size);
@@ -67,7 +69,8 @@ namespace MFD
       const auto *const header_bytes = reinterpret_cast<const unsigned char *>(header.data());
 
       const char *type = std::is_same_v<T, double> ? "Float64" : sizeof(T) == 1 ? "UInt8" : "Int64";
-      out << "<DataArray" << attributes(type, name, n_components) << " format=\"binary\">\n"
+      out << "<DataArray" << attributes(type, name, n_components) << more_attributes
+          << " format=\"binary\">\n"
           << dealii::Utilities::encode_base64({header_bytes, header_bytes + sizeof(header)})
           << dealii::Utilities::encode_base64(packed) << "\n</DataArray>\n";
     }
@@ -123,6 +126,35 @@ namespace MFD
       out << "</Cells>\n";
     }
 
+    /// What makes the pieces one mesh again, with its ids and its numbering.
+    template <int dim>
+    Records
+    layout_records(const Mesh<dim>                 &mesh,
+                   const std::vector<std::int64_t> &point_of_vertex,
+                   const std::vector<double>       &coordinates)
+    {
+      Records records = {
+        {layout_record, {layout_version, double(mesh.n_cells()), checksum_of(coordinates)}}};
+      std::vector<double> &faces = records[faces_record], &materials = records[materials_record];
+      for (Index f = 0; f < mesh.n_faces(); ++f)
+        if (const std::optional<BoundaryId> id = mesh.tag(f))
+          {
+            faces.insert(faces.end(), {double(*id), double(mesh.face_vertices(f).size())});
+            for (const Index v : mesh.face_vertices(f))
+              faces.push_back(double(point_of_vertex[v]));
+          }
+      for (Index c = 0; c < mesh.n_cells(); ++c)
+        materials.push_back(mesh.material_id(c));
+      if (n_ranks(mesh.communicator()) == 1)
+        return records;
+      for (Index c = 0; c < mesh.n_cells(); ++c)
+        records[cells_record].push_back(double(mesh.global_index(c)));
+      for (Index v = 0; v < mesh.n_vertices(); ++v)
+        if (point_of_vertex[v] >= 0)
+          records[points_record].push_back(double(mesh.global_vertex_index(v)));
+      return records;
+    }
+
     template <int dim>
     void
     write_piece(std::ostream &out, const CellOutput<dim> &output, const PieceLayout layout)
@@ -143,9 +175,30 @@ namespace MFD
               vertex_values.push_back(output.vertex_values()[v]);
           }
 
+      Records records = layout_records(mesh, point_of_vertex, coordinates);
+      if (this_rank(mesh.communicator()) == 0)
+        records.insert(output.records().begin(), output.records().end());
+      if (const Index last = mesh.n_cells() - 1;
+          has_faces && mesh.n_cells() > 0 && mesh.shape(last) != Shape::polyhedron)
+        {
+          // It may be written as a polyhedron; see write_cells().
+          std::vector<double> &shape =
+            records[last_shape_record] = {double(info(mesh.shape(last)).vtk_type)};
+          for (const Index v : mesh.cell_vertices(last))
+            shape.push_back(double(point_of_vertex[v]));
+        }
+
       open_file(out, "UnstructuredGrid");
-      out << "<Piece NumberOfPoints=\"" << coordinates.size() / 3 << "\" NumberOfCells=\""
-          << mesh.n_cells() << "\">\n<Points>\n";
+      out << "<FieldData>\n";
+      for (const auto &[name, values] : records)
+        if (!values.empty())
+          write_array(out,
+                      field_name(name),
+                      values,
+                      1,
+                      concatenate(" NumberOfTuples=\"", values.size(), '"'));
+      out << "</FieldData>\n<Piece NumberOfPoints=\"" << coordinates.size() / 3
+          << "\" NumberOfCells=\"" << mesh.n_cells() << "\">\n<Points>\n";
       write_array(out, "Points", coordinates, 3);
       out << "</Points>\n";
       write_cells(out, mesh, point_of_vertex, has_faces);

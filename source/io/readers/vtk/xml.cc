@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "io/readers/own_output.h"
 #include "io/readers/vtk_cells.h"
 #include "io/text.h"
 #include "xml_file.h"
@@ -292,6 +293,11 @@ namespace MFD::internal
           read_polygons(piece, raw);
         else
           read_unstructured(piece, raw);
+        for (vtkXMLDataElement *array :
+             children(piece->GetParent()->FindNestedElementWithName("FieldData"), "DataArray"))
+          if (const std::string field = attribute(array, "Name"), name = record_name(field);
+              !name.empty() && attribute(array, "type") == "Float64")
+            raw.records[name] = read_array(array, count(array, "NumberOfTuples", "values", 0));
         if (raw.cells.n_cells() == 0)
           return raw;
         if (!is_structured)
@@ -311,6 +317,11 @@ namespace MFD::internal
               }
         if (is_structured)
           hide_cells(piece, raw);
+        if (vtkXMLDataElement *const array =
+              find_array(piece->FindNestedElementWithName("PointData"), "u_nodal");
+            array != nullptr && count(array, "NumberOfComponents", "components", 1) == 1)
+          raw.point_values = read_array(array, double(raw.cells.vertices.size()));
+        apply_layout(raw);
         return raw;
       }
     };
@@ -327,6 +338,9 @@ namespace MFD::internal
         try
           {
             RawMesh piece = read_with_pieces(path.parent_path() / file, depth + 1);
+            piece.is_own_output =
+              piece.is_own_output && block.empty() && path.extension() != ".vtm";
+            restore_last_shape(piece);
             if (!contains(blocks, block))
               blocks.push_back(block);
             for (Index c = 0; c < piece.cells.n_cells() && !block.empty(); ++c)
@@ -347,5 +361,6 @@ namespace MFD::internal
   mfdeal_read_vtk_xml(const std::string &path, RawMesh &raw)
   {
     raw = read_with_pieces(path, 0);
+    join_layouts(raw);
   }
 } // namespace MFD::internal
