@@ -40,7 +40,8 @@ namespace MFD
     explicit CellOutput(const Mesh<dim> &mesh);
 
     /// Starts with u, grad_u, flux and, at the vertices, u_nodal if @p solution has it. If some
-    /// cells took no part, status is the number of their CellStatus.
+    /// cells took no part, status is the number of their CellStatus. A time step adds the records
+    /// that read_solution() needs.
     CellOutput(const Mesh<dim> &mesh, const Solution<dim> &solution);
 
     /// Adds the number or vector value_of(fine_cell). Throws if one is not finite.

@@ -20,6 +20,15 @@ namespace MFD
     {
     }
 
+    /// If the series' index lists the @p frame at this path, keeps its frames up to that one, so
+    /// that the next follows it. Returns the time of the frame then.
+    std::optional<double>
+    continue_after(const std::string &frame);
+
+    /// The index of the series that a @p frame would belong to by its name, or empty.
+    static std::string
+    index_of(const std::string &frame);
+
     /// Writes the next frame as write_vtu() does, and lists it under this @p time. Collective.
     template <int dim>
     void

@@ -7,6 +7,7 @@
 #include "cli/reports/reservoir_report.h"
 #include "cli/setup/periodic_sides.h"
 #include "cli/setup/problem_setup.h"
+#include "cli/setup/restart.h"
 #include "commands.h"
 #include "io/text.h"
 #include "time_run.h"
@@ -141,6 +142,7 @@ namespace MFD::CLI
       std::optional<ProblemSetup<dim>> setup(
         std::in_place, options, span ? std::optional(span->end) : std::nullopt);
       Json                         report, cycles, steps;
+      Problem<dim>                 problem;
       Solution<dim>                solution;
       std::optional<ErrorEstimate> bound;
       for (unsigned int cycle = 0; cycle <= n_cycles; ++cycle)
@@ -150,7 +152,7 @@ namespace MFD::CLI
               refine(domain.triangulation(), *bound);
               domain.update();
             }
-          const Problem<dim> problem = setup->on(domain);
+          problem = setup->on(domain);
           if (cycle == n_cycles && !span)
             setup.reset(); // its table may be large
           const Method method = choose_method(options, !problem.advection.is_zero());
@@ -210,6 +212,8 @@ namespace MFD::CLI
           if (bound)
             output.add("indicator", [&](const Index c) { return bound->indicators[c]; });
           add_file_data(domain, output);
+          if (span && !uses_data_out(options))
+            add_model(domain.source.file, problem, output);
           write_cell_files(options, output, files);
         }
       report["peak_memory_mb"] = peak_memory_mb();
@@ -223,8 +227,9 @@ namespace MFD::CLI
   } // namespace
 
   void
-  run_solve(const Options &options)
+  run_solve(const Options &given)
   {
+    Options    options     = given;
     const bool is_adaptive = options.count("adapt") > 0;
     AssertThrow(!is_adaptive || !options.has("agglomerate"),
                 ExcInput("--adapt refines cells, not agglomerates: leave out one of the two."));
@@ -233,9 +238,9 @@ namespace MFD::CLI
     std::optional<TimeSpan> span;
     if (options.has("time"))
       span.emplace(options);
-    AssertThrow(span ||
-                  (!options.has("storage") && !options.has("initial") && !options.has("schedule")),
-                ExcInput("--schedule, --storage and --initial need --time."));
+    AssertThrow(span || (!options.has("storage") && !options.has("initial") &&
+                         !options.has("schedule") && !options.has("restart")),
+                ExcInput("--restart, --schedule, --storage and --initial need --time."));
     AssertThrow(span || !wants_series(options),
                 ExcInput("A series FILE.pvd needs --time; one solution goes into FILE.vtu."));
     std::vector<std::string> outputs = check_outputs(options, cell_file_names(options));
@@ -243,6 +248,8 @@ namespace MFD::CLI
       for (const std::string &path : check_time_run(options))
         outputs.push_back(path);
     MeshSource source = load_single_source(options, outputs, needs_triangulation);
+    if (options.has("restart"))
+      follow_frame(source.file, options);
     (source.file.dimension == 2 ?
        solve_and_report<2> :
        solve_and_report<3>)(std::move(source), options, span, needs_triangulation);

@@ -13,6 +13,7 @@
 #include "cli/console.h"
 #include "cli/reports/histories.h"
 #include "cli/reports/reservoir_report.h"
+#include "cli/setup/restart.h"
 #include "io/text.h"
 
 namespace MFD::CLI
@@ -75,12 +76,19 @@ namespace MFD::CLI
       std::map<WellDoubt, std::set<std::string>> well_doubts;
     };
 
-    /// Throws if a frame of the series could not be written, or is an input, as when a run goes on
-    /// from one.
+    /// Throws if a frame of the series could not be written, or is an input. A restart may continue
+    /// its own series.
     void
     check_frames(const Options &options)
     {
-      std::vector<std::string> inputs = options.input_paths();
+      std::vector<std::string> inputs       = options.input_paths();
+      bool                     is_continued = false;
+      collectively(MPI_COMM_WORLD, [&] {
+        is_continued =
+          TimeSeries(options.text("output")).continue_after(options.text("restart")).has_value();
+      });
+      if (is_continued)
+        return;
       inputs.emplace_back("-000001.vtu");
       for (const std::string &input : inputs)
         if (std::smatch number;
@@ -163,10 +171,12 @@ namespace MFD::CLI
   Solution<dim>
   TimeRun<dim>::run(Solver<dim> solver, Json &steps, double &step_seconds) const
   {
+    resume_from_file(options, domain, solver);
     const std::vector<StepEnd> ends = plan(solver);
     const std::size_t          n_steps =
       std::count_if(ends.begin() + 1, ends.end(), std::mem_fn(&StepEnd::is_reported));
-    TimeSeries         series(options.text("output"));
+    TimeSeries series(options.text("output"));
+    collectively(MPI_COMM_WORLD, [&] { series.continue_after(options.text("restart")); });
     std::ofstream      table;
     const ProgressLine progress;
     Solution<dim>      solution;
@@ -204,6 +214,7 @@ namespace MFD::CLI
           {
             CellOutput<dim> output(domain.mesh(), solution);
             add_file_data(domain, output);
+            add_model(domain.source.file, solver.problem(), output);
             series.add(end->time, output);
           }
       }

@@ -22,7 +22,7 @@ namespace MFD::CLI
   };
 
   // clang-format off
-  inline constexpr std::array<Declaration, 50> declarations = {{
+  inline constexpr std::array<Declaration, 51> declarations = {{
     {"mesh", "PATH", "", "scuk", true,
      "A mesh file, a corner-point deck or an OpenFOAM case. compare takes several."},
     {"generate", "KIND:NX,NY[,NZ][:LX,LY[,LZ]]", "", "scuk", true,
@@ -103,6 +103,9 @@ namespace MFD::CLI
      "The coefficient s, or @ARRAY. Unset, it is 1."},
     {"initial", "EXPR", "", "s", false,
      "u at t = 0, or @ARRAY. Unset, it is 0."},
+    {"restart", "FRAME", "", "s", false,
+     "Go on from a frame of a series, with its mesh, ids, time and state, in place of --mesh and --initial. "
+     "--time then has the end, and the steps that are left."},
     {"output-every", "N", "1", "s", false,
      "A series has every N-th step, and the last."},
     {"periodic", "AXES", "", "s", false,

@@ -241,6 +241,16 @@ namespace MFD::CLI
           values[name].clear();
     for (const auto &[name, list] : given)
       values[name] = list;
+    if (command == "solve" && has("restart"))
+      {
+        for (const char *name : {"mesh", "generate", "initial"})
+          AssertThrow(given.count(name) == 0,
+                      ExcInput("--restart takes the place of --", name, ": leave that out."));
+        values["mesh"] = {text("restart")};
+        values["generate"].clear();
+        values["initial"].clear();
+        values["distort"] = {"0"}; // the frame has the moved vertices
+      }
     for (const Declaration &option : declarations)
       for (std::string &value : values[option.name])
         check_value(option, value);

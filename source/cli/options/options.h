@@ -44,6 +44,13 @@ namespace MFD::CLI
     Options
     at_time(double time) const;
 
+    /// Replaces the value of an option.
+    void
+    set(const std::string &name, const std::string &value)
+    {
+      values.at(name) = {value};
+    }
+
     /// The files that the run reads.
     std::vector<std::string>
     input_paths() const;

@@ -1,5 +1,7 @@
 #include "rock.h"
 
+#include <mfdeal/io/frame.h>
+
 #include "cli/options/coefficients.h"
 #include "io/distribution.h"
 
@@ -9,6 +11,13 @@ namespace MFD::CLI
 
   namespace
   {
+    bool
+    has_own_diffusion(const Options &options)
+    {
+      return options.has("diffusion") || options.has("diffusion-file") || options.has("material") ||
+             options.has("case");
+    }
+
     /// Gives @p problem the K and the multipliers of the domain's deck.
     void
     set_rock(const Domain<3> &domain, Problem<3> &problem)
@@ -27,8 +36,7 @@ namespace MFD::CLI
       const MeshFile &file          = domain.source.file;
       const bool      has_own_rock  = file.arrays.count("PERMX") > 0;
       problem.allows_cut_off_pieces = true;
-      if (options.has("diffusion") || options.has("diffusion-file") || options.has("material") ||
-          options.has("case"))
+      if (has_own_diffusion(options))
         note(
           "The given K replaces the deck's PERMX, PERMY and PERMZ, with its NTG and multipliers.");
       else if (has_own_rock)
@@ -177,6 +185,9 @@ namespace MFD::CLI
   void
   Rock<dim>::apply(const Domain<dim> &domain, Problem<dim> &problem)
   {
+    if (options.has("restart") && read_rock(domain.source.file, domain.mesh(), problem) &&
+        has_own_diffusion(options))
+      problem.barriers = {}; // as on the deck itself
     read_coefficient(
       options,
       "diffusion",

@@ -1,6 +1,7 @@
 #include <mfdeal/io/cell_output.h>
 
 #include "base/communication.h"
+#include "io/run_records.h"
 
 namespace MFD
 {
@@ -35,6 +36,8 @@ namespace MFD
                mesh.measure(mesh.parent(c));
       });
     nodal = solution.vertex_values;
+    if (given.time > 0)
+      numbers = run_records(given);
   }
 
   template <int dim>

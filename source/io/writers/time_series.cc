@@ -5,8 +5,10 @@
 
 #include <filesystem>
 #include <iomanip>
+#include <regex>
 
 #include "base/communication.h"
+#include "io/text.h"
 
 namespace MFD
 {
@@ -21,6 +23,38 @@ namespace MFD
                        std::setw(6),
                        number,
                        ".vtu");
+  }
+
+  std::string
+  TimeSeries::index_of(const std::string &frame)
+  {
+    std::smatch parts;
+    return std::regex_match(frame, parts, std::regex(R"((.*)-\d{6,9}\.p?vtu)")) ?
+             parts.str(1) + ".pvd" :
+             "";
+  }
+
+  std::optional<double>
+  TimeSeries::continue_after(const std::string &frame)
+  {
+    if (std::error_code ignored; !std::filesystem::equivalent(index_of(frame), path, ignored))
+      return {};
+    const std::string name = boost::property_tree::xml_parser::encode_char_entities(
+      std::filesystem::path(frame).filename().string());
+    const std::regex   entry(R"re(<DataSet timestep="([^"]*)" file="([^"]*)"/>)re");
+    std::istringstream lines(read_text(path));
+    std::string        kept, line;
+    while (std::getline(lines, line))
+      if (std::smatch parts; std::regex_match(line, parts, entry))
+        {
+          kept += line + '\n';
+          if (parts.str(2) != name)
+            continue;
+          entries  = kept;
+          n_frames = std::stoul(name.substr(name.rfind('-') + 1));
+          return parse_number(parts.str(1));
+        }
+    return {};
   }
 
   template <int dim>
