@@ -4,6 +4,7 @@
 #include "cli/console.h"
 #include "cli/reports/cell_files.h"
 #include "cli/reports/histories.h"
+#include "cli/reports/page.h"
 #include "cli/reports/reservoir_report.h"
 #include "cli/setup/periodic_sides.h"
 #include "cli/setup/problem_setup.h"
@@ -42,6 +43,29 @@ namespace MFD::CLI
     }
 
     void
+    print_budget(const Json &budget)
+    {
+      double wells = 0;
+      for (const Json &inflow : budget["wells"])
+        wells += inflow.get<double>();
+      const double sources = budget["sources"], reaction = budget["reaction"],
+                   stored = budget["stored"], imbalance = budget["imbalance"];
+      // Groups of sides may overlap, so their sum is not the total.
+      const double sides = imbalance + stored + reaction - sources - wells;
+      const double size =
+        std::abs(stored) + std::abs(reaction) + std::abs(sources) + std::abs(wells);
+      print("inflow so far",
+            "wells ",
+            rounded(wells, 8),
+            ", sides ",
+            rounded(std::abs(sides) > 1e-14 * size ? sides : 0, 8),
+            ", sources ",
+            rounded(sources - reaction, 8),
+            "; stored ",
+            rounded(stored, 8));
+    }
+
+    void
     print_solution(const Json &report)
     {
       print("method",
@@ -74,19 +98,26 @@ namespace MFD::CLI
         print("outflow " + id,
               rounded(flux, 8),
               names.contains(id) ? " (" + names[id].get<std::string>() + ")" : "");
-      const Json wells = report.value("wells", Json::object());
-      for (const auto &[name, well] : wells.items())
+      const Json               wells = report.value("wells", Json::object());
+      std::vector<std::string> well_names;
+      for (const auto &well : wells.items())
+        well_names.push_back(well.key());
+      std::sort(well_names.begin(), well_names.end(), is_naturally_before);
+      for (const std::string &name : well_names)
         print("well " + name,
               "rate ",
-              rounded(well["rate"], 8),
+              rounded(wells[name]["rate"], 8),
               ", u ",
-              rounded(well["u"], 8),
-              well.contains("mode") ? " (" + well["mode"].get<std::string>() + ")" : "");
+              rounded(wells[name]["u"], 8),
+              wells[name].contains("mode") ? " (" + wells[name]["mode"].get<std::string>() + ")" :
+                                             "");
       if (report.contains("time"))
         print("into storage",
               rounded(report["storage_rate"], 8),
               " per time, at t = ",
               rounded(report["time"], 8));
+      if (report.contains("budget"))
+        print_budget(report["budget"]);
       print("balance", scientific(report["balance"]), " of the flow through the model");
       if (report.contains("stability_share"))
         print("stability term",

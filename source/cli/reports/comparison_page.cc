@@ -25,7 +25,7 @@ namespace MFD::CLI
             const Index method = internal::position(method_names, run["method"].get<std::string>());
             const auto [place, is_new] = places.insert({{method, run["series"]}, curves.size()});
             if (is_new)
-              curves.push_back({color_of(method), method >= 2});
+              curves.push_back({color_of(method), method >= 2 ? 1U : 0U, {}, method_names[method]});
             curves[place->second].points.emplace_back(a, b);
           }
       write_plot(out, curves, {x.heading, true}, {y.heading, true});
@@ -57,7 +57,7 @@ namespace MFD::CLI
       out << "<code>--" << option << ' ' << escaped(value) << "</code> ";
     out << "</p>\n<p>";
     for (std::size_t method = 0; method < method_names.size(); ++method)
-      write_legend_entry(out, method_names[method], color_of(method));
+      write_legend_entry(out, {color_of(method), method >= 2 ? 1U : 0U, {}, method_names[method]});
     out << "Errors are relative, of each method's piecewise linear reconstruction. Differences are "
            "to the mesh's first method.</p>\n<div class=\"plots\">\n";
 

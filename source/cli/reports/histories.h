@@ -10,7 +10,8 @@ namespace MFD::CLI
   void
   write_history_row(std::ostream &out, const nlohmann::ordered_json &step, bool is_first);
 
-  /// A page with plots of all steps of a @p report. Steps that grow get a logarithmic time.
+  /// A page with plots of all steps of a @p report, and its budget. Steps that grow get a
+  /// logarithmic time.
   void
   write_history_page(std::ostream &out, const nlohmann::ordered_json &report);
 } // namespace MFD::CLI

@@ -10,6 +10,20 @@ namespace MFD::CLI
 
   namespace
   {
+    constexpr std::array<const char *, 7> colors = {
+      "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"};
+    constexpr std::array<const char *, 4> dash_patterns = {"none", "6 4", "2 3", "10 3 2 3"};
+
+    std::string
+    stroke_of(const Curve &curve)
+    {
+      return concatenate(R"( fill="none" stroke-width="2" stroke=")",
+                         curve.color,
+                         "\" stroke-dasharray=\"",
+                         dash_patterns.at(curve.dashes),
+                         '"');
+    }
+
     /// An axis from pixel #from to pixel #to.
     struct Axis
     {
@@ -77,9 +91,32 @@ namespace MFD::CLI
   const char *
   color_of(const std::size_t number)
   {
-    constexpr std::array<const char *, 7> colors = {
-      "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"};
     return colors[number % colors.size()];
+  }
+
+  Curve
+  curve_in_style(const std::size_t number, const std::string &name)
+  {
+    return {color_of(number), unsigned(number / colors.size() % dash_patterns.size()), {}, name};
+  }
+
+  bool
+  is_naturally_before(const std::string &a, const std::string &b)
+  {
+    const auto padded = [](const std::string &text) {
+      constexpr std::size_t width = 20;
+      std::string           result;
+      for (std::size_t i = 0; i < text.size();)
+        {
+          const std::size_t digits =
+            std::min(text.find_first_not_of("0123456789", i), text.size()) - i;
+          result.append(digits > 0 && digits < width ? width - digits : 0, '0')
+            .append(text, i, std::max<std::size_t>(digits, 1));
+          i += std::max<std::size_t>(digits, 1);
+        }
+      return result;
+    };
+    return padded(a) < padded(b);
   }
 
   std::string
@@ -98,6 +135,8 @@ namespace MFD::CLI
 body { font: 15px system-ui, sans-serif; color: #222; background: #fff; max-width: 1280px; margin: 2em auto; padding: 0 1em }
 .plots { display: grid; grid-template-columns: repeat(auto-fit, minmax(330px, 1fr)); gap: 1em }
 svg { max-width: 480px; font-size: 11px } .grid { stroke: #e4e4e4 } .wide { overflow-x: auto }
+.small { grid-template-columns: repeat(auto-fill, minmax(240px, 1fr)) } .small svg { font-size: 15px } .small p { margin: 0; text-align: center }
+.key { white-space: nowrap; margin-right: .7em } polyline:hover { stroke-width: 5 } .number { text-align: right }
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums; margin-top: 1.5em }
 th, td { padding: .25em .6em; text-align: left; border-bottom: 1px solid #ddd } td { white-space: nowrap }
 </style></head><body>
@@ -106,9 +145,10 @@ th, td { padding: .25em .6em; text-align: left; border-bottom: 1px solid #ddd } 
   }
 
   void
-  write_legend_entry(std::ostream &out, const std::string &name, const char *color)
+  write_legend_entry(std::ostream &out, const Curve &curve)
   {
-    out << "<b style=\"color:" << color << "\">&#9679;&nbsp;" << escaped(name) << "</b> &nbsp; ";
+    out << R"(<span class="key"><svg width="30" height="10"><path d="M0 5H30")" << stroke_of(curve)
+        << "/></svg> " << escaped(curve.name) << "</span> ";
   }
 
   void
@@ -148,13 +188,13 @@ th, td { padding: .25em .6em; text-align: left; border-bottom: 1px solid #ddd } 
         for (const auto &[a, b] : curve.points)
           {
             line += concatenate(horizontal.pixel(a), ',', vertical.pixel(b), ' ');
-            if (curve.points.size() <= most_dots)
+            if (curve.points.size() == 1 ||
+                (curve.points.size() <= most_dots && curves.size() <= colors.size()))
               out << R"(<circle r="3.5" cx=")" << horizontal.pixel(a) << "\" cy=\""
                   << vertical.pixel(b) << "\" fill=\"" << curve.color << "\"/>";
           }
-        out << R"(<polyline fill="none" stroke-width="2" stroke=")" << curve.color
-            << "\" stroke-dasharray=\"" << (curve.is_dashed ? "6 4" : "none") << "\" points=\""
-            << line << "\"/>\n";
+        out << "<polyline" << stroke_of(curve) << " points=\"" << line << "\"><title>"
+            << escaped(curve.name) << "</title></polyline>\n";
       }
     out << "</svg>\n";
   }

@@ -19,16 +19,29 @@ namespace MFD::CLI
   void
   write_page_head(std::ostream &out, const std::string &title);
 
-  /// Writes a @p name in its @p color, as a part of a legend.
-  void
-  write_legend_entry(std::ostream &out, const std::string &name, const char *color);
+  /// Whether @p a comes before @p b if their numbers count by value, as W2 does before W10.
+  bool
+  is_naturally_before(const std::string &a, const std::string &b);
 
   struct Curve
   {
-    const char                            *color;
-    bool                                   is_dashed;
+    const char *color;
+
+    /// Which of a few patterns its line has; 0 is solid.
+    unsigned int                           dashes;
     std::vector<std::pair<double, double>> points = {};
+
+    /// Shown when the pointer is on it.
+    std::string name = {};
   };
+
+  /// A curve without points in the style of this @p number. The first 28 styles differ.
+  Curve
+  curve_in_style(std::size_t number, const std::string &name);
+
+  /// Writes a piece of a @p curve's line and its name, as a part of a legend.
+  void
+  write_legend_entry(std::ostream &out, const Curve &curve);
 
   struct Scale
   {

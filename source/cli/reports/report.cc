@@ -24,6 +24,32 @@ namespace MFD::CLI
         for (const auto &item : value.items())
           check_finite(item.value(), key.empty() ? item.key() : key + '.' + item.key());
     }
+
+    Json
+    sums_by_group(const std::map<BoundaryId, double>        &by_id,
+                  const std::map<BoundaryId, BoundaryGroup> &groups)
+    {
+      Json sums = Json::object();
+      for (const auto &[number, group] : groups)
+        {
+          double sum = 0;
+          for (const BoundaryId id : group.ids)
+            sum += by_id.at(id);
+          sums[std::to_string(number)] = sum;
+        }
+      return sums;
+    }
+
+    Json
+    describe_budget(const Budget &budget, const std::map<BoundaryId, BoundaryGroup> &groups)
+    {
+      return {{"outflow", sums_by_group(budget.outflows, groups)},
+              {"wells", budget.wells},
+              {"sources", budget.sources},
+              {"reaction", budget.reaction},
+              {"stored", budget.stored},
+              {"imbalance", budget.imbalance()}};
+    }
   } // namespace
 
   Json
@@ -48,14 +74,8 @@ namespace MFD::CLI
   Json
   describe_flows(const Domain<dim> &domain, const Solution<dim> &solution)
   {
-    Json report = {{"boundary_flux", Json::object()}};
-    for (const auto &[number, group] : domain.boundary_groups())
-      {
-        double flux = 0;
-        for (const BoundaryId id : group.ids)
-          flux += solution.boundary_fluxes.at(id);
-        report["boundary_flux"][std::to_string(number)] = flux;
-      }
+    const auto groups = domain.boundary_groups();
+    Json       report = {{"boundary_flux", sums_by_group(solution.boundary_fluxes, groups)}};
     for (const auto &[name, well] : solution.wells)
       {
         constexpr std::array<const char *, 4> modes = {
@@ -65,7 +85,9 @@ namespace MFD::CLI
           report["wells"][name]["mode"] = modes.at(std::size_t(mode));
       }
     if (solution.time > 0)
-      report.update({{"time", solution.time}, {"storage_rate", solution.storage_rate}});
+      report.update({{"time", solution.time},
+                     {"storage_rate", solution.storage_rate},
+                     {"budget", describe_budget(solution.budget, groups)}});
     return report;
   }
 
