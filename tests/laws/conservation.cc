@@ -210,9 +210,7 @@ BOOST_AUTO_TEST_CASE(mass_is_conserved)
 
 BOOST_AUTO_TEST_CASE(a_well_at_the_u_of_its_rate_gives_that_rate)
 {
-  Trial([](auto model, Random &random) { return rate_comes_back(model, random); },
-        to_rounding,
-        {wells_at_zeros})
+  Trial([](auto model, Random &random) { return rate_comes_back(model, random); }, to_rounding)
     .run();
 }
 

@@ -202,7 +202,7 @@ BOOST_AUTO_TEST_CASE(data_that_change_by_a_millionth_change_little)
 {
   Trial([](auto model, Random &random) { return small_changes_have_small_effects(model, random); },
         1e-4,
-        {mean_rock, wells_at_zeros})
+        {mean_rock})
     .run();
 }
 

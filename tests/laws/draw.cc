@@ -171,6 +171,26 @@ namespace Laws
         }
     }
 
+    /// Bends some wells, or opens them in a second place, which may have a given index.
+    template <int dim>
+    void
+    draw_intervals(Random &random, const Mesh<dim> &mesh, Model<dim> &model)
+    {
+      for (auto &[name, well] : model.wells)
+        if (random.chance(0.25))
+          {
+            const Point<dim> middle = well.from + 0.5 * (well.to - well.from),
+                             other  = mesh.centroid(random.below(mesh.n_cells()));
+            const bool is_bent      = dim == 3 && random.chance(0.5);
+            well.to                 = is_bent ? middle : well.to;
+            well.further_intervals  = {{is_bent ? middle : other,
+                                       is_bent ? other : other + (middle - well.from),
+                                        well.radius}};
+            if (random.chance(0.3))
+              well.further_intervals[0].index = mesh.volume() * random.magnitude(0.1, 10);
+          }
+    }
+
     /// A drop between two sides, any condition on each side, or a closed model whose sources
     /// balance.
     template <int dim>
@@ -246,6 +266,8 @@ namespace Laws
       model.advection = random.magnitude(0.1, 30) * random.vector<dim>();
     if (random.chance(0.45))
       draw_wells(random, mesh, model);
+    Random of_intervals(seed + 2);
+    draw_intervals(of_intervals, mesh, model);
     for (unsigned int n = random.chance(0.2) ? 1 + random.below(3) : 0; n > 0; --n)
       model.connections.push_back({{random.below(mesh.n_cells()), random.below(mesh.n_cells())},
                                    mesh.volume() * random.magnitude(1e-2, 1e2)});

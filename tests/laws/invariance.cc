@@ -21,8 +21,7 @@ namespace
               defect.size /= model.wells.empty() && !before.is_multiscale ? 1 : allowance;
               return defect;
             },
-            to_rounding,
-            {wells_at_zeros}};
+            to_rounding};
   }
 
   /// Turns a model, and mirrors it every other time. A zero of K must stay on an axis.

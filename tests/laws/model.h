@@ -135,6 +135,9 @@ namespace Laws
     /// The lengths of the time steps. A steady model has them too, for the laws of time.
     std::vector<double> steps;
 
+    /// Events that shut wells.
+    WellSchedule schedule;
+
     Method      method        = Method::nodal;
     std::string stabilization = "default";
 

@@ -184,6 +184,15 @@ namespace Laws
                   units.length * well.radius,
                   {is_rate, is_rate ? flow_unit<dim>(units) * value : units.level + units.drop * value},
                   well.skin};
+        problem.wells[name].limits = {units.level + units.drop * well.limits.u_min,
+                                      units.level + units.drop * well.limits.u_max};
+        for (const auto &[from, to, radius, skin, index] : well.further_intervals)
+          problem.wells[name].further_intervals.push_back(
+            {placed(model, from),
+             placed(model, to),
+             units.length * radius,
+             skin,
+             index ? std::optional(*index * flow_unit<dim>(units) / units.drop) : std::nullopt});
       }
     if (!model.barriers.empty())
       problem.barriers = [barriers = model.barriers, units](const CellAccessor<dim> &cell,
@@ -205,6 +214,8 @@ namespace Laws
                 [&](const Rock<dim> &cell) { return per_volume * units.time * cell.storage; }),
         by_rock(model,
                 [&](const Rock<dim> &cell) { return units.level + units.drop * cell.initial; })};
+    for (const WellEvent &event : model.schedule)
+      problem.transient->schedule.push_back({units.time * event.time, event.well});
     return problem;
   }
 

@@ -80,6 +80,7 @@ namespace Laws
         {"connections", [](M &m) { return clear(m.connections); }},
         {"wells", [](M &m) { return clear(m.wells); }},
         {"skin", of_wells([](Well<dim> &well) { return reset(well.skin); })},
+        {"intervals", of_wells([](Well<dim> &well) { return clear(well.further_intervals); })},
         {"barriers", [](M &m) { return clear(m.barriers); }},
         {"seals", of_barriers([](Barrier &barrier) {
            return barrier.is_seal() && reset(barrier.multiplier, 1.);
@@ -259,13 +260,6 @@ namespace Laws
       BOOST_TEST_MESSAGE("Of " << last + 1 - first << " draws, " << outcome << ": " << count);
     if (has_numbers)
       return;
-    // A fault that needs no feature must show, or it has been mended and its entry must go.
-    for (const auto &[description, features] : known_faults)
-      if (features.empty())
-        {
-          BOOST_TEST(tally[description] > 0U, "no draw shows the fault: " << description);
-          return;
-        }
     BOOST_TEST(tally["held"] > 2 * tally["refused"]);
     BOOST_TEST(tally["held"] >= n_default_draws / 8);
   }

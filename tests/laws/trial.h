@@ -25,10 +25,6 @@ namespace Laws
     Features features = {};
   };
 
-  /// The index is computed with the tiny K that stands in for the zero.
-  inline const KnownFault wells_at_zeros = {
-    "a well's index is unfit where K is zero across skewed cells", {"wells", "sealed axis"}};
-
   /// The barriers of a merged face are made from the fine K, and the agglomerate from its mean.
   inline const KnownFault mean_rock = {"the mean of rough rock is wrong, as the run warns",
                                        {"agglomerates", "mean rock"}};
