@@ -260,8 +260,15 @@ namespace MFD::internal
       }
 
       void
-      weigh(const Point<dim> &point, PointSource &source) const override
+      weigh(const Point<dim> &given, PointSource &source) const override
       {
+        // Along a zero of K nothing resists a slope of u, so the source sees only the cell's mean
+        // there.
+        const SymmetricTensor<2, dim> &K     = data.diffusion[source.cell];
+        Point<dim>                     point = given;
+        for (unsigned int d = 0; d < dim; ++d)
+          if (stands_for_zero(K, d))
+            point[d] = mesh.centroid(source.cell)[d];
         NodalValues<dim> values;
         values.reinit({mesh, source.cell});
         for (unsigned int v = 0; v < values.n_dofs(); ++v)

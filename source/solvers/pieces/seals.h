@@ -8,6 +8,14 @@ namespace MFD::internal
   /// share of its trace.
   inline constexpr double stand_in_for_zero = 1e-10;
 
+  /// Whether @p K has no more than that along an @p axis.
+  template <int dim>
+  bool
+  stands_for_zero(const SymmetricTensor<2, dim> &K, const unsigned int axis)
+  {
+    return K[axis][axis] <= 2 * stand_in_for_zero * dealii::trace(K);
+  }
+
   /// Where the flow is hindered or stopped: barriers, zeros in K, and the pieces that they cut off.
   template <int dim>
   class Seals

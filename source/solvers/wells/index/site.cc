@@ -39,19 +39,20 @@ namespace MFD::internal
     /// that value is raised until the cell with these @p vertices is flat along the axis.
     template <int dim>
     SymmetricTensor<2, dim>
-    without_zeros(SymmetricTensor<2, dim> K, const std::vector<Point<dim>> &vertices)
+    without_zeros(const SymmetricTensor<2, dim> &K, const std::vector<Point<dim>> &vertices)
     {
       constexpr double flatness = 0.4; // thickness over width, at which the layers always count
-      const double     tiny     = 2 * stand_in_for_zero * dealii::trace(K);
-      const auto       sides    = dealii::BoundingBox<dim>(vertices);
-      double           slowest  = 0;
+
+      const auto sides   = dealii::BoundingBox<dim>(vertices);
+      double     slowest = 0;
       for (unsigned int d = 0; d < dim; ++d)
-        if (K[d][d] > tiny)
+        if (!stands_for_zero(K, d))
           slowest = std::max(slowest, std::pow(sides.side_length(d), 2) / K[d][d]);
+      SymmetricTensor<2, dim> raised = K;
       for (unsigned int d = 0; d < dim; ++d)
-        if (K[d][d] <= tiny)
-          K[d][d] = std::pow(sides.side_length(d) / flatness, 2) / slowest;
-      return K;
+        if (stands_for_zero(K, d))
+          raised[d][d] = std::pow(sides.side_length(d) / flatness, 2) / slowest;
+      return raised;
     }
   } // namespace
 
@@ -90,7 +91,7 @@ namespace MFD::internal
     constexpr double radius_in_well_radii = 3;
     radius            = std::max(radius_in_widths * width, radius_in_well_radii * effective_radius);
     patch_half_length = half_length + std::min(further_length * half_length, radius);
-    column_half_length = std::max(patch_half_length, half_length + width);
+    column_half_length = std::max(patch_half_length, half_length + column_reach * width);
   }
 
   template <int dim>
