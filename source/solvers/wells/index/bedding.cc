@@ -5,6 +5,9 @@ namespace MFD::internal
   namespace
   {
 
+    /// A smaller effect, as a skin, is below the error of the index.
+    constexpr double least_effect = 0.03;
+
     /// The distance from the origin to the segment from @p a to @p b.
     template <int dim>
     double
@@ -93,6 +96,19 @@ namespace MFD::internal
       return {end, other};
     }
 
+    /// A little less than 1, and more for a @p face that is near or lies across the well. It
+    /// decides between faces that would tie, as those at one edge often do.
+    template <int dim>
+    double
+    preference_for(const SiteFrame<dim> &frame, const Index face, const Tensor<1, dim> &normal)
+    {
+      constexpr double for_distance = 0.01, for_direction = 0.003;
+      return 1 /
+             (1 +
+              for_distance * frame.place(frame.mesh.face_centroid(face)).norm() / frame.site.width +
+              for_direction * LineSource<dim>::across(normal).norm_square());
+    }
+
     template <int dim>
     struct Plane
     {
@@ -100,6 +116,9 @@ namespace MFD::internal
 
       /// Its estimated effect on the well, as a skin.
       double effect;
+
+      /// See preference_for().
+      double preference;
 
       /// Whether it is a side along the well, for which the UniformPatch has an image.
       bool is_mirrored;
@@ -139,7 +158,10 @@ namespace MFD::internal
                                       std::log(site.width / (std::sqrt(8.) * distance)),
                                     (1 - along) * near_end * nearness(distance - half, site.width));
             if (effect > 0)
-              planes.push_back({normal, effect, other == invalid_index && along > 1 - upright});
+              planes.push_back({normal,
+                                effect,
+                                preference_for(frame, f, normal),
+                                other == invalid_index && along > 1 - upright});
           }
       return planes;
     }
@@ -152,12 +174,15 @@ namespace MFD::internal
     const auto [near_end, near_other]    = nearness_of_ends(frame);
     const std::vector<Plane<dim>> planes = planes_near(frame, near_end);
 
-    // Without any plane, the layers are those of the cell's face that looks most along the well.
+    // Without any plane, the layers are those of the cell's largest face across the well.
     double largest = -1;
     for (const Index f : frame.mesh.cell_faces(own))
-      if (const Tensor<1, dim> area = frame.area(own, f); std::abs(area[dim - 1]) > largest)
-        std::tie(largest, normal) = std::pair(std::abs(area[dim - 1]), area / area.norm());
-    double effect = 0;
+      if (const Tensor<1, dim> area = frame.area(own, f); area.norm() > 0)
+        if (const double size = (dim == 2 ? area.norm() : std::abs(area[dim - 1])) *
+                                preference_for<dim>(frame, f, area / area.norm());
+            size > largest)
+          std::tie(largest, normal) = std::pair(size, area / area.norm());
+    double effect = 0, best = least_effect;
     for (const Plane<dim> &plane : planes)
       {
         // One image is exact for a side, unless a second side faces it.
@@ -165,8 +190,9 @@ namespace MFD::internal
         for (Index i = 0; i < planes.size() && plane.is_mirrored; ++i)
           if (planes[i].normal * plane.normal < -same_way && planes[i].is_mirrored)
             own_effect = std::max(own_effect, std::min(plane.effect, planes[i].effect));
-        if (own_effect > effect)
-          std::tie(effect, normal) = std::pair(own_effect, plane.normal);
+        effect = std::max(effect, own_effect);
+        if (own_effect * plane.preference > best)
+          std::tie(best, normal) = std::pair(own_effect * plane.preference, plane.normal);
       }
     for (const Plane<dim> &plane : planes)
       if (!plane.is_mirrored && std::abs(plane.normal * normal) < same_way)
@@ -177,8 +203,7 @@ namespace MFD::internal
     constexpr double least_slenderness = 2;
     const double     slender =
       dim == 2 ? 0 : near_end * (site.half_length / site.width - least_slenderness);
-    // A smaller effect is below the error of the index. The weight is 1 a tenth above it.
-    constexpr double least_effect = 0.03, steepness = 10;
+    constexpr double steepness = 10; // the weight is 1 from a tenth above the least effect on
     weight =
       std::clamp(steepness * (std::max({effect, near_other, slender}) - least_effect), 0., 1.);
   }

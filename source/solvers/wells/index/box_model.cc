@@ -113,6 +113,7 @@ namespace MFD::internal
     : origin(real_site.middle)
     , map(box_axes<dim>({real, real_site}, own, normal) * real_site.map)
     , column(column_at(real, own, real_site, normal, passes_seals))
+    , has_sealed_axis(real_site.shape != real.diffusion[own])
   {
     constexpr double least_slant =
       0.37; // a sine, below which the well stays within the inner boxes

@@ -39,6 +39,9 @@ namespace MFD::internal
     Tensor<2, dim> map;
     RockColumn     column;
 
+    /// Whether the real cell has a zero in its K.
+    bool has_sealed_axis;
+
     /// The boxes, all with K = 1, and the well's intervals. Boxes have the number of their layer as
     /// material id. The bottom and the top have the boundary ids 0 and 1.
     Surroundings<dim> rock;

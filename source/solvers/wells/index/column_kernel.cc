@@ -1,6 +1,6 @@
 #include "column_kernel.h"
 
-#include <numeric>
+#include <algorithm>
 
 #include "solvers/time/sdirk.h"
 
@@ -13,9 +13,9 @@ namespace MFD::internal
   } // namespace
 
   ColumnKernel::ColumnKernel(const RockColumn &column, const std::vector<double> &times)
+    : layers(column.layers)
   {
-    const auto &layers = column.layers;
-    const auto  half   = [](const RockColumn::Layer &layer) {
+    const auto half = [](const RockColumn::Layer &layer) {
       return 0.5 * layer.thickness() / layer.normal;
     };
     conductances.push_back(column.is_fixed[0] ? 1 / half(layers[0]) : 0);
@@ -58,12 +58,11 @@ namespace MFD::internal
   }
 
   ColumnKernel::Table
-  ColumnKernel::spread(const Index begin, const Index end) const
+  ColumnKernel::spread(const double bottom, const double top) const
   {
-    std::vector<double> g(capacities.size()), start;
-    std::fill(g.begin() + begin,
-              g.begin() + end,
-              1 / std::accumulate(capacities.begin() + begin, capacities.begin() + end, 0.));
+    std::vector<double> g(layers.size()), start;
+    for (Index j = 0; j < g.size(); ++j)
+      g[j] = layers[j].overlap(bottom, top) / ((top - bottom) * capacities[j]);
     Table table;
     for (Index n = 0; n < stages.size(); ++n)
       {

@@ -15,14 +15,15 @@ namespace MFD::internal
     /// The @p times double from one to the next.
     ColumnKernel(const RockColumn &column, const std::vector<double> &times);
 
-    /// g, if at first k_lateral g is even on the layers from @p begin up to @p end, and its
-    /// integral is 1.
+    /// g, if at first k_lateral g is even between two heights, and its integral is 1.
     Table
-    spread(Index begin, Index end) const;
+    spread(double bottom, double top) const;
 
   private:
     void
     solve(const std::vector<double> &inverses, double step, std::vector<double> &g) const;
+
+    const std::vector<RockColumn::Layer> layers;
 
     /// By layer.
     std::vector<double> capacities;

@@ -20,8 +20,11 @@ namespace MFD::internal
         best = std::max(best, cosine(f));
 
       // Among facets in one plane, this share of their distance from the ray decides.
-      constexpr double         least_share = 0.9, sideways_share = 1e-3;
-      const Tensor<1, dim>     start = frame.place(frame.site.inside);
+      constexpr double least_share = 0.9, sideways_share = 1e-3;
+      // The middle of a perforation often faces the edge between two neighbors.
+      constexpr double     off_middle = 0.07;
+      const Tensor<1, dim> start =
+        frame.place(frame.site.inside + off_middle * frame.site.half_way);
       std::pair<Index, double> exit(invalid_index, 0);
       double                   least_rank = HUGE_VAL;
       for (const Index f : frame.mesh.cell_faces(cell))
@@ -78,7 +81,7 @@ namespace MFD::internal
           cell = mesh.neighbor(cell, face);
           if (!frame.rock.is_active(cell) ||
               (!passes_seals && frame.rock.barrier(face).is_seal()) ||
-              (layers.size() > 1 && layer.top > layers[0].top + frame.site.width))
+              (layers.size() > 1 && layer.top > layers[0].top + column_reach * frame.site.width))
             break;
           layer.resistance = frame.resistance(face);
         }

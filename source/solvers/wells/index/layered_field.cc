@@ -10,6 +10,9 @@ namespace MFD::internal
     /// exp(-x) counts as zero from here on.
     constexpr double last_exponent = 25;
 
+    /// Half the height over which a point is spread, as a share of the finest distance.
+    constexpr double blur_share = 0.25;
+
     /// The mean of exp(-x^2 / 4t) / sqrt(4 pi t) for x between @p a and @p b.
     double
     mean_gaussian(const double a, const double b, const double time)
@@ -72,7 +75,9 @@ namespace MFD::internal
                                   const std::vector<double> &heights,
                                   const double               finest,
                                   const double               reach)
-    : fine{{}, column.is_fixed}
+    : coarse(column)
+    , fine{{}, column.is_fixed}
+    , finest(finest)
     , sources(sources)
   {
     // A sublayer's share of its distance from the places of interest, of `finest` and of the
@@ -86,12 +91,8 @@ namespace MFD::internal
       return part.thickness() <
              std::min(std::max(grading * distance, finest_share * finest), column_share * height);
     };
-    std::vector<Index> firsts = {0};
     for (const RockColumn::Layer &layer : column.layers)
-      {
-        bisect(layer, is_fine, fine);
-        firsts.push_back(fine.layers.size());
-      }
+      bisect(layer, is_fine, fine);
     for (Index s = 0; s < sources.size(); ++s)
       add_pieces(s);
 
@@ -104,22 +105,26 @@ namespace MFD::internal
           std::pow(early_share * std::min(height, reach), 2))
         ++n_early;
     kernel.emplace(fine, times);
-    for (Index l = 0; l < column.layers.size(); ++l)
-      layer_kernels.push_back(kernel->spread(firsts[l], firsts[l + 1]));
+    for (const RockColumn::Layer &layer : column.layers)
+      layer_kernels.push_back(kernel->spread(layer.bottom, layer.top));
     RockColumn uniform{fine.layers};
     for (RockColumn::Layer &layer : uniform.layers)
       layer = {layer.bottom, layer.top, 1, 1};
     kernel_if_uniform.emplace(uniform, std::vector<double>(times.begin(), times.begin() + n_early));
   }
 
+  /// A short range around a @p height, within its layer. So the result is continuous where a point
+  /// lies between two sublayers, as the middle of a layer does.
   template <int dim>
-  Index
-  LayeredField<dim>::sublayer_at(const double height) const
+  std::pair<double, double>
+  LayeredField<dim>::blurred(const double height) const
   {
-    return std::partition_point(fine.layers.begin(),
-                                fine.layers.end() - 1,
-                                [&](const auto &layer) { return layer.top < height; }) -
-           fine.layers.begin();
+    const auto   layer = std::partition_point(coarse.layers.begin(),
+                                            coarse.layers.end() - 1,
+                                            [&](const auto &other) { return other.top < height; });
+    const double z     = std::clamp(height, layer->bottom, layer->top);
+    return {std::max(z - blur_share * finest, layer->bottom),
+            std::min(z + blur_share * finest, layer->top)};
   }
 
   template <int dim>
@@ -128,21 +133,21 @@ namespace MFD::internal
   {
     const Source &source = sources[number];
     const double  start = source.from[dim - 1], rise = source.to[dim - 1] - start;
-    const Index   first = sublayer_at(std::min(start, start + rise)),
-                last    = sublayer_at(std::max(start, start + rise));
-    for (Index j = first; j <= last; ++j)
-      {
-        const double a = first == last ? 0 :
-                                         std::clamp((fine.layers[j].bottom - start) / rise, 0., 1.),
-                     b =
-                       first == last ? 1 : std::clamp((fine.layers[j].top - start) / rise, 0., 1.);
-        pieces.push_back({{source.from + a * (source.to - source.from),
-                           source.from + b * (source.to - source.from),
-                           std::abs(b - a) * source.flow,
-                           std::abs(b - a) * source.uniform_flow},
+    const bool    is_level = std::abs(rise) < 2 * blur_share * finest;
+    const auto [low, high] =
+      is_level ? blurred(start + 0.5 * rise) :
+                 std::pair(std::min(start, start + rise), std::max(start, start + rise));
+    const auto at = [&](const double height) {
+      return source.from + std::clamp((height - start) / rise, 0., 1.) * (source.to - source.from);
+    };
+    for (Index j = 0; j < fine.layers.size(); ++j)
+      if (const double share = fine.layers[j].overlap(low, high) / (high - low); share > 0)
+        pieces.push_back({{is_level ? source.from : at(fine.layers[j].bottom),
+                           is_level ? source.to : at(fine.layers[j].top),
+                           share * source.flow,
+                           share * source.uniform_flow},
                           j,
                           number});
-      }
   }
 
   /// The exact heat kernel of a @p source in uniform rock, between the closed ends of the column.
@@ -169,9 +174,9 @@ namespace MFD::internal
   std::vector<double>
   LayeredField<dim>::values_by_source(const Point<dim> &point) const
   {
-    const Index               own     = sublayer_at(point[dim - 1]);
-    const ColumnKernel::Table layered = kernel->spread(own, own + 1),
-                              uniform = kernel_if_uniform->spread(own, own + 1);
+    const auto [low, high]            = blurred(point[dim - 1]);
+    const ColumnKernel::Table layered = kernel->spread(low, high),
+                              uniform = kernel_if_uniform->spread(low, high);
     std::vector<double> u(sources.size());
     for (Index n = 0; n < times.size(); ++n)
       {
@@ -235,7 +240,7 @@ namespace MFD::internal
                 sum += product;
               }
             sum *= std::log(2.) * times[n] * piece.flow / n_points;
-            for (Index l = 0; l < means.size() && sum > 0; ++l)
+            for (Index l = 0; l < means.size() && sum != 0; ++l)
               means[l] += sum * layer_kernels[l][n][piece.sublayer];
           }
       }

@@ -61,12 +61,13 @@ namespace MFD::internal
 
     void
     add_pieces(Index number);
-    Index
-    sublayer_at(double height) const;
+    std::pair<double, double>
+    blurred(double height) const;
     double
     uniform_kernel(const Source &source, const Point<dim> &point, double time) const;
 
-    RockColumn          fine;
+    RockColumn          coarse, fine;
+    double              finest;
     std::vector<Source> sources;
     std::vector<Piece>  pieces;
 

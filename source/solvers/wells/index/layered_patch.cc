@@ -69,6 +69,8 @@ namespace MFD::internal
   template <int dim>
   LayeredPatch<dim>::LayeredPatch(const BoxModel<dim> &model)
     : site(*model.site)
+    , is_symmetric(model.rock.intervals.size() == 1)
+    , port(site.middle)
     , solver(model.rock.mesh, rock_of<dim>(model.column), model.rock.method)
   {
     const Mesh<dim>           &mesh     = *solver.mesh;
@@ -99,7 +101,11 @@ namespace MFD::internal
         lengths[perforation.cell] += segments[s].uniform_flow;
         point +=
           segments[s].uniform_flow / lengths[perforation.cell] * (perforation.middle - point);
+        if (model.has_sealed_axis) // as the nodal method does
+          point[dim - 1] = mesh.centroid(perforation.cell)[dim - 1];
       }
+    if (model.has_sealed_axis)
+      port[dim - 1] = mesh.centroid(site.cell)[dim - 1];
     solver.solve(std::move(inflows));
   }
 
@@ -173,7 +179,7 @@ namespace MFD::internal
     for (Index i = 0; i < n; ++i)
       {
         const std::vector<double> row =
-          field->values_by_source(beside(segments[i].from, segments[i].to, site.well_radius));
+          values_beside(segments[i].from, segments[i].to, site.well_radius);
         for (Index j = 0; j < n; ++j)
           system(i, j) = (responses(i, j) = row[j]) + (i == j ? stiffness : 0);
         system(i, n)           = -1;
@@ -199,13 +205,30 @@ namespace MFD::internal
     return factors;
   }
 
+  template <int dim>
+  std::vector<double>
+  LayeredPatch<dim>::values_beside(const Point<dim> &from,
+                                   const Point<dim> &to,
+                                   const double      distance) const
+  {
+    std::vector<double> values = field->values_by_source(beside(from, to, distance));
+    if (is_symmetric)
+      return values;
+    const std::vector<double> other = field->values_by_source(beside(from, to, -distance));
+    for (Index s = 0; s < values.size(); ++s)
+      values[s] = 0.5 * (values[s] + other[s]);
+    return values;
+  }
+
   /// The upright faces get the exact mean of u. Values at their vertices would be ambiguous where u
   /// jumps between layers.
   template <int dim>
   void
   LayeredPatch<dim>::set_conditions(const BoxModel<dim> &model)
   {
-    constexpr double stiffness = 1e4; // of the spring that holds a mean, over that of the rock
+    // Of the springs, over that of a box. The second stands for the rock beyond, without which the
+    // nodal slope across a layer with a tiny K would be free.
+    constexpr double stiffness = 1e4, slope_stiffness = 0.1;
     const Mesh<dim> &mesh      = *solver.mesh;
     const Index      per_layer = mesh.n_cells() / model.column.layers.size();
     std::map<std::pair<Index, Index>, std::vector<double>> means;
@@ -219,10 +242,10 @@ namespace MFD::internal
       if (const auto corners = mesh.face_vertices(f); of_stack.empty())
         of_stack =
           field->face_means(mesh.vertices()[corners[0]], mesh.vertices()[corners[dim - 1]]);
-      solver.hold_mean(f,
-                       of_stack[mesh.material_id(c)],
-                       stiffness * model.layer_of(c).lateral * std::pow(mesh.face_measure(f), 2) /
-                         mesh.measure(c));
+      const double conductance =
+        model.layer_of(c).lateral * std::pow(mesh.face_measure(f), 2) / mesh.measure(c);
+      solver.hold_mean(f, of_stack[mesh.material_id(c)], stiffness * conductance);
+      solver.hold_slope(f, model.layer_of(c).thickness(), slope_stiffness * conductance);
     });
   }
 
@@ -230,7 +253,8 @@ namespace MFD::internal
   double
   LayeredPatch<dim>::drop() const
   {
-    return wall_value - solver.at_port(site.cell, site.middle);
+
+    return wall_value - solver.at_port(site.cell, port);
   }
 
   template <int dim>
@@ -251,8 +275,9 @@ namespace MFD::internal
     // The two distances enclose the equivalent radius of both methods.
     const double near = std::max(0.1 * site.width, site.well_radius), factor = 3;
     const auto   u_at = [&](const double distance) {
-      return field->value(
-        beside<dim>(site.middle - site.half_way, site.middle + site.half_way, distance));
+      const std::vector<double> parts =
+        values_beside(site.middle - site.half_way, site.middle + site.half_way, distance);
+      return std::accumulate(parts.begin(), parts.end(), 0.);
     };
     return std::clamp((u_at(near) - u_at(factor * near)) / std::log(factor), 0., 1.);
   }

@@ -42,7 +42,17 @@ namespace MFD::internal
     std::vector<double>
     level_wall(const std::vector<Segment> &segments);
 
-    const Site<dim>                  site;
+    /// The exact u from each segment, as the mean at this @p distance on both sides of the middle
+    /// between two points.
+    std::vector<double>
+    values_beside(const Point<dim> &from, const Point<dim> &to, double distance) const;
+
+    const Site<dim> site;
+
+    /// Whether u is the same on both sides of the well, as it is for a straight one.
+    const bool is_symmetric;
+
+    Point<dim>                       port;
     PatchSolver<dim>                 solver;
     std::optional<LayeredField<dim>> field;
 

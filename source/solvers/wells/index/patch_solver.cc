@@ -47,10 +47,34 @@ namespace MFD::internal
   void
   PatchSolver<dim>::hold_mean(const Index face, const double value, const double conductance)
   {
+    hold(
+      face, [](const Point<dim> &) { return 1.; }, value, conductance);
+  }
+
+  template <int dim>
+  void
+  PatchSolver<dim>::hold_slope(const Index face, const double height, const double conductance)
+  {
+    const double middle = mesh->face_centroid(face)[dim - 1];
+    hold(
+      face,
+      [=](const Point<dim> &x) { return std::sqrt(12.) * (x[dim - 1] - middle) / height; },
+      0,
+      conductance);
+  }
+
+  /// Draws the mean of weight_at(x) u toward the @p value.
+  template <int dim>
+  void
+  PatchSolver<dim>::hold(const Index                                      face,
+                         const std::function<double(const Point<dim> &)> &weight_at,
+                         const double                                     value,
+                         const double                                     conductance)
+  {
     FaceQuadrature<dim> quadrature;
     std::vector<double> shares;
     for (const auto &[point, weight] : quadrature.reinit(*mesh, face))
-      shares.push_back(weight / mesh->face_measure(face));
+      shares.push_back(weight_at(point) * weight / mesh->face_measure(face));
     const FaceOutflow mean = method->integrate(face, quadrature, shares, {});
     for (Index i = 0; i < mean.dofs.size(); ++i)
       {

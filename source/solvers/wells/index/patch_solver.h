@@ -40,6 +40,10 @@ namespace MFD::internal
     void
     hold_mean(Index face, double value, double conductance);
 
+    /// The same toward 0 for its first moment along the last axis, over the face's @p height.
+    void
+    hold_slope(Index face, double height, double conductance);
+
     /// Gives a boundary @p face the @p outflows at the points of a @p quadrature. Only their total
     /// counts for a method with modes, whose higher ones are not resolved near a well.
     void
@@ -69,6 +73,11 @@ namespace MFD::internal
     std::vector<Inflow> inflows;
 
   private:
+    void
+    hold(Index                                            face,
+         const std::function<double(const Point<dim> &)> &weight_at,
+         double                                           value,
+         double                                           conductance);
     void
     factorize();
 

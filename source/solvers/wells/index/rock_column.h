@@ -2,6 +2,7 @@
 
 #include <mfdeal/base/types.h>
 
+#include <algorithm>
 #include <array>
 #include <vector>
 
@@ -24,6 +25,13 @@ namespace MFD::internal
       thickness() const
       {
         return top - bottom;
+      }
+
+      /// The length of its part between two heights.
+      double
+      overlap(const double low, const double high) const
+      {
+        return std::max(std::min(high, top) - std::max(low, bottom), 0.);
       }
     };
 

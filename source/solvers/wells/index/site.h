@@ -7,6 +7,10 @@ namespace MFD::internal
   /// Planes whose normals have a smaller cosine run different ways.
   inline constexpr double same_way = 0.7;
 
+  /// How far layers count beyond a cell, in its widths. With a round number, rounding would decide
+  /// on boxes.
+  inline constexpr double column_reach = 1.03;
+
   /// A perforation, with the measures of its cell in the coordinates of its LineSource.
   template <int dim>
   struct Site : Perforation<dim>

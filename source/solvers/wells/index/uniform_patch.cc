@@ -15,28 +15,31 @@ namespace MFD::internal
                  const Tensor<1, dim>              &area,
                  const unsigned int                 depth = 0)
     {
-      Point<dim>                      center;
-      std::pair<double, unsigned int> longest;
+      Point<dim>                                       center;
+      std::array<std::pair<double, unsigned int>, dim> edges;
       for (unsigned int i = 0; i < dim; ++i)
         {
           center += corners[i] / dim;
-          longest =
-            std::max(longest, {(source.map * (corners[i] - corners[(i + 1) % dim])).norm(), i});
+          edges[i] = {(source.map * (corners[i] - corners[(i + 1) % dim])).norm(), i};
         }
-      double flow = 0;
+      std::sort(edges.rbegin(), edges.rend());
+      // Of two equal edges, rounding would pick one. So the third is halved first.
+      constexpr double   tie    = 0.999;
+      const unsigned int halved = edges[edges[1].first > tie * edges[0].first ? dim - 1 : 0].second;
+      double             flow   = 0;
       // A facet up to this share of its distance needs no more than a rule of degree 2. One that
       // the well pierces never gets that small.
       constexpr double       largest_size  = 0.7;
       constexpr unsigned int most_halvings = 12;
       if (depth == most_halvings ||
-          longest.first < largest_size * source.across(source.place(center)).norm())
+          edges[0].first < largest_size * source.across(source.place(center)).norm())
         for (const Point<dim> &corner : corners)
           flow += source.flux(center + (corner - center) / std::sqrt(dim + 1.)) * area / dim;
       else
-        for (const unsigned int end : {longest.second, (longest.second + 1) % dim})
+        for (const unsigned int end : {halved, (halved + 1) % dim})
           {
             auto half = corners;
-            half[end] = (corners[longest.second] + corners[(longest.second + 1) % dim]) / 2;
+            half[end] = (corners[halved] + corners[(halved + 1) % dim]) / 2;
             flow += flow_through<dim>(source, half, area / 2, depth + 1);
           }
       return flow;
