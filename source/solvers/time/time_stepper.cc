@@ -31,6 +31,15 @@ namespace MFD::internal
         first_stage.corners.push_back(Sdirk::second_past(corner, 0));
       return first_stage;
     }
+
+    bool
+    has_stopped_a_well(const std::map<std::string, WellMode> &before,
+                       const std::map<std::string, WellMode> &after)
+    {
+      return std::any_of(after.begin(), after.end(), [&](const auto &entry) {
+        return entry.second == WellMode::stopped && before.at(entry.first) != WellMode::stopped;
+      });
+    }
   } // namespace
 
   template <int dim>
@@ -154,7 +163,9 @@ namespace MFD::internal
   void
   TimeStepper<dim>::take_step(const double length, Attempt &attempt)
   {
-    const double middle = attempt.time + Sdirk::gamma * length, end = attempt.time + length;
+    const double middle = attempt.time + Sdirk::gamma * length, end = attempt.time + length,
+                 before_end = end - std::min(time_margin * end, 0.01 * length);
+    const Budget budget     = attempt.budget;
     TimeStep     step{
       1 / (Sdirk::gamma * length), attempt.u, last_length, end - attempt.memory.last_well_jump};
     const auto state = [&solution = attempt.solution] {
@@ -169,11 +180,31 @@ namespace MFD::internal
     guesses[0].add(middle, solver.last_dofs);
     add_flows(solver.model.method(), attempt.solution, (1 - Sdirk::gamma) * length, attempt.budget);
 
+    const std::map<std::string, WellMode> first_modes = attempt.solution.well_modes;
+
     step.past = second_past(attempt.u, state());
-    set_time(end - std::min(time_margin * end, 0.01 * length), attempt);
-    solve_stage(std::move(step), guess(1, end), attempt);
+    set_time(before_end, attempt);
+    solve_stage(step, guess(1, end), attempt);
     guesses[1].add(end, solver.last_dofs);
     add_flows(solver.model.method(), attempt.solution, Sdirk::gamma * length, attempt.budget);
+    if (has_stopped_a_well(first_modes, attempt.solution.well_modes))
+      {
+        // The second stage may have carried u past the well's limit, and a well that has stopped
+        // cannot bring it back. Backward Euler steps do not overshoot, and these two give the data
+        // the same weights.
+        forget_guesses();
+        attempt.budget = budget;
+        step.past      = attempt.u;
+        for (const auto &[share, time] :
+             {std::pair(1 - Sdirk::gamma, middle), {Sdirk::gamma, before_end}})
+          {
+            step.rate = 1 / (share * length);
+            set_time(time, attempt);
+            solve_stage(step, guess(0, time), attempt);
+            add_flows(solver.model.method(), attempt.solution, share * length, attempt.budget);
+            step.past = state();
+          }
+      }
     attempt.u    = state();
     attempt.time = end;
   }
