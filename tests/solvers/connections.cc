@@ -153,8 +153,9 @@ BOOST_AUTO_TEST_CASE(wells_and_connections_that_meet_in_a_cell_all_see_its_value
   const auto index_of_a       = [&](const Solution<2> &solution) {
     return solution.wells.at("A").rate / (1 - all_values(mesh, solution)[7]);
   };
-  const double alone                 = index_of_a(solve(mesh, problem, Method::mixed, tight<2>()));
-  problem.wells["B"]                 = {{0.2, 0.3}, {}, 1e-3, WellControl::rate(-0.4)};
+  const double alone = index_of_a(solve(mesh, problem, Method::mixed, tight<2>()));
+  // With a computed index, B would add its cone too.
+  problem.wells["B"]                 = {{0.2, 0.3}, {}, 1e-3, WellControl::rate(-0.4), 0, 1.};
   problem.connections                = {{{7, 28}, 5}, {{3, 7}, 2}};
   const Solution<2>         solution = solve(mesh, problem, Method::mixed, tight<2>());
   const std::vector<double> u        = all_values(mesh, solution);

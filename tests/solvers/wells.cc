@@ -1,26 +1,13 @@
 #include <mfdeal/estimates/error_estimate.h>
 
 #include "base/communication.h"
-#include "support/support.h"
+#include "support/aquifers.h"
 
 // These run on one rank and on three.
 using namespace Testing;
 
 namespace
 {
-  constexpr double full_turn = 2 * dealii::numbers::PI;
-
-  /// Stretches the unit box of @p cells to this @p extent, and moves it to map coordinates.
-  template <int dim>
-  Mesh<dim>
-  in_the_field(CellList<dim> cells, const Point<dim> &extent, const Point<dim> &origin = {})
-  {
-    for (Point<dim> &vertex : cells.vertices)
-      for (unsigned int d = 0; d < dim; ++d)
-        vertex[d] = origin[d] + vertex[d] * extent[d];
-    return spread_out(Mesh<dim>(std::move(cells)));
-  }
-
   /// Thiem's flow from an endless well along z, whose wall has u = 1e7, in a @p K that is uniform
   /// in the plane.
   struct Thiem
