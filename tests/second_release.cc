@@ -35,14 +35,23 @@ using namespace Testing;
 
 BOOST_FIXTURE_TEST_SUITE(second_release, Stored<2>)
 
-BOOST_AUTO_TEST_CASE(its_parameter_files_give_the_same_history)
+BOOST_AUTO_TEST_CASE(its_parameter_files_give_its_history_with_less_error)
 {
-  const auto today = report("solve history.prm --output u.pvd");
+  // Its first step was of first order, and its rates are up to 5% from those of short steps.
+  const auto exact = report("solve history.prm --time 30,300"),
+             today = report("solve history.prm --output u.pvd");
   check_keys("history.json", today);
-  for (const std::string step : {"/steps/0", "/steps/1", "/steps/2"})
+  for (const unsigned int step : {0, 1, 2})
     for (const char *key : {"/time", "/wells/I/u", "/wells/P/rate", "/storage_rate", "/probes/0/u"})
-      BOOST_CHECK_CLOSE_FRACTION(
-        number(today, step + key), number(stored("history.json"), step + key), 1e-9);
+      {
+        const std::string place = internal::concatenate("/steps/", step, key);
+        BOOST_CHECK_CLOSE_FRACTION(
+          number(today, place), number(stored("history.json"), place), 0.05);
+        BOOST_CHECK_CLOSE_FRACTION(
+          number(today, place),
+          number(exact, internal::concatenate("/steps/", 100 * step + 99, key)),
+          0.01);
+      }
   BOOST_TEST(header("r.csv") == header("history.csv"));
   BOOST_TEST(holds("u.pvd", "<DataSet timestep=\"20\" file=\"u-000002.vtu\"/>"));
 
@@ -94,6 +103,12 @@ BOOST_AUTO_TEST_CASE(its_frames_open_whole, *needs("VTK"))
                                  number(steps[step], "/storage_rate"),
                                  1e-9);
     }
+
+  // A restart takes the time from the index.
+  const auto resumed = report("solve --restart history-000002.vtu --neumann 0 --time 30,1");
+  BOOST_TEST(holds("out", "Warning: the frame has only u and the time"));
+  BOOST_TEST(number(resumed, "/steps/0/time") == 30);
+  expect_failure("solve --restart history-000002.vtu --time 15,1", 2, "goes on from 20");
 
   // A closed model that goes on from a frame settles at the frame's mean.
   const std::vector<double> u = read_mesh_file(folder / "history-000003.vtu").array("u").values;

@@ -1,3 +1,5 @@
+#include <mfdeal/io/well_table.h>
+
 #include <filesystem>
 
 #include "support/session.h"
@@ -69,6 +71,72 @@ BOOST_AUTO_TEST_CASE(wells_come_from_options_and_tables)
     box + "--time 1,2 --wells wells.csv --report wells.json", 2, "will not be overwritten");
   folder.write("wells.csv", "name,x,y,radius,u,rate\nA,1,1,0.1,2,3\n");
   expect_failure(box + "--wells wells.csv", 2, "line 2: a well needs either");
+}
+
+BOOST_AUTO_TEST_CASE(tables_of_wells_take_the_forms_of_other_tables)
+{
+  for (const std::string table :
+       {"name;x;y;radius;rate\nP 1;25,5;32;0,15;-1,5\n",
+        "Pumping test, 2 wells\nWell,X [m],Y [m],Radius (m),Rate,Remarks\n,m,m,m,m3/s,\nP "
+        "1,25.5,32,0.15,-1.5,new pump\n",
+        "# name x y radius rate note\n\"P 1\" 25.5 32 0.15 \xe2\x88\x92"
+        "1.5 as of May\n",
+        "\"name\" \"x\" \"y\" \"radius\" \"rate\"\n\"1\" \"P 1\" 25.5 32 0.15 -1.5\n",
+        "| name | x | y | radius | rate |\n|---|---|---|---|---|\n| P 1 | 25.5 | 32 | 0.15 | -1.5 "
+        "|\n"})
+    {
+      BOOST_TEST_INFO_SCOPE(table);
+      const Well<2> well = read_well_table<2>(folder.write("w.csv", table)).at("P 1");
+      BOOST_TEST(
+        (well.from == Point<2>(25.5, 32) && well.radius == 0.15 && well.control.value == -1.5));
+    }
+  for (const auto &[table, cause] :
+       {std::pair("name;x;y;radius;rate\nP;25;32;0.15;-1,250\n", "separate thousands"),
+        {"name,x,y,radius,rate,skn\nP,25,32,0.15,-1,2\n", "Did you mean 'skin'"},
+        {"name,x,y,radius,rate\nP,25,32,0.15,-1\nP,45,32,0.15,-1\n",
+         "line 3: there is a well P already"},
+        {"name,x,y,radius,rate\nP,25,32,0.15\n", "either u or a rate"}})
+    BOOST_CHECK_EXCEPTION(read_well_table<2>(folder.write("w.csv", table)), ExcInput, says(cause));
+}
+
+BOOST_AUTO_TEST_CASE(what_formulas_give_is_stored_wherever_they_jump)
+{
+  const std::string basin = "solve --generate box:4,4:10,10 --diffusion 1e4 --time 1000,10 ";
+  for (const auto &[data, given] :
+       {std::pair("--well 'P=5.5,5.5,0.01,rate=t<=300?-1:0'", -300.),
+        {"--well 'P=5.5,5.5,0.01,rate=t<300?-t/100:0'", -450.},
+        {"--well 'P=5.5,5.5,0.01,rate=-(210<t<210.001)*1e3'", -1.},
+        {"--neumann 0 --source '(x<2.5)*(t>0)*floor(t/450)'", 25 * 650.},
+        {"--neumann '0=abs(t-255)<5'", -100.}})
+    {
+      BOOST_TEST_INFO_SCOPE(data);
+      const auto result = report(basin + data);
+      BOOST_TEST(result["steps"].size() == 10U);
+      BOOST_CHECK_CLOSE_FRACTION(number(result, "/budget/stored"), given, 1e-8);
+      BOOST_CHECK_CLOSE_FRACTION(number(result, "/maximum"), given / 100, 0.01);
+    }
+  expect_failure(basin + "--dirichlet 'sin(100*t)>0'", 2, "--dirichlet changes far too fast");
+}
+
+BOOST_AUTO_TEST_CASE(a_schedule_adds_steps_and_the_page_sorts_its_wells)
+{
+  folder.write("s.csv", "time,well,rate,u_min\n50,W10,-1\n130,W10\n200,W2,-1e3,-1\n");
+  const std::string basin = "solve --generate box:4,4:10,10 --diffusion 1e4 --time 300,3 --well "
+                            "W10=2,2,0.01 --well W2=7,7,0.01,rate=0.1 ";
+  for (const std::string launcher : {"", "mpirun -np 3"})
+    {
+      const auto result = report(basin + "--schedule s.csv", launcher);
+      BOOST_REQUIRE(result["steps"].size() == 5U);
+      BOOST_TEST(number(result, "/steps/2/time") == 130);
+      BOOST_TEST(result["steps"][0]["wells"]["W10"]["mode"] == "shut");
+      BOOST_TEST(result["wells"]["W2"].contains("mode"));
+      BOOST_CHECK_CLOSE_FRACTION(number(result, "/budget/wells/W10"), -80, 1e-12);
+      BOOST_CHECK_CLOSE_FRACTION(number(result, "/budget/stored"), -100, 1e-3);
+      BOOST_TEST(text("r.html").find("W2") < text("r.html").find("W10"));
+    }
+  expect_failure(basin, 2, "NAME=X,Y,RADIUS");
+  folder.write("s.csv", "time,well,flow\n50,W10,-1\n");
+  expect_failure(basin + "--schedule s.csv", 2, "No row has a rate or u");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,7 +1,7 @@
 #include <boost/math/special_functions/expint.hpp>
 
 #include "base/communication.h"
-#include "support/support.h"
+#include "support/aquifers.h"
 
 // These run on one rank and on three.
 using namespace Testing;
@@ -98,6 +98,83 @@ BOOST_AUTO_TEST_CASE(theiss_drawdown_is_met_in_the_well_at_every_step)
           BOOST_CHECK_CLOSE_FRACTION(solution.storage_rate, -1e-5, 1e-6);
           BOOST_TEST((solution.statistics.preconditioner_seconds > 0) == (step <= 2));
         }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(the_inflow_from_a_river_that_has_risen_is_met_at_every_step)
+{
+  const Mesh<2> mesh = field_box<2>({100, 1}, {100, 1});
+  Problem<2>    problem;
+  problem.transient.emplace();
+  problem.boundary_conditions[0] = BoundaryCondition<2>::dirichlet(1.);
+  for (const Method method : mimetic_methods)
+    {
+      Solver<2>   solver(mesh, problem, method);
+      Solution<2> solution;
+      for (unsigned int step = 0; step < 10; ++step)
+        {
+          solution = solver.advance(10);
+          BOOST_CHECK_CLOSE_FRACTION(-solution.boundary_fluxes.at(0),
+                                     1 / std::sqrt(dealii::numbers::PI * solution.time),
+                                     0.025);
+        }
+      BOOST_CHECK_CLOSE_FRACTION(
+        -solution.budget.outflows.at(0), 2 * std::sqrt(100 / dealii::numbers::PI), 0.003);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(short_nodal_steps_do_not_undershoot_beside_a_jump)
+{
+  const Mesh<2> mesh = spread_out(Mesh<2>(make_cells<2>("box", 20)));
+  Problem<2>    heated, stepped;
+  heated.transient.emplace();
+  heated.default_condition  = BoundaryCondition<2>::dirichlet(1.);
+  stepped.default_condition = BoundaryCondition<2>();
+  stepped.transient         = {1., [](const Point<2> &p) { return p[0] < 0.41 ? 1. : 0.; }};
+  for (const Problem<2> &problem : {heated, stepped})
+    for (const double length : {1e-3, 0.01, 0.05, 0.15, 0.3, 0.6, 1.})
+      {
+        Solver<2> solver(mesh, problem, Method::nodal);
+        for (unsigned int step = 0; step < 3; ++step)
+          BOOST_TEST(solver.advance(length / 400).overshoot < 0.015,
+                     length << " h^2, step " << step);
+      }
+}
+
+BOOST_AUTO_TEST_CASE(a_wide_borehole_has_the_rate_of_jacob_and_lohman)
+{
+  // After a day the dimensionless time is 15.36, at which their function G is 0.4867.
+  const Mesh<2> mesh = field_box<2>({21, 21}, {5.25, 5.25});
+  Problem<2>    problem;
+  problem.diffusion  = 2.;
+  problem.transient  = {2e6, 10.};
+  problem.wells["B"] = {{2.625, 2.625}, {}, 0.075, WellControl::u(30)};
+  for (const Method method : mimetic_methods)
+    {
+      Solver<2>   solver(mesh, problem, method);
+      Solution<2> solution;
+      for (unsigned int step = 0; step < 24; ++step)
+        solution = solver.advance(3600);
+      BOOST_CHECK_CLOSE_FRACTION(solution.wells.at("B").rate, full_turn * 2 * 20 * 0.4867, 0.02);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_steady_solution_starts_a_run_at_rest)
+{
+  const Mesh<2> mesh = spread_out(Mesh<2>(make_cells<2>("box", 8, 0.2)));
+  Problem<2>    problem;
+  problem.source            = 3.;
+  problem.default_condition = BoundaryCondition<2>::dirichlet(1.);
+  problem.wells["P"]        = {{0.4, 0.45}, {}, 1e-3, WellControl::rate(-1)};
+  for (const Method method : mimetic_methods)
+    {
+      problem.transient.reset();
+      const Solution<2> steady = solve(mesh, problem, method, tight<2>());
+      problem.transient.emplace();
+      Solver<2> solver(mesh, problem, method, tight<2>());
+      solver.resume(steady);
+      BOOST_CHECK_CLOSE_FRACTION(
+        solver.advance(1e-3).boundary_fluxes.at(0), steady.boundary_fluxes.at(0), 1e-9);
     }
 }
 

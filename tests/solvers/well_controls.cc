@@ -79,6 +79,7 @@ BOOST_AUTO_TEST_CASE(limits_settle_a_closed_steady_model_whose_rates_do_not_bala
       Solution<2> solution = solver.solve();
       BOOST_CHECK_CLOSE_FRACTION(solution.wells.at("I").rate, 1, 1e-8);
       BOOST_CHECK_CLOSE_FRACTION(solution.wells.at("P").u, 14, 1e-5);
+      BOOST_TEST((solver.solve().well_modes.at("P") == WellMode::as_given));
       solver.set_well_limits("P", {17});
       BOOST_CHECK_CLOSE_FRACTION(solver.solve().wells.at("I").rate, 0.5, 1e-5);
     }
