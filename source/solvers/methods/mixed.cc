@@ -25,6 +25,21 @@ namespace MFD::internal
       {
       }
 
+      /// Each time step needs two loads and the cells' values of its first stage, which the #shares
+      /// give without the cells' matrices.
+      void
+      update() override
+      {
+        const bool is_current =
+          shares_rate == data.step.rate && shares_statuses == data.seals.statuses();
+        if (data.step.rate == 0 || !on_any_rank(!is_current, mesh.communicator()))
+          return;
+        shares_rate = 0;
+        collectively(mesh.communicator(), [&] { find_shares(); });
+        shares_rate     = data.step.rate;
+        shares_statuses = data.seals.statuses();
+      }
+
       CellWorker<dim>
       worker(const Part part) const override
       {
@@ -36,6 +51,12 @@ namespace MFD::internal
               part == Part::absorption ? data.absorption(c) : data.load_density(c);
             if ((part != Part::system && load == 0) || !data.seals.is_active(c))
               return;
+            if (part != Part::system && has_shares())
+              {
+                for (Index i = 0; i < rhs.size(); ++i)
+                  rhs[i] = load * mesh.measure(c) * shares[c][i];
+                return;
+              }
             move_to(c, data.absorption(c), condensation, barriers);
             condensation.system_rhs(load, rhs);
             if (part == Part::system)
@@ -53,7 +74,10 @@ namespace MFD::internal
         resize_large(solution.face_fluxes, mesh.n_faces());
         collectively(mesh.communicator(), [&] {
           for_each_range(mesh.n_cells(), [&](const Index begin, const Index end) {
-            recover_cells(begin, end, u, flows, solution, from_behind);
+            if (data.step.is_intermediate && has_shares())
+              recover_values(begin, end, u, flows, solution);
+            else
+              recover_cells(begin, end, u, flows, solution, from_behind);
           });
         });
 
@@ -187,6 +211,68 @@ namespace MFD::internal
       }
 
     private:
+      bool
+      has_shares() const
+      {
+        return shares_rate > 0 && shares_rate == data.step.rate;
+      }
+
+      void
+      find_shares()
+      {
+        std::vector<Index> dofs;
+        for (Index c = shares.size(); c < mesh.n_cells(); ++c)
+          {
+            get_local_dofs(dof_handler, c, dofs);
+            shares.offsets.push_back(shares.offsets.back() + dofs.size() + 1);
+          }
+        shares.entries.resize(shares.offsets.back());
+        for_each_range(mesh.n_cells(), [&](const Index begin, const Index end) {
+          StaticCondensation<dim> condensation;
+          std::vector<Barrier>    barriers;
+          dealii::Vector<double>  weights;
+          std::vector<double>     zeros;
+          for (Index c = begin; c < end; ++c)
+            if (data.seals.is_active(c))
+              {
+                move_to(c, data.absorption(c), condensation, barriers);
+                condensation.system_rhs(1 / mesh.measure(c), weights);
+                zeros.resize(weights.size());
+                *std::copy(weights.begin(), weights.end(), &shares.entries[shares.offsets[c]]) =
+                  condensation.recover(zeros, 1).value;
+              }
+        });
+      }
+
+      /// The cells' values and net sources alone.
+      void
+      recover_values(const Index      begin,
+                     const Index      end,
+                     const Potential &u,
+                     const Flows     &flows,
+                     Solution<dim>   &solution) const
+      {
+        std::vector<Index>  dofs;
+        std::vector<double> rises;
+        for (Index c = begin; c < end; ++c)
+          {
+            if (!data.seals.is_active(c))
+              continue;
+            get_local_dofs(dof_handler, c, dofs);
+            const double level   = data.step.past.cells[c],
+                         surplus = data.load_density(c) + flows.into(c) / mesh.measure(c) -
+                                   data.absorption(c) * (level - data.step.reference);
+            rises.clear();
+            for (const Index dof : dofs)
+              rises.push_back(u.above(dof, this->constant_mode[dof] * level));
+            jumps.add(c, rises);
+            const double rise = std::inner_product(
+              rises.begin(), rises.end(), shares[c].begin(), shares[c][rises.size()] * surplus);
+            solution.values[c]      = level + rise;
+            solution.net_sources[c] = mesh.measure(c) * (surplus - data.absorption(c) * rise);
+          }
+      }
+
       /// Moves the @p condensation to cell @p c, and returns whether that has @p barriers.
       bool
       move_to(const Index              c,
@@ -305,6 +391,12 @@ namespace MFD::internal
 
       /// The Dirichlet faces, in the order of their fixed values.
       std::vector<Index> dirichlet_faces;
+
+      /// In time, for each cell: the share of its load that each degree of freedom gets, and last
+      /// the u that a unit density gives. They hold for this TimeStep::rate and these statuses.
+      Lists<double>           shares;
+      double                  shares_rate = 0;
+      std::vector<CellStatus> shares_statuses;
     };
   } // namespace
 

@@ -176,7 +176,9 @@ namespace MFD::internal
     };
 
     set_time(middle, attempt);
+    step.is_intermediate = true;
     solve_stage(step, guess(0, middle), attempt);
+    step.is_intermediate = false;
     guesses[0].add(middle, solver.last_dofs);
     add_flows(solver.model.method(), attempt.solution, (1 - Sdirk::gamma) * length, attempt.budget);
 
