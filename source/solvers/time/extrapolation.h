@@ -25,9 +25,10 @@ namespace MFD::internal
     void
     add(const double time, std::vector<double> values)
     {
-      // Growing steps leave the older times in a cluster, from which a polynomial would swing out.
+      // A higher degree would amplify the solver's error more than it gains. Growing steps leave
+      // the older times in a cluster, from which a polynomial would swing out.
       constexpr double      notable_growth    = 1.05;
-      constexpr std::size_t degree_if_growing = 2, degree = 5;
+      constexpr std::size_t degree_if_growing = 2, degree = 4;
       const std::size_t     n = recent.size();
       const bool            is_growing =
         n > 1 &&

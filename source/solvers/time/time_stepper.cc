@@ -171,15 +171,20 @@ namespace MFD::internal
     const auto state = [&solution = attempt.solution] {
       return TimeState{solution.values, solution.vertex_values};
     };
+    // After a jump, diffusion is far smoother in the logarithm of the time since then than in the
+    // time.
+    const auto log_age = [&](const double time) {
+      return std::log(time - attempt.memory.last_jump);
+    };
     const auto guess = [&](const unsigned int stage, const double time) {
-      return guesses[stage].empty() ? solver.last_dofs : guesses[stage].at(time);
+      return guesses[stage].empty() ? solver.last_dofs : guesses[stage].at(log_age(time));
     };
 
     set_time(middle, attempt);
     step.is_intermediate = true;
     solve_stage(step, guess(0, middle), attempt);
     step.is_intermediate = false;
-    guesses[0].add(middle, solver.last_dofs);
+    guesses[0].add(log_age(middle), solver.last_dofs);
     add_flows(solver.model.method(), attempt.solution, (1 - Sdirk::gamma) * length, attempt.budget);
 
     const std::map<std::string, WellMode> first_modes = attempt.solution.well_modes;
@@ -187,7 +192,7 @@ namespace MFD::internal
     step.past = second_past(attempt.u, state());
     set_time(before_end, attempt);
     solve_stage(step, guess(1, end), attempt);
-    guesses[1].add(end, solver.last_dofs);
+    guesses[1].add(log_age(end), solver.last_dofs);
     add_flows(solver.model.method(), attempt.solution, Sdirk::gamma * length, attempt.budget);
     if (has_stopped_a_well(first_modes, attempt.solution.well_modes))
       {
