@@ -28,6 +28,18 @@ namespace MFD::internal
                        }};
         if (Nodal::needs_source_moments() && varies_within_cells(mesh, problem.reaction))
           reaction_moments = means_and_moments(mesh, problem.reaction, "reaction").second;
+        if (!problem.transient)
+          return;
+        storage_shapes.resize(mesh.n_cells());
+        for_each_range(mesh.n_cells(), [&](const Index begin, const Index end) {
+          NodalValues<dim> values;
+          for (Index c = begin; c < end; ++c)
+            {
+              values.reinit({mesh, c});
+              storage_shapes[c] = {values.inertia(),
+                                   undershoot_time(values.inertia(), data.diffusion[c])};
+            }
+        });
       }
 
       CellWorker<dim>
@@ -53,7 +65,7 @@ namespace MFD::internal
             }
           if (part == Part::absorption)
             return;
-          const double lumping = lumping_on(values);
+          const double lumping = lumping_on(c);
           if (data.step.rate * data.storage[c] > 0)
             add_stored_variation(values, tau, lumping, past, rhs);
           if (part == Part::system)
@@ -176,19 +188,27 @@ namespace MFD::internal
       }
 
     private:
+      /// The share of the lumped mass on cell @p c, which fades as the steps outlast the
+      /// undershoot.
       double
-      lumping_on(const NodalValues<dim> &values) const
+      lumping_on(const Index c) const
       {
-        const Index c = values.cell().index();
         return data.step.rate * data.storage[c] > 0 ?
-                 lumped_share(values, data.diffusion[c], data.storage[c], data.step.length) :
+                 std::max(1 - std::pow(data.step.length /
+                                         (data.storage[c] * storage_shapes[c].undershoot_time),
+                                       2),
+                          0.) :
                  0;
       }
 
       VariationMass<dim>
       variation_mass(const NodalValues<dim> &values, const double tau, const double lumping) const
       {
-        return {values, has_moments ? moment_weight(values, tau) : 0, lumping};
+        return {values,
+                storage_shapes.empty() ? values.inertia() :
+                                         storage_shapes[values.cell().index()].inertia,
+                has_moments ? moment_weight(values, tau) : 0,
+                lumping};
       }
 
       double
@@ -402,6 +422,14 @@ namespace MFD::internal
 
       /// Whether the load and the mass matrix have the first and second moments.
       const bool has_moments = settings.stabilization->is_affine_invariant();
+
+      /// What each load of a time step needs of a cell; empty in a steady problem.
+      struct StorageShape
+      {
+        SymmetricTensor<2, dim> inertia;
+        double                  undershoot_time = 0;
+      };
+      std::vector<StorageShape> storage_shapes;
 
       CellMeans<double>                 given_tau;
       std::optional<FixedVertices<dim>> fixed;

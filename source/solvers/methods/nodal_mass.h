@@ -16,8 +16,13 @@ namespace MFD::internal
   class VariationMass
   {
   public:
-    VariationMass(const NodalValues<dim> &values, const double moment_weight, const double lumping)
+    /// The cell has this @p inertia, which the @p values would take long to find again.
+    VariationMass(const NodalValues<dim>        &values,
+                  const SymmetricTensor<2, dim> &inertia,
+                  const double                   moment_weight,
+                  const double                   lumping)
       : values(values)
+      , inertia(inertia)
       , moment_weight(moment_weight)
       , lumping(lumping)
     {
@@ -66,7 +71,7 @@ namespace MFD::internal
           spread -= missed * values.offset(v);
         }
       if (moment_weight > 0 && lumping < 1)
-        spread += moment_weight * (values.inertia() * gradient);
+        spread += moment_weight * (inertia * gradient);
       for (Index v = 0; v < n; ++v)
         result[v] += consistent * (values.gradient(v) * spread);
       if (lumping > 0)
@@ -79,7 +84,7 @@ namespace MFD::internal
     void
     lump_load(const Tensor<1, dim> &moment, dealii::Vector<double> &load) const
     {
-      const Tensor<1, dim> slope = dealii::invert(values.inertia()) * moment;
+      const Tensor<1, dim> slope = dealii::invert(inertia) * moment;
       add_lumped(
         lumping, [&](const Index v) { return values.offset(v) * slope; }, load);
       for (Index v = 0; v < values.n_dofs(); ++v)
@@ -107,28 +112,21 @@ namespace MFD::internal
         result[v] += factor * positive_weight(v) * (u_at(v) - sum / total);
     }
 
-    const NodalValues<dim> &values;
-    double                  moment_weight, lumping;
+    const NodalValues<dim>        &values;
+    const SymmetricTensor<2, dim> &inertia;
+    double                         moment_weight, lumping;
   };
 
-  /**
-   * The share of the lumped form that a cell with this @p K and @p storage needs in time steps of
-   * this @p length. With the consistent form, u undershoots beside a jump by more than 1.5% until
-   * the time 0.44 s h^2 / k, where h^2 / k is taken in the direction in which it is largest.
-   */
+  /// The time, per storage, for which the consistent form lets u undershoot beside a jump by more
+  /// than 1.5%, in a cell with this @p inertia and @p K. It is 0.44 h^2 / k, where h^2 / k is taken
+  /// in the direction in which it is largest.
   template <int dim>
   double
-  lumped_share(const NodalValues<dim>        &values,
-               const SymmetricTensor<2, dim> &K,
-               const double                   storage,
-               const double                   length)
+  undershoot_time(const SymmetricTensor<2, dim> &inertia, const SymmetricTensor<2, dim> &K)
   {
     // On a box, the eigenvalues of K^-1 J are h^2 / (12 k). Their Euclidean norm bounds the
     // largest.
-    const Tensor<2, dim> times =
-      Tensor<2, dim>(dealii::invert(K)) * Tensor<2, dim>(values.inertia());
-    constexpr double undershoot_time = 0.44 * 12;
-    return std::max(
-      1 - std::pow(length / (undershoot_time * storage), 2) / dealii::trace(times * times), 0.);
+    const Tensor<2, dim> times = Tensor<2, dim>(dealii::invert(K)) * Tensor<2, dim>(inertia);
+    return 0.44 * 12 * std::sqrt(dealii::trace(times * times));
   }
 } // namespace MFD::internal

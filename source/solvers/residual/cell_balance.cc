@@ -1,6 +1,7 @@
 #include "cell_balance.h"
 
 #include "base/huge_pages.h"
+#include "dofs/local_dofs.h"
 
 namespace MFD::internal
 {
@@ -44,10 +45,40 @@ namespace MFD::internal
   /// The owned rows of the right-hand side that is this @p part, without constraints.
   template <int dim>
   std::vector<double>
-  CellBalance<dim>::assembled(const Part part) const
+  CellBalance<dim>::assembled(const Part part)
   {
-    dealii::TrilinosWrappers::MPI::Vector sums;
-    assemble(method.dof_handler, dealii::AffineConstraints<double>(), method.worker(part), sums);
+    const DoFHandler<dim> &dof_handler = method.dof_handler;
+    const Index            n_cells     = dof_handler.mesh().n_cells();
+    std::vector<Index>     dofs;
+    for (Index c = cell_dofs.size(); c < n_cells; ++c)
+      {
+        get_local_dofs(dof_handler, c, dofs);
+        cell_dofs.push_back(dofs);
+      }
+
+    // The cells' loads are summed in one order, so the result does not depend on the threads.
+    std::vector<double> loads;
+    resize_large(loads, cell_dofs.entries.size());
+    collectively(layout->get_mpi_communicator(), [&] {
+      for_each_range(n_cells, [&](const Index begin, const Index end) {
+        const CellWorker<dim>  worker = method.worker(part);
+        FullMatrix<double>     no_matrix;
+        dealii::Vector<double> rhs;
+        for (Index c = begin; c < end; ++c)
+          {
+            if (rhs.size() != cell_dofs[c].size())
+              rhs.reinit(cell_dofs[c].size(), true);
+            std::fill(rhs.begin(), rhs.end(), 0.);
+            worker({dof_handler, c}, no_matrix, rhs);
+            std::copy(rhs.begin(), rhs.end(), loads.begin() + cell_dofs.offsets[c]);
+          }
+      });
+    });
+    Vector sums;
+    set_to_zero(sums, layout);
+    for (std::size_t k = 0; k < loads.size(); ++k)
+      sums.local_element(cell_dofs.entries[k]) += loads[k];
+    add_ghosts(sums);
     return large_copy(sums);
   }
 

@@ -65,7 +65,7 @@ namespace MFD::internal
     using Part = typename Discretization<dim>::Part;
 
     std::vector<double>
-    assembled(Part part) const;
+    assembled(Part part);
     void
     set_unassembled_rows(const CellEntries &cells, std::vector<double> &values) const;
     void
@@ -84,5 +84,8 @@ namespace MFD::internal
 
     /// By owned row. Empty means zero.
     std::vector<double> load, absorption;
+
+    /// The local numbers of each element, kept from the first call of assembled().
+    Lists<> cell_dofs;
   };
 } // namespace MFD::internal
