@@ -309,8 +309,12 @@ namespace MFD::internal
                   const auto [known, is_new] =
                     ids.try_emplace({dimension, boost::to_lower_copy(name)},
                                     is_first_pass ? std::stoul(match.str(1)) : 1);
+                  if (is_new && !is_first_pass)
+                    known->second = next_free[dimension];
                   while (is_new && !raw.names.try_emplace({dimension, known->second}, name).second)
                     ++known->second;
+                  if (is_new && !is_first_pass)
+                    next_free[dimension] = known->second;
                   list.join(element, known->second);
                 }
       }
@@ -336,6 +340,9 @@ namespace MFD::internal
 
       /// By dimension and name.
       std::map<std::pair<unsigned int, std::string>, MaterialId> ids;
+
+      /// By dimension, an id below which all are taken.
+      std::array<MaterialId, 4> next_free = {1, 1, 1, 1};
     };
   } // namespace
 
