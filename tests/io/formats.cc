@@ -86,6 +86,21 @@ BOOST_AUTO_TEST_CASE(exodus_has_blocks_and_side_sets, *needs("netCDF"))
   check_tagged_cube(Samples::exodus(), 60);
 }
 
+BOOST_AUTO_TEST_CASE(a_surface_of_an_abaqus_part_is_not_the_assemblys)
+{
+  MeshFile file = open_sample(
+    replace_first_copy(Samples::abaqus, "*End Part", "*Surface, name=Outlet\nAll, S2\n*End Part"));
+  const Mesh<3>                 mesh(file.take_cells<3>());
+  std::map<std::string, double> areas;
+  for (Index f = 0; f < mesh.n_faces(); ++f)
+    for (const auto &[number, group] : file.boundary_groups)
+      areas[group.name] +=
+        mesh.at_boundary(f) && group.ids.count(mesh.boundary_id(f)) > 0 ? mesh.face_measure(f) : 0;
+  BOOST_CHECK_CLOSE_FRACTION(areas["Outlet"], 1, 1e-12);
+  BOOST_CHECK_CLOSE_FRACTION(areas["West.Outlet"], 0.5, 1e-12);
+  BOOST_CHECK_CLOSE_FRACTION(areas["East.Outlet"], 0.5, 1e-12);
+}
+
 BOOST_AUTO_TEST_CASE(polygons_keep_all_cells_and_digits)
 {
   for (const std::string &sample : {Samples::obj, Samples::off, Samples::ply})

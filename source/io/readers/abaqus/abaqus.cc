@@ -109,14 +109,23 @@ namespace MFD::internal
         std::map<std::string, std::vector<Index>> sets;
       };
 
-      /// By name, in the order of the file.
-      using Groups = std::vector<std::pair<std::string, std::vector<Index>>>;
+      /// Elements under a name, and the instance that the name belongs to, if any.
+      struct Group
+      {
+        std::string        name;
+        std::vector<Index> elements;
+        std::string        instance = {};
+      };
+
+      /// In the order of the file.
+      using Groups = std::vector<Group>;
 
       void
       apply(const AbaqusKeyword &keyword, const AbaqusKeyword *const instance)
       {
         const std::string &name = keyword.name;
-        Scope             &scope =
+        open_instance           = instance != nullptr ? (*instance)["name"] : "";
+        Scope &scope =
           scopes[boost::to_lower_copy(!keyword["instance"].empty() ? keyword["instance"] :
                                       instance != nullptr          ? (*instance)["name"] :
                                                                      "")];
@@ -139,7 +148,7 @@ namespace MFD::internal
             else if (name == "surface" && !boost::iequals(keyword["type"], "node"))
               add_surface(keyword, scope);
             else if (boost::ends_with(name, "section") && !keyword["material"].empty())
-              materials.emplace_back(keyword["material"], members(keyword["elset"], scope));
+              materials.push_back({keyword["material"], members(keyword["elset"], scope)});
           }
         catch (const ExcInput &error)
           {
@@ -236,7 +245,7 @@ namespace MFD::internal
         set.insert(set.end(), elements.begin(), elements.end());
         sort_unique(set);
         if (keyword["internal"].empty())
-          named_sets.emplace_back(keyword["elset"], elements);
+          named_sets.push_back({keyword["elset"], elements, open_instance});
       }
 
       void
@@ -268,7 +277,7 @@ namespace MFD::internal
            {"123", "465", "1452", "2563", "3641"},
            {"1234", "5876", "1562", "2673", "3784", "4851"}}};
         std::vector<Index> &sides =
-          surfaces.emplace_back(keyword["name"], std::vector<Index>()).second;
+          surfaces.emplace_back(Group{keyword["name"], {}, open_instance}).elements;
         for (const std::string &line : keyword.lines)
           {
             const std::vector<std::string> fields = abaqus_fields(line);
@@ -292,6 +301,31 @@ namespace MFD::internal
           }
       }
 
+      /// Where an instance shares the name of a group with the assembly or another instance, its
+      /// own becomes INSTANCE.NAME. The plain name stays for the assembly's, or else for all of
+      /// them.
+      void
+      qualify(Groups &groups)
+      {
+        std::map<std::string, std::set<std::string>> owners;
+        for (const Group &group : groups)
+          owners[boost::to_lower_copy(group.name)].insert(group.instance);
+        Groups qualified;
+        for (Group &group : groups)
+          if (const auto &own = owners[boost::to_lower_copy(group.name)];
+              own.size() > 1 && !group.instance.empty())
+            {
+              qualified.push_back({group.instance + '.' + group.name, group.elements});
+              if (own.count("") > 0)
+                group.elements.clear();
+            }
+        if (!qualified.empty())
+          raw.note(
+            "Instances share the names of sets or surfaces, so theirs are also called like " +
+            qualified[0].name + ". The plain name is the assembly's, or else that of all.");
+        groups.insert(groups.end(), qualified.begin(), qualified.end());
+      }
+
       /// Numbers the @p groups. As in deal.II, a name that fits the @p numbered pattern has its
       /// number.
       void
@@ -299,7 +333,7 @@ namespace MFD::internal
       {
         const std::regex pattern(numbered, std::regex::icase);
         for (const bool is_first_pass : {true, false})
-          for (const auto &[name, elements] : groups)
+          for (const auto &[name, elements, instance] : groups)
             if (std::smatch match; name.size() < 100 && std::regex_match(name, match, pattern) ?
                                      is_first_pass :
                                      !is_first_pass)
@@ -322,6 +356,8 @@ namespace MFD::internal
       RawMesh
       finish()
       {
+        qualify(surfaces);
+        qualify(named_sets);
         assign(materials, R"(.*-(\d{1,8}))");
         assign(surfaces, R"(SS(\d{1,8}))");
         const unsigned int dimension = list.dimension();
@@ -337,6 +373,7 @@ namespace MFD::internal
       GroupedElements              list;
       std::map<std::string, Scope> scopes;
       Groups                       materials, surfaces, named_sets;
+      std::string                  open_instance;
 
       /// By dimension and name.
       std::map<std::pair<unsigned int, std::string>, MaterialId> ids;
