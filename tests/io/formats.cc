@@ -101,6 +101,16 @@ BOOST_AUTO_TEST_CASE(a_surface_of_an_abaqus_part_is_not_the_assemblys)
   BOOST_CHECK_CLOSE_FRACTION(areas["East.Outlet"], 0.5, 1e-12);
 }
 
+BOOST_AUTO_TEST_CASE(sets_of_nodes_get_a_note)
+{
+  BOOST_TEST(!is_noted(open_sample(Samples::abaqus), "sets of nodes"));
+  BOOST_TEST(is_noted(open_sample(replace_first_copy(
+                        Samples::abaqus, "*End Part", "*Nset, nset=Hot\n11, 12\n*End Part")),
+                      "sets of nodes"));
+  BOOST_TEST(is_noted(open_sample(replace_first_copy(Samples::unv, "top\n8 3", "top\n7 3")),
+                      "sets of nodes"));
+}
+
 BOOST_AUTO_TEST_CASE(polygons_keep_all_cells_and_digits)
 {
   for (const std::string &sample : {Samples::obj, Samples::off, Samples::ply})

@@ -122,6 +122,8 @@ namespace MFD::internal
           read_block(b, id_of(block_ids[b]));
         for (Index s = 0; s < set_ids.size(); ++s)
           read_side_set(s, id_of(set_ids[s]));
+        if (has("ns_prop1"))
+          raw.note_node_sets();
         for (auto &[name, array] : raw.arrays)
           array.values.resize(raw.cells.n_cells(), NAN);
         return std::move(raw);

@@ -48,6 +48,12 @@ namespace MFD::internal
       note("Cells of higher order were reduced to their corners.");
     }
 
+    void
+    note_node_sets()
+    {
+      note("The sets of nodes are left out, since conditions hold on faces.");
+    }
+
     template <typename Archive>
     void
     serialize(Archive &archive, unsigned int /*version*/)

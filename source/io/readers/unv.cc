@@ -126,6 +126,8 @@ namespace MFD::internal
                   if (!as_number)
                     mesh.names[{list.elements[elements[member]].dimension, id}] = name;
                 }
+              else if (kind == 7)
+                mesh.note_node_sets();
           }
       }
 

@@ -145,7 +145,10 @@ namespace MFD::internal
               add_elements(keyword, scope);
             else if (name == "elset")
               add_set(keyword, scope);
-            else if (name == "surface" && !boost::iequals(keyword["type"], "node"))
+            else if (name == "nset" ||
+                     (name == "surface" && boost::iequals(keyword["type"], "node")))
+              raw.note_node_sets();
+            else if (name == "surface")
               add_surface(keyword, scope);
             else if (boost::ends_with(name, "section") && !keyword["material"].empty())
               materials.push_back({keyword["material"], members(keyword["elset"], scope)});
