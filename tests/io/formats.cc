@@ -111,6 +111,41 @@ BOOST_AUTO_TEST_CASE(sets_of_nodes_get_a_note)
                       "sets of nodes"));
 }
 
+BOOST_AUTO_TEST_CASE(an_exodus_block_is_no_side_set_of_the_same_number, *needs("netCDF"))
+{
+  Samples::ExodusVariables variables = Samples::exodus_cube;
+  variables["eb_prop1"]              = {9, 4};
+  variables["connect2"]              = {1, 2, 3, 4};
+  const Mesh<3> mesh(open_sample(Samples::exodus(variables)).take_cells<3>());
+  for (Index f = 0; f < mesh.n_faces(); ++f)
+    BOOST_TEST(mesh.boundary_id(f) == (mesh.face_centroid(f)[2] > 0.9 ? 4U :
+                                       mesh.face_centroid(f)[2] < 0.1 ? 10U :
+                                                                        0U));
+}
+
+BOOST_AUTO_TEST_CASE(an_exodus_triangle_in_space_has_the_edges_3_to_5, *needs("netCDF"))
+{
+  // The side, whether there is a third coordinate, and the middle of the edge that is meant.
+  for (const auto &[side, has_z, middle] : {std::tuple(3U, true, Point<2>(1, 0)),
+                                            {5U, true, {0, 1}},
+                                            {3U, false, {0, 1}},
+                                            {2U, true, {1, 1}}})
+    {
+      Samples::ExodusVariables variables = {{"coordx", {0, 2, 0}},
+                                            {"coordy", {0, 0, 2}},
+                                            {"connect1", {1, 2, 3}},
+                                            {"eb_prop1", {1}},
+                                            {"ss_prop1", {7}},
+                                            {"elem_ss1", {1}},
+                                            {"side_ss1", {side}}};
+      if (has_z)
+        variables["coordz"] = {0, 0, 0};
+      const Mesh<2> mesh(open_sample(Samples::exodus(variables)).take_cells<2>());
+      for (Index f = 0; f < mesh.n_faces(); ++f)
+        BOOST_TEST((mesh.boundary_id(f) == 7) == (mesh.face_centroid(f).distance(middle) < 1e-9));
+    }
+}
+
 BOOST_AUTO_TEST_CASE(polygons_keep_all_cells_and_digits)
 {
   for (const std::string &sample : {Samples::obj, Samples::off, Samples::ply})

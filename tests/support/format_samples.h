@@ -93,10 +93,23 @@ HFL
     "k\nend_header\n" +
     square_points + "5 0 1 2 4 5 7\n3 2 3 4 8\n";
 
-  /// The classic netCDF format, whose numbers are big-endian. The block 9 is the cube, and the side
-  /// set 4 its top.
+  /// The variables of an Exodus II file by name, each with up to 8 values.
+  using ExodusVariables = std::map<std::string, std::vector<std::size_t>>;
+
+  /// The block 9 is the cube, and the side set 4 its top.
+  inline const ExodusVariables exodus_cube = {{"coordx", {0, 1, 1, 0, 0, 1, 1, 0}},
+                                              {"coordy", {0, 0, 1, 1, 0, 0, 1, 1}},
+                                              {"coordz", {0, 0, 0, 0, 1, 1, 1, 1}},
+                                              {"connect1", {1, 2, 3, 4, 5, 6, 7, 8}},
+                                              {"eb_prop1", {9}},
+                                              {"ss_prop1", {4}},
+                                              {"elem_ss1", {1}},
+                                              {"side_ss1", {6}}};
+
+  /// The classic netCDF format, whose numbers are big-endian. Each block has one element, whose
+  /// type follows from its nodes.
   inline std::string
-  exodus()
+  exodus(const ExodusVariables &variables = exodus_cube)
   {
     const auto word = [](const std::size_t n) {
       return std::string{0, 0, char(n / 256), char(n % 256)};
@@ -104,28 +117,23 @@ HFL
     const auto name = [&](const std::string &text) {
       return word(text.size()) + text + std::string(3 - (text.size() + 3) % 4, '\0');
     };
-    const std::vector<std::pair<std::string, std::vector<std::size_t>>> variables = {
-      {"coordx", {0, 1, 1, 0, 0, 1, 1, 0}},
-      {"coordy", {0, 0, 1, 1, 0, 0, 1, 1}},
-      {"coordz", {0, 0, 0, 0, 1, 1, 1, 1}},
-      {"connect1", {1, 2, 3, 4, 5, 6, 7, 8}},
-      {"eb_prop1", {9}},
-      {"ss_prop1", {4}},
-      {"elem_ss1", {1}},
-      {"side_ss1", {6}}};
+
     constexpr std::size_t dimension_list = 10, variable_list = 11, attribute_list = 12, letters = 2,
-                          integers = 4, data_start = 512;
+                          integers = 4, data_start = 1024;
     const std::string no_list = word(0) + word(0);
-    std::string       header  = "CDF\1" + word(0) + word(dimension_list) + word(2) + name("one") +
-                         word(1) + name("eight") + word(8) + no_list + word(variable_list) +
-                         word(variables.size()),
-                data;
+    std::string       header  = "CDF\1" + word(0) + word(dimension_list) + word(8), data;
+    for (std::size_t length = 1; length <= 8; ++length)
+      header += name("n" + std::to_string(length)) + word(length);
+    header += no_list + word(variable_list) + word(variables.size());
     for (const auto &[title, values] : variables)
       {
-        header += name(title) + word(1) + word(values.size() / 8) +
-                  (title == "connect1" ? word(attribute_list) + word(1) + name("elem_type") +
-                                           word(letters) + name("HEX8") :
-                                         no_list) +
+        header += name(title) + word(1) + word(values.size() - 1) +
+                  (title.rfind("connect", 0) == 0 ?
+                     word(attribute_list) + word(1) + name("elem_type") + word(letters) +
+                       name(values.size() == 8 ? "HEX8" :
+                            values.size() == 4 ? "SHELL4" :
+                                                 "TRI3") :
+                     no_list) +
                   word(integers) + word(4 * values.size()) + word(data_start + data.size());
         for (const std::size_t value : values)
           data += word(value);

@@ -120,6 +120,8 @@ namespace MFD::internal
                                   set_ids   = get("ss_prop1").first;
         for (Index b = 0; b < block_ids.size(); ++b)
           read_block(b, id_of(block_ids[b]));
+        keep_apart(block_ids, set_ids);
+        number_triangles_as_shells(set_ids.size());
         for (Index s = 0; s < set_ids.size(); ++s)
           read_side_set(s, id_of(set_ids[s]));
         if (has("ns_prop1"))
@@ -222,6 +224,76 @@ namespace MFD::internal
               all.resize(first, NAN);
               all.insert(all.end(), values.end() - std::ptrdiff_t(n), values.end());
             }
+      }
+
+      /// Blocks and side sets are numbered apart, but a block of surface elements becomes a
+      /// boundary id too.
+      void
+      keep_apart(const std::vector<double> &block_ids, const std::vector<double> &set_ids)
+      {
+        MaterialId next = 0;
+        for (const std::vector<double> &ids : {block_ids, set_ids})
+          for (const double id : ids)
+            next = std::max(next, id_of(id) + 1);
+        const auto highest = std::max_element(raw.dimensions.begin(), raw.dimensions.end());
+        std::map<MaterialId, MaterialId> new_ids;
+        for (Index c = 0; c < raw.cells.n_cells(); ++c)
+          if (MaterialId &id = raw.cells.material_ids[c];
+              raw.dimensions[c] + 1 == *highest && contains(set_ids, double(id)))
+            id = new_ids.emplace(id, next + new_ids.size()).first->second;
+        for (const auto &[old, id] : new_ids)
+          {
+            raw.note(concatenate(
+              "The block ",
+              old,
+              " lies on the boundary and has the number of a side set, so it gets the id ",
+              id,
+              "."));
+            if (auto name = raw.names.extract({*highest - 1U, old}))
+              raw.names[{*highest - 1U, id}] = name.mapped();
+          }
+      }
+
+      /// With three coordinates, the format gives a triangle two faces and then three edges, as a
+      /// shell has. Some programs number the edges from 1 all the same, which shows in sides below
+      /// 3 that are then all outer edges.
+      void
+      number_triangles_as_shells(const Index n_sets)
+      {
+        const auto is_triangle = [&](const Index e) {
+          return e < elements.size() && elements[e].dimension == 2 &&
+                 elements[e].corners.size() == 3 && !is_shell[e];
+        };
+        const auto edge_of = [&](const Index e, const Index side) {
+          const std::vector<Index> &corners = elements[e].corners;
+          return std::pair<Index, Index>(
+            std::minmax(corners[side - 1], corners[side % corners.size()]));
+        };
+        if (const auto [all, n] = get("coord"); !has("coordz") && all.size() < 3 * n)
+          return;
+        std::map<std::pair<Index, Index>, unsigned int> n_uses;
+        for (Index e = 0; e < elements.size(); ++e)
+          for (Index side = 1; elements[e].dimension == 2 && side <= elements[e].corners.size();
+               ++side)
+            ++n_uses[edge_of(e, side)];
+        bool has_low_side = false, are_outer_edges = true;
+        for (Index set = 1; set <= n_sets; ++set)
+          {
+            const std::vector<double> members = get(concatenate("elem_ss", set)).first,
+                                      sides   = get(concatenate("side_ss", set)).first;
+            for (std::size_t i = 0; i < std::min(members.size(), sides.size()); ++i)
+              if (const Index e = id_of(members[i] - 1), side = id_of(sides[i]); is_triangle(e))
+                {
+                  has_low_side = has_low_side || side < 3;
+                  are_outer_edges =
+                    are_outer_edges && side >= 1 && side <= 3 && n_uses[edge_of(e, side)] == 1;
+                }
+          }
+        if (has_low_side && are_outer_edges)
+          return raw.note("The sides 1 to 3 of the triangles are taken as their edges, though the "
+                          "file has three coordinates.");
+        for (Index e = 0; e < elements.size(); ++e)
+          is_shell[e] = is_shell[e] || is_triangle(e);
       }
 
       void
