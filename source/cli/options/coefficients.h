@@ -121,21 +121,25 @@ namespace MFD::CLI
     return {std::string(trimmed(text.substr(0, equals))), text.substr(equals + 1)};
   }
 
-  /// The number that @p id stands for among the @p names of the known numbers.
-  inline unsigned int
+  /// The numbers that @p id stands for among the @p names of the known numbers. Several may have
+  /// one name.
+  inline std::vector<unsigned int>
   resolve(const std::string                         &id,
           const std::map<unsigned int, std::string> &names,
           const char                                *kind,
           const std::string                         &mesh_name)
   {
-    std::vector<std::string> known;
+    std::vector<std::string>  known;
+    std::vector<unsigned int> named;
     for (const auto &[number, name] : names)
       if (name == id && !id.empty())
-        return number;
+        named.push_back(number);
+    if (!named.empty())
+      return named;
     for (const auto &[number, name] : names)
       {
         if (std::to_string(number) == id)
-          return number;
+          return {number};
         known.push_back(name.empty() ? std::to_string(number) :
                                        concatenate(number, " (", name, ")"));
       }

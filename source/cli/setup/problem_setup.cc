@@ -68,9 +68,13 @@ namespace MFD::CLI
             const auto [id, text] = split_id(entry);
             const BoundaryCondition<dim> condition =
               parse_condition<dim>(kind, text, domain.source.file.section);
-            for (const BoundaryId part :
-                 id.empty() ? std::set{rest} :
-                              groups.at(resolve(id, names, "boundary", domain.source.name())).ids)
+            std::set<BoundaryId> parts;
+            if (id.empty())
+              parts = {rest};
+            else
+              for (const BoundaryId number : resolve(id, names, "boundary", domain.source.name()))
+                parts.insert(groups.at(number).ids.begin(), groups.at(number).ids.end());
+            for (const BoundaryId part : parts)
               {
                 const auto &[first, meaning] =
                   claims.try_emplace(part, concatenate("--", kind, ' ', entry), kind + text)

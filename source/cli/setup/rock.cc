@@ -130,8 +130,8 @@ namespace MFD::CLI
               AssertThrow(value, ExcInput("--material needs constants, not ", excerpt(part), "."));
               components.push_back(*value);
             }
-          tensors[resolve(id, names, "material", domain.source.name())] =
-            tensor_in_section<dim>(components, file.section);
+          for (const MaterialId number : resolve(id, names, "material", domain.source.name()))
+            tensors[number] = tensor_in_section<dim>(components, file.section);
         }
       if (file.cell_groups.size() == 0)
         return TensorCoefficient<dim>::by_material(tensors);

@@ -8,6 +8,8 @@
 
 #  include <filesystem>
 #  include <fstream>
+#  include <iomanip>
+#  include <sstream>
 #  include <unordered_map>
 
 #  include "io/scanner.h"
@@ -107,6 +109,7 @@ namespace MFD::internal
             if (!name.empty())
               raw.names[{dimension, group}] = name;
           }
+        add_repeated_names(bytes);
         Scanner      file(bytes);
         const double version = file.seek("$MeshFormat") ? file.number() : 1;
         if (version < 3)
@@ -132,6 +135,24 @@ namespace MFD::internal
       }
 
     private:
+      /// Gmsh gives a name to one group of each dimension only, though a file may repeat it.
+      void
+      add_repeated_names(const std::string &bytes)
+      {
+        const std::size_t start = bytes.find("$PhysicalNames");
+        if (start == std::string::npos)
+          return;
+        std::istringstream section(bytes.substr(start, bytes.find("$End", start) - start));
+        for (std::string line; std::getline(section, line);)
+          {
+            std::istringstream fields(line);
+            std::string        name;
+            if (int dimension = 0, group = 0;
+                fields >> dimension >> group >> std::quoted(name) && !name.empty())
+              raw.names.try_emplace({dimension, group}, name);
+          }
+      }
+
       struct Type
       {
         int dimension = 0, n_nodes = 0, n_corners = 0;
