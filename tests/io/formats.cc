@@ -146,6 +146,11 @@ BOOST_AUTO_TEST_CASE(an_exodus_triangle_in_space_has_the_edges_3_to_5, *needs("n
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_medit_file_of_freefem_has_the_version_0)
+{
+  check_tagged_cube(replace_first_copy(Samples::medit, "Formatted 2", "Formatted 0"), 30);
+}
+
 BOOST_AUTO_TEST_CASE(polygons_keep_all_cells_and_digits)
 {
   for (const std::string &sample : {Samples::obj, Samples::off, Samples::ply})

@@ -50,7 +50,7 @@ namespace MFD::internal
           "refused.", "The sections' materials, or 0; element sets and surfaces by name"}},
         {"unv", R"(^\s*-1\s+(2411|164|151|2420|2400)\b)", read_unv, false,
          {"UNV", "The data sets 2411 and 2412, and groups", "Groups, with names"}},
-        {"dbmesh", R"(^\s*MeshVersionFormatted\s+0)", [](const std::string &path) { return read_with_deal_ii(path, "dbmesh"); }, false,
+        {"dbmesh", R"(^\s*MeshVersionFormatted\s+0[\s\S]*# END)", [](const std::string &path) { return read_with_deal_ii(path, "dbmesh"); }, false,
          {"DB mesh", "What deal.II's `GridIn` reads", "As in `GridIn`"}},
         {"medit", R"((^|\n)\s*MeshVersionFormatted)", read_medit, false,
          {"Medit", "Text, in 2D and 3D", "The references"}},
