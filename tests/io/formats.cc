@@ -151,6 +151,33 @@ BOOST_AUTO_TEST_CASE(a_medit_file_of_freefem_has_the_version_0)
   check_tagged_cube(replace_first_copy(Samples::medit, "Formatted 2", "Formatted 0"), 30);
 }
 
+BOOST_AUTO_TEST_CASE(xdmf_grids_may_include_the_parts_of_another)
+{
+  const auto data =
+    [](const std::string &tag, const std::string &attributes, const std::string &values) {
+      return '<' + tag + ' ' + attributes + "><DataItem>" + values + "</DataItem></" + tag + '>';
+    };
+  const std::string cube = data("Topology", R"(TopologyType="Hexahedron")", "0 1 2 3 4 5 6 7"),
+                    mesh = R"(<Grid Name="mesh">)" + cube +
+                           data("Geometry", "", Samples::cube_points) + "</Grid>",
+                    points =
+                      R"x(<Grid><xi:include xpointer="xpointer(/Xdmf/Domain/Grid/Geometry)"/>)x";
+  check_tagged_cube("<Xdmf><Domain>" + mesh + points + cube +
+                      data("Attribute", R"(Name="cells" Center="Cell")", "9") + "</Grid>" + points +
+                      data("Topology", R"(TopologyType="Quadrilateral")", "4 5 6 7") +
+                      data("Attribute", R"(Name="facets" Center="Cell")", "4") +
+                      "</Grid></Domain></Xdmf>",
+                    30);
+
+  const std::string step =
+    R"x(<Grid><n:include xpointer="xpointer(//Grid[@Name='mesh']/*[self::Topology or self::Geometry])"/>)x" +
+    data("Attribute", R"(Name="K" Center="Cell")", "2.5") + "</Grid>";
+  BOOST_TEST(open_sample(R"(<Xdmf><Domain><Grid CollectionType="Temporal">)" + step + "</Grid>" +
+                         mesh + "</Domain></Xdmf>")
+               .array("K")
+               .values[0] == 2.5);
+}
+
 BOOST_AUTO_TEST_CASE(polygons_keep_all_cells_and_digits)
 {
   for (const std::string &sample : {Samples::obj, Samples::off, Samples::ply})

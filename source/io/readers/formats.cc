@@ -31,7 +31,7 @@ namespace MFD::internal
         {"vtk-legacy", "# vtk DataFile", read_vtk_legacy, true,
          {"legacy VTK", "Text and binary, any data set. Needs VTK.", "As for VTK XML"}},
         {"xdmf", R"(<Xdmf\b)", read_xdmf, true,
-         {"XDMF", "The first unstructured grid, or a spatial collection of them; data in the XML or, if deal.II has it, in HDF5",
+         {"XDMF", "The first unstructured grid, or a spatial collection of them, also with the tags of DOLFINx and in a series of meshio; data in the XML or, if deal.II has it, in HDF5",
           "As for VTK XML"}},
         {"exodus", "^(CDF[\x01\x02\x05]|\x89HDF)", read_exodus, false,
          {"Exodus II", "Standard cells, and the element variables of the last time. Needs the netCDF library at run time.",

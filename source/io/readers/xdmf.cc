@@ -3,6 +3,7 @@
 #include <boost/property_tree/xml_parser.hpp>
 
 #include <filesystem>
+#include <regex>
 
 #include "io/text.h"
 #include "vtk_cells.h"
@@ -44,6 +45,46 @@ namespace MFD::internal
 #endif
     }
 
+    /// Gives the cells of @p raw the first array of those @p tagged cells that have the same
+    /// points, and appends the others. The first value that a cell gets is also its "tag", which
+    /// serves as its id.
+    void
+    add_tags(const RawMesh &tagged, RawMesh &raw)
+    {
+      if (tagged.arrays.empty() || tagged.arrays.begin()->second.n_components != 1)
+        return;
+      const auto points_of = [](const RawMesh &mesh, const Index c) {
+        std::vector<Index> points(mesh.cells.connectivity[c].begin(),
+                                  mesh.cells.connectivity[c].end());
+        std::sort(points.begin(), points.end());
+        return points;
+      };
+      std::map<std::vector<Index>, Index> known;
+      for (Index c = 0; c < raw.cells.n_cells(); ++c)
+        known.emplace(points_of(raw, c), c);
+      std::vector<Index> places;
+      for (Index c = 0; c < tagged.cells.n_cells(); ++c)
+        {
+          const auto points = tagged.cells.connectivity[c];
+          if (places.emplace_back(
+                known.emplace(points_of(tagged, c), raw.cells.n_cells()).first->second) ==
+              raw.cells.n_cells())
+            raw.add(tagged.dimensions[c], tagged.cells.shapes[c], {points.begin(), points.end()});
+        }
+      const auto &[name, array] = *tagged.arrays.begin();
+      for (const std::string &target : {name, std::string("tag")})
+        raw.arrays.try_emplace(target);
+      for (auto &[other, all] : raw.arrays)
+        {
+          all.values.resize(std::size_t(raw.cells.n_cells()) * all.n_components, NAN);
+          for (Index c = 0;
+               c < places.size() && (other == name || other == "tag") && all.n_components == 1;
+               ++c)
+            if (std::isnan(all.values[places[c]]))
+              all.values[places[c]] = array.values[c];
+        }
+    }
+
     class XdmfFile
     {
     public:
@@ -83,8 +124,11 @@ namespace MFD::internal
                 read_grids(grid, setting(grid, "CollectionType") != "temporal", raw);
               else
                 append_piece(raw, read_grid(grid));
-              if (!takes_all && parent.count("Grid") > 1)
-                return raw.note("The file has several grids or times. The first is read.");
+              if (takes_all)
+                continue;
+              if (!add_tag_grids(parent, grid, raw))
+                raw.note("The file has several grids or times. The first is read.");
+              return;
             }
       }
 
@@ -98,6 +142,57 @@ namespace MFD::internal
           node.count(tag) > 0,
           ExcInput("a ", tag, " is missing, or is given by a reference, which is not supported."));
         return node.get_child(tag);
+      }
+
+      /// The first grid under @p parent that has a child with this @p tag, and this @p name unless
+      /// that is empty.
+      static const XmlNode *
+      find_grid(const XmlNode &parent, const std::string &tag, const std::string &name)
+      {
+        for (const auto &[kind, node] : parent)
+          if (kind == "Grid" && node.count(tag) > 0 &&
+              (name.empty() || node.get("<xmlattr>.Name", "") == name))
+            return &node;
+          else if (const XmlNode *const inner =
+                     kind == "DataItem" ? nullptr : find_grid(node, tag, name))
+            return inner;
+        return nullptr;
+      }
+
+      /// The topology or the geometry of a @p grid, which may include that of another.
+      const XmlNode &
+      part_of(const XmlNode &grid, const std::string &tag) const
+      {
+        for (const auto &[kind, node] : grid)
+          if (const std::string pointer = node.get("<xmlattr>.xpointer", "").substr(0, 500);
+              grid.count(tag) == 0 && boost::ends_with(kind, "include") &&
+              node.get("<xmlattr>.href", "").empty() && boost::contains(pointer, tag))
+            {
+              std::smatch name;
+              std::regex_search(pointer, name, std::regex(R"(@Name=["']([^"']*)["']\]/[^/]*$)"));
+              if (const XmlNode *const source =
+                    find_grid(root, tag, name.empty() ? "" : name.str(1)))
+                return child(*source, tag);
+            }
+        return child(grid, tag);
+      }
+
+      /// DOLFINx writes tags as further grids on the points of the @p first. Returns whether all
+      /// others under the @p parent are such.
+      bool
+      add_tag_grids(const XmlNode &parent, const XmlNode &first, RawMesh &raw) const
+      {
+        bool are_all_tags = true;
+        for (const auto &[kind, grid] : parent)
+          if (kind != "Grid" || &grid == &first)
+            continue;
+          else if (grid.count("Geometry") == 0 && grid.count("Topology") > 0 &&
+                   grid.count("Attribute") > 0 && first.count("Geometry") > 0 &&
+                   &part_of(grid, "Geometry") == &child(first, "Geometry"))
+            add_tags(read_grid(grid), raw);
+          else
+            are_all_tags = false;
+        return are_all_tags;
       }
 
       /// The file and the data set of an item in HDF5.
@@ -197,9 +292,9 @@ namespace MFD::internal
       read_grid(const XmlNode &grid) const
       {
         RawMesh raw;
-        read_topology(child(grid, "Topology"), raw);
-        const std::string         layout = setting(child(grid, "Geometry"), "GeometryType", "xyz");
-        const std::vector<double> x      = values_of(child(grid, "Geometry"));
+        read_topology(part_of(grid, "Topology"), raw);
+        const std::string layout    = setting(part_of(grid, "Geometry"), "GeometryType", "xyz");
+        const std::vector<double> x = values_of(part_of(grid, "Geometry"));
         AssertThrow((layout == "xyz" || layout == "xy") && x.size() % layout.size() == 0,
                     ExcInput("the geometry must be whole points of the type XYZ or XY."));
         for (std::size_t i = 0; i < x.size(); i += layout.size())
