@@ -34,8 +34,9 @@ namespace MFD::internal
     if (!std::regex_match(
           word,
           match,
-          std::regex("(k|d|kappa|perm|permeability|diffusion|diffusivity|(?:hydraulic|thermal)?"
-                     "conductivity)?([xyz]{1,2}|[123]{1,2})?(md|m2|darcy)?")) ||
+          std::regex(
+            "(k|ksat|d|kappa|perm|permeability|diffusion|diffusivity|(?:hydraulic|thermal)?"
+            "conductivity)?([xyz]{1,2}|[123]{1,2})?(md|m2|darcy)?")) ||
         (match.length(1) == 0 && (match.length(2) < 2 || match.length(3) > 0)))
       return {};
     return as_two_letters(match.str(2));

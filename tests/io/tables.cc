@@ -142,4 +142,14 @@ BOOST_AUTO_TEST_CASE(mutated_tables_are_read_or_refused)
   BOOST_TEST(n_refused > 300U);
 }
 
+BOOST_AUTO_TEST_CASE(columns_that_make_no_tensor_are_named)
+{
+  const Folder folder;
+  BOOST_TEST(read_diffusion_table<3>(folder.write("k", "id\tzone\tKsat\n1\t1\t0.8\n2\t2\t0.2\n"))
+               .tensors[1][2][2] == 0.2);
+  BOOST_CHECK_EXCEPTION(read_diffusion_table<3>(folder.write("k", "unit,value\n1,0.8\n2,0.2\n")),
+                        ExcInput,
+                        says("'unit', 'value'"));
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -140,11 +140,14 @@ namespace MFD::internal
         ignored.push_back(excerpt(name));
     components = named.empty() ? others : arrange(named, dim, is_section);
     AssertThrow(!components.empty(), ExcInput("no column holds K."));
+    const bool is_tensor =
+      contains(std::array<std::size_t, 6>{1, dim, 3, dim * dim, 6, 9}, others.size());
     AssertThrow(
-      !named.empty() ||
-        column_called(table,
-                      "row|col|column|lay|layer|node|depth|poro|porosity|phi|easting|northing") ==
-          invalid_index,
+      !named.empty() || table.names.empty() ||
+        (is_tensor &&
+         column_called(
+           table, "row|col|column|lay|layer|node|depth|poro|porosity|phi|easting|northing|zone") ==
+           invalid_index),
       ExcInput("it is unclear which of the columns ",
                join(other_names),
                " hold K. Call them k, or kx, ky and kz."));
