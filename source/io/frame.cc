@@ -151,6 +151,7 @@ namespace MFD
         groups.insert(groups.end(), file.cell_groups[c].begin(), file.cell_groups[c].end());
       }
     output.add_record("groups", std::move(groups));
+    output.add_record("labels", file.cell_labels);
 
     if (dim != 3 || (!file.reservoir && file.arrays.count(rock_array) == 0))
       return;

@@ -121,4 +121,21 @@ BOOST_AUTO_TEST_CASE(a_name_selects_all_groups_that_have_it, *needs("Gmsh"))
     1e-9);
 }
 
+BOOST_AUTO_TEST_CASE(a_table_finds_its_elements_by_their_labels)
+{
+  // In series: the lengths 1, 1 and 2, with K = 1, 100 and 4.
+  folder.write("bar.inp",
+               "*Node\n1, 0, 0\n2, 1, 0\n3, 2, 0\n4, 4, 0\n5, 0, 1\n6, 1, 1\n7, 2, 1\n8, 4, "
+               "1\n*Element, type=DC2D4\n30, 3, 4, 8, 7\n10, 1, 2, 6, 5\n20, 2, 3, 7, 6\n");
+  const std::string drop =
+    "solve --mesh bar.inp --diffusion-file k.csv --box-ids --dirichlet 0=1 --dirichlet 1=0";
+  for (const char *table : {"element,k\n20,100\n10,1\n30,4\n", "cell,k\n1,4\n2,1\n3,100\n"})
+    {
+      folder.write("k.csv", table);
+      BOOST_CHECK_CLOSE_FRACTION(number(report(drop), "/boundary_flux/1"), 1 / 1.51, 1e-9);
+    }
+  folder.write("k.csv", "element,k\n10,1\n21,100\n30,4\n");
+  expect_failure(drop, 2, "has 21 where the mesh has 20");
+}
+
 BOOST_AUTO_TEST_SUITE_END()

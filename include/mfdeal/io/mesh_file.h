@@ -119,6 +119,9 @@ namespace MFD
     /// If it has the array u_nodal: each point with its value.
     std::vector<std::pair<Point<3>, double>> nodal_values;
 
+    /// If the format labels its elements in any order: the label of each cell that the file lists.
+    std::vector<double> cell_labels;
+
     /// Moves the cells out and repairs them, which adds to the #notes. @p dim must be the
     /// #dimension.
     template <int dim>
@@ -140,8 +143,8 @@ namespace MFD
     {
       archive &path &format &dimension &cells &lists_faces_only &n_lower_dimensional_cells &arrays;
       archive &boundary_groups &material_names &notes &source_files &n_input_rows &input_rows
-                                                                      &periods;
-      archive &closed_boundaries &cell_groups &records &is_own_output &nodal_values;
+                                                                                    &periods;
+      archive &closed_boundaries &cell_groups &records &is_own_output &nodal_values &cell_labels;
       bool     is_section = section.has_value();
       archive &is_section;
       if (is_section)

@@ -39,6 +39,9 @@ namespace MFD
 
     /// If the rows have coordinates: the point of each.
     std::vector<Point<dim>> places = {};
+
+    /// If the rows are sorted by a column of cell numbers: these.
+    std::vector<double> numbers = {};
   };
 
   /**
@@ -65,4 +68,13 @@ namespace MFD
   template <int dim>
   void
   place_rows(DiffusionTable<dim> &table, const std::vector<Point<dim>> &centers);
+
+  /**
+   * Puts the rows of a @p table into the order of the cells with these @p labels, if its numbers
+   * are those. Numbers that only count the rows are taken for places otherwise, and any others are
+   * an ExcInput.
+   */
+  template <int dim>
+  void
+  place_rows_by_label(DiffusionTable<dim> &table, const std::vector<double> &labels);
 } // namespace MFD

@@ -172,6 +172,18 @@ namespace MFD::CLI
                                               input_centers(domain) :
                                               std::vector<Point<dim>>();
     on_root([&] {
+      CellArray labels{1, file.cell_labels};
+      if (table->tensors.size() < labels.values.size())
+        file.keep_rows_of_cells(labels);
+      try
+        {
+          if (table->places.empty())
+            place_rows_by_label(*table, labels.values);
+        }
+      catch (const ExcInput &error)
+        {
+          throw ExcInput(path, ": ", error.what());
+        }
       place_rows(*table, centers);
       if (table->places.empty())
         check_indices(table->index_counts, domain.source, path);

@@ -124,6 +124,9 @@ namespace MFD::internal
         number_triangles_as_shells(set_ids.size());
         for (Index s = 0; s < set_ids.size(); ++s)
           read_side_set(s, id_of(set_ids[s]));
+        if (std::vector<double> labels = get("elem_num_map").first;
+            labels.size() == elements.size())
+          raw.arrays[label_array].values = std::move(labels);
         if (has("ns_prop1"))
           raw.note_node_sets();
         for (auto &[name, array] : raw.arrays)

@@ -51,6 +51,7 @@ namespace MFD::internal
       unsigned int            dimension;
       std::vector<Index>      corners;
       std::vector<MaterialId> groups = {};
+      double                  label  = NAN;
     };
 
     void
@@ -74,10 +75,13 @@ namespace MFD::internal
     add_to(RawMesh &raw) const
     {
       const unsigned int highest = dimension();
-      for (const auto &[own_dimension, corners, groups] : elements)
+      for (const auto &[own_dimension, corners, groups, label] : elements)
         for (const MaterialId id :
              groups.empty() && own_dimension == highest ? std::vector<MaterialId>{0} : groups)
-          raw.add_element(own_dimension, corners, id);
+          {
+            raw.add_element(own_dimension, corners, id);
+            raw.arrays[label_array].values.push_back(label);
+          }
     }
 
     std::vector<Element> elements;

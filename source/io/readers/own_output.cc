@@ -252,5 +252,10 @@ namespace MFD::internal
     });
     if (lists.size() == file.n_input_rows)
       file.cell_groups = std::move(lists);
+    file.cell_labels = take_record(file.records, "labels", file.n_input_rows);
+    check_record(std::all_of(file.cell_labels.begin(),
+                             file.cell_labels.end(),
+                             [](const double label) { return std::isfinite(label); }),
+                 "labels");
   }
 } // namespace MFD::internal

@@ -151,6 +151,8 @@ namespace MFD::internal
           if (is_kept[i / width])
             kept.values.push_back(all.values[i]);
       }
+    if (auto labels = file.arrays.extract(label_array))
+      file.cell_labels = std::move(labels.mapped().values);
     return file;
   }
 } // namespace MFD::internal

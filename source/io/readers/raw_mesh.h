@@ -87,6 +87,9 @@ namespace MFD::internal
     std::vector<std::pair<std::string, std::string>> piece_files;
   };
 
+  /// The array of a RawMesh that becomes MeshFile::cell_labels.
+  inline constexpr const char *label_array = "mfdeal:labels";
+
   /// Keeps the cells of the highest dimension, and turns those of the next into boundary tags.
   MeshFile
   sort_by_dimension(RawMesh raw);

@@ -103,7 +103,7 @@ namespace MFD::internal
               corner = own[corner];
             if (dimension > 1 && corners.size() < own.size())
               mesh.note_higher_order();
-            list.elements.push_back({dimension, std::move(corners)});
+            list.elements.push_back({dimension, std::move(corners), {}, label});
           }
       }
 

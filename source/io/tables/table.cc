@@ -113,6 +113,9 @@ namespace MFD
             std::transform(
               columns.components.begin(), columns.components.end(), components.begin(), value);
             result.tensors.push_back(tensor_in_section<dim>(components, section));
+            if (const Index number = columns.number;
+                number != invalid_index && result.index_counts.empty())
+              result.numbers.push_back(table.values[row * table.n_columns + number]);
             if (!has_places)
               continue;
             const Point<3> place(value(columns.coordinates[0]),
@@ -226,6 +229,40 @@ namespace MFD
   }
 
   template <int dim>
+  void
+  place_rows_by_label(DiffusionTable<dim> &table, const std::vector<double> &labels)
+  {
+    const std::vector<double> &numbers = table.numbers;
+    const auto                 is_name = [](const double number) { return !std::isfinite(number); };
+    if (numbers.size() != labels.size() || labels.empty() ||
+        std::any_of(numbers.begin(), numbers.end(), is_name))
+      return;
+    std::vector<double> sorted = labels;
+    std::sort(sorted.begin(), sorted.end());
+    if (sorted != numbers)
+      {
+        const auto [number, label] = std::mismatch(numbers.begin(), numbers.end(), sorted.begin());
+        AssertThrow((numbers[0] == 0 || numbers[0] == 1) &&
+                      numbers.back() - numbers[0] + 1 == double(numbers.size()),
+                    ExcInput("the rows' numbers are not the labels of the mesh's elements: in "
+                             "ascending order, the table has ",
+                             std::llround(*number),
+                             " where the mesh has ",
+                             std::llround(*label),
+                             "."));
+        return;
+      }
+    if (sorted != labels)
+      table.notes.emplace_back("Took the rows' numbers for the labels of the elements, which the "
+                               "mesh lists in another order.");
+    const auto tensors = std::exchange(table.tensors, {});
+    for (const double label : labels)
+      table.tensors.push_back(
+        tensors[std::lower_bound(sorted.begin(), sorted.end(), label) - sorted.begin()]);
+    table.numbers.clear();
+  }
+
+  template <int dim>
   DiffusionTable<dim>
   read_diffusion_table(const std::string &path)
   {
@@ -265,6 +302,7 @@ namespace MFD
   template DiffusionTable<dim>       read_diffusion_table(const std::string &);               \
   template DiffusionTable<dim>       read_diffusion_table(                                    \
           const std::string &, std::size_t, const std::optional<Section> &);                  \
+  template void place_rows_by_label(DiffusionTable<dim> &, const std::vector<double> &);      \
   template void place_rows(DiffusionTable<dim> &, const std::vector<Point<(dim)>> &);
   INSTANTIATE(2)
   INSTANTIATE(3)

@@ -216,7 +216,7 @@ namespace MFD::internal
                                          labels[3] :
                                          labels[i + 1]];
             scope.elements.add(labels[0], added.emplace_back(list.elements.size()));
-            list.elements.push_back({type.dimension, std::move(corners)});
+            list.elements.push_back({type.dimension, std::move(corners), {}, labels[0]});
           }
         if (!keyword["elset"].empty())
           extend_set(keyword, added, scope);
