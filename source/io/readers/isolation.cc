@@ -38,7 +38,7 @@ namespace MFD::internal
       const auto limit = [](const auto resource, const rlim_t value) {
         rlimit       now{};
         const bool   is_known = getrlimit(resource, &now) == 0;
-        const rlimit both{std::min(value, now.rlim_max), std::min(value, now.rlim_max)};
+        const rlimit both{std::min(value, now.rlim_max), now.rlim_max};
         AssertThrow(is_known && setrlimit(resource, &both) == 0,
                     ExcFailure("the reader cannot be limited."));
       };
@@ -71,7 +71,8 @@ namespace MFD::internal
         }
       catch (const std::bad_alloc &)
         {
-          fail("the file claims more data than it can hold.");
+          fail("the file claims more data than it can hold, or than the reader's limit of memory "
+               "allows.");
         }
       catch (const std::exception &error)
         {
@@ -90,6 +91,25 @@ namespace MFD::internal
       _exit(0);
     }
   } // namespace
+
+  void
+  allow_implicit_cells(const double n_cells)
+  {
+    // Twice what listing them and sending them to the parent takes.
+    constexpr double bytes_per_cell = 1000, seconds_per_cell = 1e-5;
+    AssertThrow(
+      n_cells * bytes_per_cell < double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGESIZE)),
+      ExcInput(
+        "the file claims ", n_cells, " cells, which do not fit into this machine's memory."));
+    for (const auto &[resource, more] :
+         {std::pair(RLIMIT_AS, n_cells * bytes_per_cell), {RLIMIT_CPU, n_cells * seconds_per_cell}})
+      if (rlimit limit{}; getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+        {
+          limit.rlim_cur = std::min(limit.rlim_cur + rlim_t(more), limit.rlim_max);
+          AssertThrow(setrlimit(resource, &limit) == 0,
+                      ExcFailure("the reader's limits cannot be raised."));
+        }
+  }
 
   RawMesh
   read_in_isolation(const std::vector<std::string> &paths, const std::function<RawMesh()> &read)

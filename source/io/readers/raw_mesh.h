@@ -110,6 +110,11 @@ namespace MFD::internal
   RawMesh
   read_in_isolation(const std::vector<std::string> &paths, const std::function<RawMesh()> &read);
 
+  /// Raises those limits, within that process, for a structured grid: its file need not list its
+  /// cells. Throws if they would not fit the machine.
+  void
+  allow_implicit_cells(double n_cells);
+
   /// @p format is a name that dealii::GridIn::parse_format() knows.
   RawMesh
   read_with_deal_ii(const std::string &path, const std::string &format);

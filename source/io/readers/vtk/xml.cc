@@ -239,6 +239,7 @@ namespace MFD::internal
         if (n_points == 0)
           return;
         check_size(n_points / 1000, "thousand points"); // which need not be listed
+        allow_implicit_cells(n_points);
         add_grid_cells(counts, raw);
         if (type == "StructuredGrid")
           return read_points(piece, n_points, raw);
