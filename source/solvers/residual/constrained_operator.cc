@@ -139,8 +139,11 @@ namespace MFD::internal
             rounding * cells.cell_diagonal.local_element(i) / cells.whole_diagonal.local_element(i);
         const double weight = weights.empty() ? 0 : weights[i];
         sums.error_square += std::pow(weight * size, 2);
-        sums.error_noise_square += std::pow(weight * (cell_noise + term_noise), 2) +
-                                   std::pow(few_roundings * u.low.local_element(i), 2);
+        // The two parts of u resolve it to the square of epsilon, even while the low one is zero.
+        const double resolution =
+          std::abs(u.low.local_element(i)) + epsilon * std::abs(u.high.local_element(i));
+        sums.error_noise_square +=
+          std::pow(weight * (cell_noise + term_noise), 2) + std::pow(few_roundings * resolution, 2);
       }
     return sums;
   }
