@@ -147,6 +147,15 @@ BOOST_AUTO_TEST_CASE(minpv_removes_cells_and_pinch_connects_across_them)
   expect_flow("DZ\n4*2 4*0 4*2 /\n", 2, along_z * 6 / 4);
 }
 
+BOOST_AUTO_TEST_CASE(remarks_and_lists_of_words_hide_no_data)
+{
+  for (const std::string before : {"", "NEWTRAN\n", "RPTGRID\nDX\nPERMX\n/\n"})
+    for (const char *barrier : {"MULTZ  sand/shale\n4*0.25 8*1 /\n",
+                                "MULTZ  4*0.25 8*1 /\n",
+                                "EQUALS  the shale\nMULTZ 0.25 4* 1 1 /\n/\n"})
+      expect_flow(before + barrier, 2, along_z / 2);
+}
+
 BOOST_AUTO_TEST_CASE(what_is_not_applied_is_named)
 {
   const MeshFile file =

@@ -28,21 +28,39 @@ namespace MFD::internal
              });
     }
 
+    bool
+    has_data(const std::string &keyword)
+    {
+      const std::array lists = {
+        used_arrays, region_arrays, data_keywords, operations, unapplied_keywords, report_lists};
+      return std::any_of(
+        lists.begin(), lists.end(), [&](const char *list) { return is_one_of(keyword, list); });
+    }
+
     /// Whether a line of the word @p first and this @p rest starts a keyword, and is no record of
     /// another.
     bool
     starts_keyword(const std::string &first, const std::string_view rest)
     {
-      if (std::none_of(rest.begin(), rest.end(), [](const unsigned char c) {
-            return std::isalnum(c) != 0 || c == '/';
-          }))
-        return true; // at most a rule, as after the name of a section
-      return first == "INCLUDE" ||
-             (std::string_view("0123456789.-+").find(rest[0]) != std::string::npos &&
-              (is_one_of(first, used_arrays) || is_one_of(first, unapplied_keywords) ||
-               is_one_of(first,
-                         "SPECGRID DIMENS COORD ZCORN DXV DYV DZV DEPTHZ BOX MINPV MINPORV PINCH "
-                         "MAPAXES")));
+      const bool is_at_most_a_rule =
+        std::none_of(rest.begin(), rest.end(), [](const unsigned char c) {
+          return std::isalnum(c) != 0 || c == '/';
+        });
+      return is_at_most_a_rule || has_data(first) ||
+             is_one_of(first, "RUNSPEC GRID EDIT ENDBOX ENDFIN ENDSKIP") ||
+             is_one_of(first, later_sections);
+    }
+
+    /// Whether the @p rest of the line of a @p keyword is a remark. A simulator passes over all of
+    /// it, but some files begin the data there.
+    bool
+    is_remark(const std::string &keyword, const std::string_view rest)
+    {
+      if (rest.empty() ||
+          std::string_view("0123456789.-+*/'\"$").find(rest[0]) != std::string::npos)
+        return false;
+      return is_one_of(keyword, used_arrays) || is_one_of(keyword, region_arrays) ||
+             (rest.find('/') == std::string::npos && !is_one_of(keyword, "INCLUDE IMPORT GDFILE"));
     }
   } // namespace
 
@@ -103,11 +121,12 @@ namespace MFD::internal
         std::string_view whole       = std::string_view(text).substr(start, place - start);
         whole                        = trimmed(whole.substr(0, whole.find("--")));
         const std::string_view first = whole.substr(0, whole.find_first_of(" \t"));
+        const std::string_view rest  = trimmed(whole.substr(first.size()));
         if (std::string name = is_keyword(first) ? boost::to_upper_copy(std::string(first)) : "";
-            !name.empty() &&
-            (!skips_data || starts_keyword(name, trimmed(whole.substr(first.size())))))
+            !name.empty() && (!skips_data || starts_keyword(name, rest)))
           {
-            place = start + first.size();
+            if (!is_remark(name, rest))
+              place = start + first.size();
             return name;
           }
         AssertThrow(skips_data || whole[0] == '/',

@@ -152,6 +152,8 @@ namespace MFD::internal
           scanner.skip_title();
         else if (is_one_of(keyword, "SKIP SKIP100"))
           skip_to("ENDSKIP", scanner);
+        else if (is_one_of(keyword, report_lists))
+          scanner.record();
         else if (is_one_of(keyword, local_grids))
           skip_to("ENDFIN", scanner);
         else if (is_one_of(keyword, record_lists))

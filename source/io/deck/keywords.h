@@ -20,6 +20,17 @@ namespace MFD::internal
   inline constexpr const char *used_arrays = "ACTNUM DX DY DZ TOPS PERMX PERMY PERMZ NTG PORO PORV "
                                              "MULTPV MINPVV MULTX MULTX- MULTY MULTY- MULTZ MULTZ-";
 
+  /// The arrays of region numbers that operations refer to.
+  inline constexpr const char *region_arrays = "MULTNUM FLUXNUM OPERNUM";
+
+  /// The other keywords that are read and have data.
+  inline constexpr const char *data_keywords =
+    "SPECGRID DIMENS COORD ZCORN DXV DYV DZV DEPTHZ BOX MINPV MINPORV PINCH MAPAXES MAPUNITS "
+    "GRIDUNIT GRIDOPTS GDFILE IMPORT INCLUDE PATHS FAULTS MULTFLT";
+
+  /// Their one record lists words, which may be the names of keywords.
+  inline constexpr const char *report_lists = "RPTRUNSP RPTGRID RPTGRIDL RPTINIT";
+
   /// A cell without a value takes that of the cell above it.
   inline constexpr const char *inherited_arrays = "DX DY DZ PERMX PERMY PERMZ PORO";
 
@@ -47,6 +58,5 @@ namespace MFD::internal
     "OPERATE OPERATER ADDZCORN EQLZCORN AQUNUM AQUCON AQUNNC AQUANCON THPRESFT";
 
   /// One record of numbers that are no cell array, however many cells there are.
-  inline constexpr const char *settings_keywords =
-    "GRIDFILE COORDSYS MESSAGES RPTGRID RPTINIT TOLCRIT GDORIENT";
+  inline constexpr const char *settings_keywords = "GRIDFILE COORDSYS MESSAGES TOLCRIT GDORIENT";
 } // namespace MFD::internal
