@@ -156,6 +156,12 @@ BOOST_AUTO_TEST_CASE(remarks_and_lists_of_words_hide_no_data)
       expect_flow(before + barrier, 2, along_z / 2);
 }
 
+BOOST_AUTO_TEST_CASE(a_title_may_be_empty)
+{
+  for (const std::string title : {"\n", "-- none\n", "\nGRID of blocks\n", "PERMX\n"})
+    BOOST_CHECK_CLOSE_FRACTION(flow("TITLE\n" + title + rock, 0), along_x, 1e-9);
+}
+
 BOOST_AUTO_TEST_CASE(what_is_not_applied_is_named)
 {
   const MeshFile file =

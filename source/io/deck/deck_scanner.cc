@@ -232,8 +232,13 @@ namespace MFD::internal
   void
   DeckScanner::skip_title()
   {
+    const unsigned int next_line = line + 1;
     skip_line();
     skip_blanks();
+    const std::size_t start = place;
     skip_line();
+    const std::string_view title = std::string_view(text).substr(start, place - start);
+    if (line > next_line && is_keyword(trimmed(title.substr(0, title.find("--")))))
+      place = start;
   }
 } // namespace MFD::internal

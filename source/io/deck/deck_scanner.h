@@ -33,7 +33,9 @@ namespace MFD::internal
     std::optional<double>
     count_numbers();
 
-    /// Passes over the rest of this line, and the next one that is not empty.
+    /// Passes over the rest of this line, and the title: the next line, or after empty ones the
+    /// first
+    /// that is more than a keyword.
     void
     skip_title();
 
