@@ -154,6 +154,7 @@ BOOST_AUTO_TEST_CASE(remarks_and_lists_of_words_hide_no_data)
                                 "MULTZ  4*0.25 8*1 /\n",
                                 "EQUALS  the shale\nMULTZ 0.25 4* 1 1 /\n/\n"})
       expect_flow(before + barrier, 2, along_z / 2);
+  expect_flow("FAULTS\nF 2 2 1 1 1 3 X/main\n/\nMULTFLT\nF 0.2/\n/\n", 0, along_x / 2);
 }
 
 BOOST_AUTO_TEST_CASE(a_title_may_be_empty)

@@ -101,7 +101,7 @@ namespace MFD::internal
         {
           // Within a path without quotes, it ends nothing.
           const bool is_in_path =
-            place > start && place + 1 < text.size() && !is_blank(text[place + 1]) &&
+            reads_paths && place > start && place + 1 < text.size() && !is_blank(text[place + 1]) &&
             text[place + 1] != '-' && text[place - 1] != '\'' && text[place - 1] != '*' &&
             (text[start] == '$' || text.compare(start, 2, "./") == 0 ||
              text.compare(start, 2, "..") == 0 || std::isalpha(std::uint8_t(text[start])) != 0);
@@ -175,6 +175,15 @@ namespace MFD::internal
           value = trimmed(value.substr(1, value.size() - 2));
         items.insert(items.end(), std::size_t(token->count), std::string(token->value));
       }
+    return items;
+  }
+
+  std::vector<std::string>
+  DeckScanner::record_of_paths()
+  {
+    reads_paths                    = true;
+    std::vector<std::string> items = record();
+    reads_paths                    = false;
     return items;
   }
 

@@ -24,6 +24,10 @@ namespace MFD::internal
     std::vector<std::string>
     record();
 
+    /// The same for a record of paths, in which a slash within a word ends nothing.
+    std::vector<std::string>
+    record_of_paths();
+
     /// The same for at most @p limit numbers. A default is NaN.
     std::vector<double>
     numbers(std::size_t limit);
@@ -62,6 +66,7 @@ namespace MFD::internal
     item();
 
     std::string text;
-    std::size_t place = 0;
+    std::size_t place       = 0;
+    bool        reads_paths = false;
   };
 } // namespace MFD::internal

@@ -144,10 +144,11 @@ namespace MFD::internal
             skips_data = true; // a line of dashes or equals signs may follow
           }
         else if (keyword == "INCLUDE")
-          open(locate(Record(scanner.record())));
+          open(locate(Record(scanner.record_of_paths())));
         else if (keyword == "PATHS")
-          for_each_record(
-            scanner, [&](const Record &record) { aliases['$' + record.text(0)] = record.text(1); });
+          for (Record record(scanner.record_of_paths()); !record.empty();
+               record = Record(scanner.record_of_paths()))
+            aliases['$' + record.text(0)] = record.text(1);
         else if (keyword == "TITLE")
           scanner.skip_title();
         else if (is_one_of(keyword, "SKIP SKIP100"))
@@ -234,7 +235,7 @@ namespace MFD::internal
               deck.lists[keyword][i] = record.number(i);
           }
         else if (keyword == "GDFILE" || keyword == "IMPORT")
-          read_egrid(locate(Record(scanner.record())), deck);
+          read_egrid(locate(Record(scanner.record_of_paths())), deck);
         else
           return false;
         return true;
