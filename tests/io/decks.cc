@@ -163,6 +163,14 @@ BOOST_AUTO_TEST_CASE(a_title_may_be_empty)
     BOOST_CHECK_CLOSE_FRACTION(flow("TITLE\n" + title + rock, 0), along_x, 1e-9);
 }
 
+BOOST_AUTO_TEST_CASE(eight_letters_name_a_fault)
+{
+  const std::string faults = "FAULTS\nBOUNDING_A 1 1 1 1 1 3 X /\nBOUNDING_B 3 3 1 1 1 3 X /\n/\n";
+  for (const std::string name : {"BOUNDING", "BOUNDING_A", "BOUNDING_*"})
+    expect_flow(faults + "MULTFLT\n" + name + " 0.2 /\n/\n", 0, along_x / 3);
+  BOOST_TEST(notes(read(rock + faults), "are one fault"));
+}
+
 BOOST_AUTO_TEST_CASE(what_is_not_applied_is_named)
 {
   const MeshFile file =

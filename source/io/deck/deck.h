@@ -47,6 +47,9 @@ namespace MFD::internal
     {
       std::vector<FaultPart> parts;
       double                 multiplier = 1;
+
+      /// As the records write it, before it is cut short.
+      std::set<std::string> full_names;
     };
 
     /// The items of PINCH.

@@ -9,6 +9,12 @@
 
 namespace MFD::internal
 {
+  namespace
+  {
+    /// A simulator keeps this many letters of a name.
+    constexpr std::size_t name_length = 8;
+  } // namespace
+
   std::string
   Record::name(const std::size_t i) const
   {
@@ -111,9 +117,16 @@ namespace MFD::internal
                 ExcInput("the face must be X, Y, Z, I, J or K, with or without a sign, not ",
                          excerpt(face),
                          "."));
-    deck.faults[record.name(0)].parts.push_back(
-      {record.box(1, deck, deck.whole()),
-       static_cast<unsigned int>(2 * (axis % 3) + (face.back() != '-'))});
+    const std::string name  = record.name(0);
+    Deck::Fault      &fault = deck.faults[name.substr(0, name_length)];
+    if (fault.full_names.insert(name).second && fault.full_names.size() == 2)
+      deck.notes.push_back(concatenate("Warning: only ",
+                                       name_length,
+                                       " letters of a name count, so ",
+                                       join(fault.full_names),
+                                       " are one fault."));
+    fault.parts.push_back({record.box(1, deck, deck.whole()),
+                           static_cast<unsigned int>(2 * (axis % 3) + (face.back() != '-'))});
   }
 
   void
@@ -123,7 +136,7 @@ namespace MFD::internal
     AssertThrow(multiplier >= 0, ExcInput("the multiplier ", multiplier, " is negative."));
     bool is_known = false;
     for (auto &[name, fault] : deck.faults)
-      if (fnmatch(record.name(0).c_str(), name.c_str(), 0) == 0)
+      if (fnmatch(record.name(0).substr(0, name_length).c_str(), name.c_str(), 0) == 0)
         std::tie(fault.multiplier, is_known) = std::pair(multiplier, true);
     AssertThrow(is_known, ExcInput("FAULTS has not defined ", excerpt(record.text(0)), "."));
   }
