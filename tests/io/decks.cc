@@ -171,6 +171,19 @@ BOOST_AUTO_TEST_CASE(eight_letters_name_a_fault)
   BOOST_TEST(notes(read(rock + faults), "are one fault"));
 }
 
+BOOST_AUTO_TEST_CASE(minpv_has_the_unit_of_the_deck_and_not_of_the_grid)
+{
+  // The cells have 100 units of pores: 2.83 m^3 if these are cubic feet, and 629 barrels if m^3.
+  for (const auto &[units, limit] : {std::pair("RUNSPEC\nGRID\nGRIDUNIT\nFEET /\n", 2.83),
+                                     {"RUNSPEC\nFIELD\nGRID\nGRIDUNIT\nMETRES /\n", 629.},
+                                     {"GRIDUNIT\nFEET /\n", 17.8}})
+    for (const double factor : {0.99, 1.01})
+      BOOST_TEST(read(internal::concatenate(
+                        units, rock, "MULTPV\n1 11*2 /\nMINPV\n", factor * limit, " /\n"))
+                     .reservoir->n_small_cells == (factor > 1 ? 1U : 0U),
+                 units);
+}
+
 BOOST_AUTO_TEST_CASE(what_is_not_applied_is_named)
 {
   const MeshFile file =

@@ -5,6 +5,24 @@
 
 namespace MFD::internal
 {
+  namespace
+  {
+    /// The deck's unit of pore volume, in the cube of the grid's unit of length.
+    double
+    pore_volume_unit(const Deck &deck)
+    {
+      constexpr double cubic_feet_per_barrel = 5.614583333333333;
+      const auto       in_metres             = [](const std::string &unit) {
+        return unit == "FEET" ? 0.3048 : unit == "CM" ? 0.01 : 1;
+      };
+      // A bare grid tells its system only by its unit of length.
+      const std::string &system =
+        deck.is_whole || !deck.system_unit.empty() ? deck.system_unit : deck.length_unit;
+      return (system == "FEET" ? cubic_feet_per_barrel : 1) *
+             std::pow(in_metres(system) / in_metres(deck.length_unit), 3);
+    }
+  } // namespace
+
   std::vector<bool>
   apply_minpv(Deck &deck, CornerPointGrid &grid)
   {
@@ -16,10 +34,9 @@ namespace MFD::internal
         deck.unapplied.insert("MINPV, for want of PORO");
         return is_small;
       }
-    constexpr double cubic_feet_per_barrel = 5.614583333333333;
-    const double     unit                  = deck.length_unit == "FEET" ? cubic_feet_per_barrel : 1;
-    const double     least_anywhere        = deck.has("MINPV") ? deck.lists["MINPV"][0] : NAN;
-    const auto porv = deck.values("PORV"), poro = deck.values("PORO"), ntg = deck.values("NTG"),
+    const double unit           = pore_volume_unit(deck);
+    const double least_anywhere = deck.has("MINPV") ? deck.lists["MINPV"][0] : NAN;
+    const auto   porv = deck.values("PORV"), poro = deck.values("PORO"), ntg = deck.values("NTG"),
                multpv = deck.values("MULTPV"), minpvv = deck.values("MINPVV");
     for (Index c = 0; c < grid.n_cells(); ++c)
       if (grid.is_active[c])

@@ -115,6 +115,12 @@ namespace MFD::internal
     /// As in Reservoir.
     std::string length_unit, map_unit;
 
+    /// The length unit of METRIC, FIELD or LAB, which GRIDUNIT overrides for the geometry alone.
+    std::string system_unit;
+
+    /// Whether it has a RUNSPEC section. It then means what a simulator makes of it.
+    bool is_whole = false;
+
     std::map<std::string, std::string> places;
 
     /// The keywords that would change the flow, and are not applied.

@@ -137,11 +137,12 @@ namespace MFD::internal
       {
         if (is_one_of(keyword, "RUNSPEC GRID EDIT") || is_one_of(keyword, later_sections))
           {
-            section    = keyword == "RUNSPEC" ? Section::runspec :
-                         keyword == "GRID"    ? Section::grid :
-                         keyword == "EDIT"    ? Section::edit :
-                                                Section::later;
-            skips_data = true; // a line of dashes or equals signs may follow
+            section       = keyword == "RUNSPEC" ? Section::runspec :
+                            keyword == "GRID"    ? Section::grid :
+                            keyword == "EDIT"    ? Section::edit :
+                                                   Section::later;
+            skips_data    = true; // a line of dashes or equals signs may follow
+            deck.is_whole = deck.is_whole || section == Section::runspec;
           }
         else if (keyword == "INCLUDE")
           open(locate(Record(scanner.record_of_paths())));
@@ -178,7 +179,9 @@ namespace MFD::internal
             AssertThrow(record.name(4)[0] != 'T', ExcInput("radial grids are not supported."));
           }
         else if (is_one_of(keyword, "METRIC PVT-M FIELD LAB"))
-          deck.length_unit = keyword == "FIELD" ? "FEET" : keyword == "LAB" ? "CM" : "METRES";
+          deck.length_unit = deck.system_unit = keyword == "FIELD" ? "FEET" :
+                                                keyword == "LAB"   ? "CM" :
+                                                                     "METRES";
         else if (keyword == "GRIDUNIT" || keyword == "MAPUNITS")
           (keyword == "GRIDUNIT" ? deck.length_unit : deck.map_unit) =
             Record(scanner.record()).name(0);
