@@ -184,6 +184,21 @@ BOOST_AUTO_TEST_CASE(minpv_has_the_unit_of_the_deck_and_not_of_the_grid)
                  units);
 }
 
+BOOST_AUTO_TEST_CASE(cells_without_pores_do_not_conduct_in_a_whole_deck)
+{
+  for (const std::string array : {"PORO", "NTG", "MULTPV", "PORV"})
+    {
+      BOOST_TEST_INFO_SCOPE(array);
+      const std::string dead = "EQUALS\n" + array + " 0 1 1 1 1 2 2 /\nMULTX 0 1 4 1 1 1 3 /\n/\n";
+      BOOST_CHECK_CLOSE_FRACTION(
+        flow("RUNSPEC\nGRID\n" + rock + dead + "EQUALS\nPERMZ -999 1 1 1 1 2 2 /\n/\n", 2),
+        along_z * 3 / 4,
+        1e-9);
+      expect_flow(dead, 2, along_z);
+      BOOST_TEST(notes(read(rock + dead), "a simulator would remove them"));
+    }
+}
+
 BOOST_AUTO_TEST_CASE(what_is_not_applied_is_named)
 {
   const MeshFile file =

@@ -50,6 +50,29 @@ namespace MFD::internal
     return is_small;
   }
 
+  Index
+  remove_cells_without_pores(Deck &deck, CornerPointGrid &grid)
+  {
+    const auto porv = deck.values("PORV"), poro = deck.values("PORO"), ntg = deck.values("NTG"),
+               multpv = deck.values("MULTPV");
+    Index count       = 0;
+    for (Index c = 0; c < grid.n_cells(); ++c)
+      if (grid.is_active[c] && signed_thickness(grid, c) != 0 &&
+          (multpv(c) == 0 || (std::isnan(porv(c)) ? poro(c) == 0 || ntg(c) == 0 : porv(c) == 0)))
+        {
+          grid.is_active[c] = !deck.is_whole;
+          ++count;
+        }
+    if (count > 0)
+      deck.notes.push_back(concatenate(
+        count,
+        " cells have no pore volume. ",
+        deck.is_whole ?
+          "They are inactive, as in a simulator." :
+          "They stay, since this is a bare grid; a simulator would remove them, as MINPV does."));
+    return deck.is_whole ? count : 0;
+  }
+
   std::array<std::vector<double>, 6>
   face_multipliers(const Deck &deck)
   {

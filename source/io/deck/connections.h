@@ -10,6 +10,11 @@ namespace MFD::internal
   std::vector<bool>
   apply_minpv(Deck &deck, CornerPointGrid &grid);
 
+  /// Makes the cells of a whole deck that have no pore volume inactive, and returns their number.
+  /// In a bare grid it only notes them.
+  Index
+  remove_cells_without_pores(Deck &deck, CornerPointGrid &grid);
+
   /// Multiplies the faults' multipliers into MULTX and so on, and returns those. Absent ones are
   /// empty.
   std::array<std::vector<double>, 6>
