@@ -3,7 +3,7 @@
 #include "deck_scanner.h"
 #include "io/text.h"
 #include "keywords.h"
-#include "records.h"
+#include "operations.h"
 
 namespace MFD::internal
 {

@@ -43,11 +43,6 @@ namespace MFD::internal
     std::vector<std::string> items;
   };
 
-  /// Carries out one @p record of an @p operation such as EQUALS, in the @p box that it leaves for
-  /// the next.
-  void
-  operate(const std::string &operation, const Record &record, Box &box, Deck &deck);
-
   /// One record of FAULTS.
   void
   add_fault(const Record &record, Deck &deck);
@@ -59,7 +54,4 @@ namespace MFD::internal
   Deck::Pinch
   read_pinch(const Record &record);
 
-  /// Gives the cells of the inherited_arrays that have no value that of the cell above.
-  void
-  inherit_from_above(const std::string &name, Deck &deck);
 } // namespace MFD::internal
