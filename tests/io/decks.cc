@@ -199,15 +199,73 @@ BOOST_AUTO_TEST_CASE(cells_without_pores_do_not_conduct_in_a_whole_deck)
     }
 }
 
+BOOST_AUTO_TEST_CASE(operations_by_region_and_functions_are_applied)
+{
+  const auto top_row = [&](const std::string &keywords) {
+    const MeshFile file =
+      read(rock + "MULTNUM\n1 2 2 9*1 /\nFLUXNUM\n2 11*1 /\nOPERNUM\n3*1 2 8*1 /\n" + keywords +
+           " /\n/\n");
+    BOOST_TEST(file.reservoir->unapplied_keywords.empty());
+    const std::vector<double> &values = file.array("PERMX").values;
+    return std::vector(values.begin(), values.begin() + 4);
+  };
+  BOOST_TEST(top_row("EQUALREG\nPERMX 7 2") == std::vector({7., 100., 100., 100.}));
+  BOOST_TEST(top_row("GRIDOPTS\nYES 2 /\nADDREG\nPERMX 7 2") ==
+             std::vector({100., 107., 107., 100.}));
+  BOOST_TEST(top_row("MULTIREG\nPERMX 3 2 O") == std::vector({100., 100., 100., 300.}));
+  BOOST_TEST(top_row("COPYREG\nPERMZ PERMX 2 M") == std::vector({100., 10., 10., 100.}));
+  BOOST_TEST(top_row("OPERATER\nPERMX 2 MULTA PORO 8 1") == std::vector({100., 100., 100., 3.}));
+  for (const auto &[function, expected] : {std::pair("ABS", 10.),
+                                           {"ADDX", 12.},
+                                           {"COPY", 10.},
+                                           {"INV", 0.1},
+                                           {"LOG10", 1.},
+                                           {"LOGE", 2.302585092994046},
+                                           {"MAXLIM", 2.},
+                                           {"MINLIM", 10.},
+                                           {"MULTA", 19.},
+                                           {"MULTIPLY", 1000.},
+                                           {"MULTP", 0.2},
+                                           {"MULTX", 20.},
+                                           {"POLY", 100.2},
+                                           {"SLOG", 1e-8}})
+    {
+      BOOST_TEST_INFO_SCOPE(function);
+      const auto row =
+        top_row(internal::concatenate("OPERATE\nPERMX 2 4 1 1 1 1 ", function, " PERMZ 2 -1"));
+      BOOST_TEST(row[0] == 100.);
+      BOOST_CHECK_CLOSE_FRACTION(row[1], expected, 1e-14);
+    }
+  expect_error(rock + "OPERATE\nPERMX 6* SQRT PORO /\n/\n", "there is no function 'SQRT'");
+  BOOST_TEST(notes(read(rock + "EQUALS\nMULTXX 0.1 /\n/\n"), "MULTXX"));
+}
+
+BOOST_AUTO_TEST_CASE(an_operation_sees_the_values_that_come_from_above)
+{
+  const std::string top = blocks + "PERMX\n4*100 8* /\n";
+  BOOST_CHECK_CLOSE_FRACTION(
+    flow(top + "MULTIPLY\nPERMX 0.1 4* 2 3 /\n/\n", 0), along_x * 0.4, 1e-9);
+  BOOST_CHECK_CLOSE_FRACTION(
+    flow(top + "MULTIPLY\nPERMX 0.1 4* 1 1 /\n/\n", 0), along_x * 0.7, 1e-9);
+  BOOST_CHECK_CLOSE_FRACTION(
+    flow(top + "MULTNUM\n4*2 8*1 /\nEQUALREG\nPERMX 10 2 M /\n/\n", 0), along_x * 0.7, 1e-9);
+  BOOST_TEST(
+    notes(read(top + "ADD\nPERMX 1 /\n/\nEQUALS\nPERMX 5 4* 3 3 /\n/\n"), "4 cells have no PERMX"));
+}
+
 BOOST_AUTO_TEST_CASE(what_is_not_applied_is_named)
 {
   const MeshFile file =
     read(rock +
          "NNC\n1 1 1 4 1 3 0.5 /\n/\nTRANX\n12*1 /\nCARFIN\nFINE 1 1 1 1 1 1 2 2 2 /\nPERMX\n8*7 "
          "/\nENDFIN\n"
-         "OPERATE\nPERMX 6* MULTX PORO 2 /\n/\nMULTIPLY\nTRANZ 2 /\n/\nEDIT\nMULTFLT\nF 0 /\n/\n");
-  for (const char *name :
-       {"NNC", "TRANX", "CARFIN", "OPERATE", "MULTIPLY of TRANZ", "MULTFLT in EDIT"})
+         "OPERATE\nPERMX 6* MULTX DEPTH 2 /\n/\nMULTIPLY\nTRANZ 2 /\n/\nEDIT\nMULTFLT\nF 0 /\n/\n");
+  for (const char *name : {"NNC",
+                           "TRANX",
+                           "CARFIN",
+                           "OPERATE of PERMX, for want of DEPTH",
+                           "MULTIPLY of TRANZ",
+                           "MULTFLT in EDIT"})
     BOOST_TEST(internal::contains(file.reservoir->unapplied_keywords, name), name);
   BOOST_TEST(notes(file, "Warning"));
   BOOST_TEST(file.array("PERMX").values == std::vector(12, 100.));

@@ -11,7 +11,9 @@ namespace MFD::internal
     double
     default_of(const std::string &name)
     {
-      return contains(multiplier_keywords, name) || is_one_of(name, "ACTNUM NTG MULTPV") ? 1 : NAN;
+      return contains(multiplier_keywords, name) || is_one_of(name, "ACTNUM NTG MULTPV MULTNUM") ?
+               1 :
+               NAN;
     }
   } // namespace
 

@@ -106,6 +106,12 @@ namespace MFD::internal
     /// One value for each cell of the whole box.
     std::map<std::string, std::vector<double>> arrays;
 
+    /// By array, the cells whose value came from the cell above; or none.
+    std::map<std::string, std::vector<bool>> is_inherited;
+
+    /// The regions of an operation that names none. GRIDOPTS can change them.
+    std::string default_regions = "FLUXNUM";
+
     /// Numbers that are not by cell, such as COORD and ZCORN.
     std::map<std::string, std::vector<double>> lists;
 

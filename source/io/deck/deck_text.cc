@@ -182,6 +182,8 @@ namespace MFD::internal
           deck.length_unit = deck.system_unit = keyword == "FIELD" ? "FEET" :
                                                 keyword == "LAB"   ? "CM" :
                                                                      "METRES";
+        else if (keyword == "GRIDOPTS")
+          deck.default_regions = Record(scanner.record()).number(1, 0) > 0 ? "MULTNUM" : "FLUXNUM";
         else if (keyword == "GRIDUNIT" || keyword == "MAPUNITS")
           (keyword == "GRIDUNIT" ? deck.length_unit : deck.map_unit) =
             Record(scanner.record()).name(0);
@@ -195,12 +197,12 @@ namespace MFD::internal
       note_edit(const std::string &keyword, DeckScanner &scanner)
       {
         const auto note = [&](const std::string &name) {
-          if (contains(multiplier_keywords, name) || is_one_of(name, "MULTFLT TRANX TRANY TRANZ"))
+          if (contains(multiplier_keywords, name) ||
+              is_one_of(name, "MULTFLT TRANX TRANY TRANZ PORV MULTPV"))
             deck.unapplied.insert(name + " in EDIT");
         };
         if (is_one_of(keyword, operations))
-          for_each_record(
-            scanner, [&](const Record &record) { note(record.name(keyword == "COPY" ? 1 : 0)); });
+          for_each_record(scanner, [&](const Record &record) { note(target_of(keyword, record)); });
         else if (!is_one_of(keyword, unapplied_keywords))
           note(keyword);
       }
@@ -257,7 +259,7 @@ namespace MFD::internal
             Box last = box.value_or(deck.whole());
             for_each_record(scanner, [&](const Record &record) {
               operate(keyword, record, last, deck);
-              deck.places[record.name(keyword == "COPY" ? 1 : 0)] = file.place();
+              deck.places[target_of(keyword, record)] = file.place();
             });
           }
         else if (keyword == "FAULTS")
@@ -308,10 +310,13 @@ namespace MFD::internal
         AssertThrow(
           may_stop || values.size() == cells.n_cells(),
           ExcInput("there are ", values.size(), " values, but ", cells.n_cells(), " are needed."));
-        cells.high[2]              = cells.low[2] + values.size() / layer - 1;
-        std::vector<double> &array = deck.array(keyword);
-        auto                 value = values.begin();
+        cells.high[2]                     = cells.low[2] + values.size() / layer - 1;
+        std::vector<double> &array        = deck.array(keyword);
+        std::vector<bool>   &is_inherited = deck.is_inherited[keyword];
+        auto                 value        = values.begin();
         cells.for_each_cell(deck.size, [&](const Index c) {
+          if (!std::isnan(*value) && !is_inherited.empty())
+            is_inherited[c] = false;
           array[c] = std::isnan(*value) ? array[c] : *value;
           ++value;
         });
@@ -344,7 +349,6 @@ namespace MFD::internal
   read_deck_text(const std::string &path, Deck &deck, const bool is_table)
   {
     DeckReader(deck, is_table).read(path);
-    for (const auto &entry : deck.arrays)
-      inherit_from_above(entry.first, deck);
+    complete_from_above(deck);
   }
 } // namespace MFD::internal

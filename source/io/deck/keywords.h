@@ -34,7 +34,11 @@ namespace MFD::internal
   /// A cell without a value takes that of the cell above it.
   inline constexpr const char *inherited_arrays = "DX DY DZ PERMX PERMY PERMZ PORO";
 
-  inline constexpr const char *operations = "EQUALS COPY MULTIPLY ADD MINVALUE MAXVALUE";
+  /// They compute arrays: the first in a box, and the region_operations in a region.
+  inline constexpr const char *
+    operations =
+     "EQUALS COPY MULTIPLY ADD MINVALUE MAXVALUE OPERATE EQUALREG COPYREG MULTIREG ADDREG OPERATER",
+   *region_operations = "EQUALREG COPYREG MULTIREG ADDREG OPERATER";
 
   /// The sections after those that can change the grid.
   inline constexpr const char *later_sections = "PROPS REGIONS SOLUTION SUMMARY SCHEDULE END";
@@ -45,17 +49,14 @@ namespace MFD::internal
   /// They would change the flow, and are not applied.
   inline constexpr const char *unapplied_keywords =
     "NNC EDITNNC EDITNNCR TRANX TRANY TRANZ TRANR TRANTHT CARFIN RADFIN RADFIN4 REFINE AMALGAM "
-    "COARSEN "
-    "MULTREGT MULTREGP MULTIREG EQUALREG ADDREG COPYREG COPYBOX OPERATE OPERATER ADDZCORN EQLZCORN "
-    "PINCHREG PINCHXY PINCHOUT AQUNUM AQUCON AQUNNC AQUANCON DUALPORO DUALPERM THPRESFT PERMXY "
-    "PERMYZ "
-    "PERMZX PERMYX PERMZY PERMXZ PERMR PERMTHT MULTR MULTTHT DZNET ISOLNUM PERMAVE PERMMULT";
+    "COARSEN MULTREGT MULTREGP COPYBOX ADDZCORN EQLZCORN PINCHREG PINCHXY PINCHOUT AQUNUM AQUCON "
+    "AQUNNC AQUANCON DUALPORO DUALPERM THPRESFT PERMXY PERMYZ PERMZX PERMYX PERMZY PERMXZ PERMR "
+    "PERMTHT MULTR MULTTHT DZNET ISOLNUM PERMAVE PERMMULT";
 
   /// Those of them that have records up to an empty one.
-  inline constexpr const char *record_lists =
-    "NNC EDITNNC EDITNNCR AMALGAM COARSEN MULTREGT MULTREGP MULTIREG EQUALREG ADDREG COPYREG "
-    "COPYBOX "
-    "OPERATE OPERATER ADDZCORN EQLZCORN AQUNUM AQUCON AQUNNC AQUANCON THPRESFT";
+  inline constexpr const char *record_lists = "NNC EDITNNC EDITNNCR AMALGAM COARSEN MULTREGT "
+                                              "MULTREGP COPYBOX ADDZCORN EQLZCORN AQUNUM AQUCON "
+                                              "AQUNNC AQUANCON THPRESFT";
 
   /// One record of numbers that are no cell array, however many cells there are.
   inline constexpr const char *settings_keywords = "GRIDFILE COORDSYS MESSAGES TOLCRIT GDORIENT";

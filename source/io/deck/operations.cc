@@ -1,59 +1,168 @@
 #include "operations.h"
 
+#include <boost/algorithm/string/predicate.hpp>
+
 #include "io/text.h"
 #include "keywords.h"
 
 namespace MFD::internal
 {
-  void
-  inherit_from_above(const std::string &name, Deck &deck)
+  namespace
   {
-    if (!is_one_of(name, inherited_arrays) || !deck.has(name))
-      return;
-    std::vector<double> &values = deck.array(name);
-    const Index          layer  = deck.size[0] * deck.size[1];
-    Index                count  = 0;
-    for (Index c = layer; c < values.size(); ++c)
-      if (std::isnan(values[c]) && !std::isnan(values[c - layer]))
-        {
-          values[c] = values[c - layer];
-          ++count;
-        }
-    if (count > 0)
-      deck.notes.push_back(concatenate(
-        count, " cells have no ", name, " of their own, and take that of the cell above."));
+    /// What one record does to each of its cells.
+    struct Change
+    {
+      /// The new value, from the old one and that of the #source array, which may be the same.
+      std::function<double(double, double)> formula;
+      std::string                           source;
+    };
+
+    void
+    inherit_from_above(const std::string &name, Deck &deck)
+    {
+      if (!is_one_of(name, inherited_arrays) || !deck.has(name))
+        return;
+      std::vector<double> &values       = deck.array(name);
+      std::vector<bool>   &is_inherited = deck.is_inherited[name];
+      const Index          layer        = deck.size[0] * deck.size[1];
+      for (Index c = layer; c < values.size(); ++c)
+        if (std::isnan(values[c]) && !std::isnan(values[c - layer]))
+          {
+            values[c] = values[c - layer];
+            is_inherited.resize(values.size());
+            is_inherited[c] = true;
+          }
+    }
+
+    /// The items of OPERATE and OPERATER from @p first on: the function, the source array, and the
+    /// numbers a and b.
+    Change
+    function_in(const Record &record, const std::size_t first)
+    {
+      const double a = record.number(first + 2, 0), b = record.number(first + 3, 0);
+      const std::map<std::string, std::function<double(double, double)>> functions = {
+        {"ABS", [](double, const double x) { return std::abs(x); }},
+        {"ADDX", [=](double, const double x) { return x + a; }},
+        {"COPY", [](double, const double x) { return x; }},
+        {"INV", [](double, const double x) { return 1 / x; }},
+        {"LOG10", [](double, const double x) { return std::log10(x); }},
+        {"LOGE", [](double, const double x) { return std::log(x); }},
+        {"MAXLIM", [=](double, const double x) { return std::min(x, a); }},
+        {"MINLIM", [=](double, const double x) { return std::max(x, a); }},
+        {"MULTA", [=](double, const double x) { return a * x + b; }},
+        {"MULTIPLY", std::multiplies<>()},
+        {"MULTP", [=](double, const double x) { return a * std::pow(x, b); }},
+        {"MULTX", [=](double, const double x) { return a * x; }},
+        {"POLY", [=](const double old, const double x) { return old + a * std::pow(x, b); }},
+        {"SLOG", [=](double, const double x) { return std::pow(10, a + b * x); }}};
+      const auto function = functions.find(record.name(first));
+      AssertThrow(function != functions.end(),
+                  ExcInput("there is no function ", excerpt(record.text(first)), "."));
+      return {function->second, record.name(first + 1)};
+    }
+
+    Change
+    change_in(const std::string &operation, const Record &record)
+    {
+      if (is_one_of(operation, "OPERATE OPERATER"))
+        return function_in(record, operation == "OPERATE" ? 7 : 2);
+      const std::string array = record.name(0);
+      if (is_one_of(operation, "COPY COPYREG"))
+        return {[](double, const double x) { return x; }, array};
+      const double a = record.number(1);
+      if (is_one_of(operation, "EQUALS EQUALREG"))
+        return {[=](double, double) { return a; }, ""};
+      if (is_one_of(operation, "MULTIPLY MULTIREG"))
+        return {[=](double, const double x) { return x * a; }, array};
+      if (operation == "MINVALUE")
+        return {[=](double, const double x) { return std::max(x, a); }, array};
+      if (operation == "MAXVALUE")
+        return {[=](double, const double x) { return std::min(x, a); }, array};
+      return {[=](double, const double x) { return x + a; }, array};
+    }
+
+    /// The array of regions that a @p record refers to, and the region's number.
+    std::pair<std::string, double>
+    region_in(const std::string &operation, const Record &record, const Deck &deck)
+    {
+      if (operation == "OPERATER")
+        return {record.name(6).empty() ? "OPERNUM" : record.name(6), record.number(1)};
+      const std::string kind = record.name(3).substr(0, 1);
+      AssertThrow(kind.empty() || is_one_of(kind, "M F O"),
+                  ExcInput("item 4 must be M, F or O, not ", excerpt(record.text(3)), "."));
+      return {kind.empty() ? deck.default_regions :
+              kind == "M"  ? "MULTNUM" :
+              kind == "F"  ? "FLUXNUM" :
+                             "OPERNUM",
+              record.number(2)};
+    }
+
+    bool
+    has_values(const std::string &name, const Deck &deck)
+    {
+      return deck.arrays.count(name) > 0 || !std::isnan(deck.values(name)(0));
+    }
+  } // namespace
+
+  std::string
+  target_of(const std::string &operation, const Record &record)
+  {
+    return record.name(is_one_of(operation, "COPY COPYREG") ? 1 : 0);
   }
 
   void
   operate(const std::string &operation, const Record &record, Box &box, Deck &deck)
   {
-    const std::string source = record.name(0), target = record.name(operation == "COPY" ? 1 : 0);
-    AssertThrow(!source.empty() && !target.empty(), ExcInput("the name of an array is missing."));
-    box = record.box(2, deck, box);
+    const std::string target = target_of(operation, record);
+    AssertThrow(!record.name(0).empty() && !target.empty(),
+                ExcInput("the name of an array is missing."));
+    const bool is_by_region = is_one_of(operation, region_operations);
+    box = is_by_region ? deck.whole() : record.box(operation == "OPERATE" ? 1 : 2, deck, box);
     if (is_one_of(target, unapplied_keywords) || is_one_of(target, "COORD ZCORN"))
       {
         deck.unapplied.insert(concatenate(operation, " of ", target));
         return;
       }
-    AssertThrow(operation == "EQUALS" || deck.arrays.count(source) > 0 ||
-                  !std::isnan(deck.values(source)(0)),
-                ExcInput("the array ", excerpt(source), " has no values yet."));
-    const std::vector<double> &from  = deck.array(source);
-    std::vector<double>       &to    = deck.array(target);
-    const double               x     = operation == "COPY" ? 0 : record.number(1);
-    const auto                 apply = [&](const auto &change) {
-      box.for_each_cell(deck.size, [&](const Index c) { to[c] = change(from[c]); });
-    };
-    if (operation == "EQUALS")
-      apply([&](double) { return x; });
-    else if (operation == "MULTIPLY")
-      apply([&](const double old) { return old * x; });
-    else if (operation == "MINVALUE")
-      apply([&](const double old) { return std::max(old, x); });
-    else if (operation == "MAXVALUE")
-      apply([&](const double old) { return std::min(old, x); });
-    else
-      apply([&](const double old) { return old + x; });
+
+    const Change                         change = change_in(operation, record);
+    const std::pair<std::string, double> region =
+      is_by_region ? region_in(operation, record, deck) : std::pair<std::string, double>();
+    for (const std::string &needed : {change.source, region.first})
+      if (!needed.empty() && !has_values(needed, deck))
+        {
+          // A simulator may compute such an array, as it does DEPTH, or find it in a later section.
+          AssertThrow(is_by_region || operation == "OPERATE",
+                      ExcInput("the array ", excerpt(needed), " has no values yet."));
+          deck.unapplied.insert(concatenate(operation, " of ", target, ", for want of ", needed));
+          return;
+        }
+    if (!deck.has(target) && !is_one_of(target, used_arrays) && !boost::ends_with(target, "NUM"))
+      deck.notes.push_back(concatenate(
+        operation, " makes the array ", target, ", which by itself does not change the flow."));
+
+    if (!change.source.empty() || is_by_region)
+      for (const std::string &name : {change.source, target})
+        inherit_from_above(name, deck);
+    std::vector<double> &values       = deck.array(target);
+    std::vector<bool>   &is_inherited = deck.is_inherited[target];
+    const auto           source = deck.values(change.source), regions = deck.values(region.first);
+    box.for_each_cell(deck.size, [&](const Index c) {
+      if (is_by_region && regions(c) != region.second)
+        return;
+      values[c] = change.formula(values[c], source(c));
+      if (change.source != target && !is_inherited.empty())
+        is_inherited[c] = false;
+    });
   }
 
+  void
+  complete_from_above(Deck &deck)
+  {
+    for (const auto &entry : deck.arrays)
+      inherit_from_above(entry.first, deck);
+    for (const auto &[name, is_inherited] : deck.is_inherited)
+      if (const auto count = std::count(is_inherited.begin(), is_inherited.end(), true); count > 0)
+        deck.notes.push_back(concatenate(
+          count, " cells have no ", name, " of their own, and take that of the cell above."));
+  }
 } // namespace MFD::internal

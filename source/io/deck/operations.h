@@ -5,12 +5,17 @@
 // The keywords that compute cell arrays. Their errors leave out the place.
 namespace MFD::internal
 {
-  /// Carries out one @p record of an @p operation such as EQUALS, in the @p box that it leaves for
-  /// the next.
+  /// The array that a @p record of an @p operation changes.
+  std::string
+  target_of(const std::string &operation, const Record &record);
+
+  /// Carries out one @p record of one of the `operations`, in the @p box that it leaves for the
+  /// next.
   void
   operate(const std::string &operation, const Record &record, Box &box, Deck &deck);
 
-  /// Gives the cells of the inherited_arrays that have no value that of the cell above.
+  /// Gives the cells of the inherited_arrays that have no value that of the cell above, and says
+  /// how many end with such a value.
   void
-  inherit_from_above(const std::string &name, Deck &deck);
+  complete_from_above(Deck &deck);
 } // namespace MFD::internal
