@@ -253,19 +253,30 @@ BOOST_AUTO_TEST_CASE(an_operation_sees_the_values_that_come_from_above)
     notes(read(top + "ADD\nPERMX 1 /\n/\nEQUALS\nPERMX 5 4* 3 3 /\n/\n"), "4 cells have no PERMX"));
 }
 
+BOOST_AUTO_TEST_CASE(the_multipliers_of_the_edit_section_scale_the_earlier_ones)
+{
+  const std::string half =
+    "FAULTS\nF 2 2 1 1 1 3 X /\n/\nBOX\n2 2 1 1 1 3 /\nMULTX\n3*0.5 /\nEDIT\n";
+  for (const char *edit : {"MULTFLT\nF 0.4 /\n/\n",
+                           "BOX\n2 2 1 1 1 3 /\nMULTX\n3*0.4 /\nENDBOX\n",
+                           "MULTX\n1 0.4 3*1 0.4 3*1 0.4 2*1 /\n",
+                           "EQUALS\nDEPTH 5 2 2 /\nMULTX 0.4 /\n/\n"})
+    expect_flow(half + edit, 0, along_x / 2);
+}
+
 BOOST_AUTO_TEST_CASE(what_is_not_applied_is_named)
 {
   const MeshFile file =
     read(rock +
          "NNC\n1 1 1 4 1 3 0.5 /\n/\nTRANX\n12*1 /\nCARFIN\nFINE 1 1 1 1 1 1 2 2 2 /\nPERMX\n8*7 "
          "/\nENDFIN\n"
-         "OPERATE\nPERMX 6* MULTX DEPTH 2 /\n/\nMULTIPLY\nTRANZ 2 /\n/\nEDIT\nMULTFLT\nF 0 /\n/\n");
+         "OPERATE\nPERMX 6* MULTX DEPTH 2 /\n/\nMULTIPLY\nTRANZ 2 /\n/\nEDIT\nADD\nTRANY 1 /\n/\n");
   for (const char *name : {"NNC",
                            "TRANX",
                            "CARFIN",
                            "OPERATE of PERMX, for want of DEPTH",
                            "MULTIPLY of TRANZ",
-                           "MULTFLT in EDIT"})
+                           "TRANY in EDIT"})
     BOOST_TEST(internal::contains(file.reservoir->unapplied_keywords, name), name);
   BOOST_TEST(notes(file, "Warning"));
   BOOST_TEST(file.array("PERMX").values == std::vector(12, 100.));

@@ -43,6 +43,7 @@ namespace MFD::internal
                   file.place(), ": ", keyword.empty() ? "" : keyword + ": ", error.what());
               }
           }
+        restore_multipliers();
       }
 
     private:
@@ -107,8 +108,8 @@ namespace MFD::internal
           deck.unapplied.insert(keyword);
         if (read_structure(keyword, scanner) || read_header(keyword, scanner))
           return;
-        if (section == Section::edit)
-          note_edit(keyword, scanner);
+        if (section == Section::edit && read_edit(keyword, file))
+          return;
         if (section != Section::grid ||
             !(read_geometry(keyword, scanner) || read_changes(keyword, file) ||
               read_array(keyword, scanner)))
@@ -143,6 +144,11 @@ namespace MFD::internal
                                                    Section::later;
             skips_data    = true; // a line of dashes or equals signs may follow
             deck.is_whole = deck.is_whole || section == Section::runspec;
+            if (section == Section::edit)
+              {
+                box.reset();
+                set_multipliers_aside();
+              }
           }
         else if (keyword == "INCLUDE")
           open(locate(Record(scanner.record_of_paths())));
@@ -192,19 +198,51 @@ namespace MFD::internal
         return true;
       }
 
-      /// The EDIT section works on a simulator's own connections.
-      void
-      note_edit(const std::string &keyword, DeckScanner &scanner)
+      /// Of the EDIT section only the multipliers apply. The rest changes what a simulator has
+      /// computed from the grid.
+      bool
+      read_edit(const std::string &keyword, File &file)
       {
-        const auto note = [&](const std::string &name) {
-          if (contains(multiplier_keywords, name) ||
-              is_one_of(name, "MULTFLT TRANX TRANY TRANZ PORV MULTPV"))
+        const auto is_applied = [&](const std::string &name) {
+          if (is_one_of(name, "TRANX TRANY TRANZ PORV MULTPV") && deck.unapplied.count(name) == 0)
             deck.unapplied.insert(name + " in EDIT");
+          return contains(multiplier_keywords, name);
         };
-        if (is_one_of(keyword, operations))
-          for_each_record(scanner, [&](const Record &record) { note(target_of(keyword, record)); });
-        else if (!is_one_of(keyword, unapplied_keywords))
-          note(keyword);
+        if (!is_one_of(keyword, operations))
+          return is_applied(keyword) ?
+                   read_array(keyword, file.scanner) :
+                   is_one_of(keyword, "BOX ENDBOX MULTFLT") && read_changes(keyword, file);
+        Box last = box.value_or(deck.whole());
+        for_each_record(file.scanner, [&](const Record &record) {
+          if (is_applied(target_of(keyword, record)))
+            operate(keyword, record, last, deck);
+          else
+            last = box_of(keyword, record, last, deck);
+        });
+        return true;
+      }
+
+      /// The multipliers of the EDIT section start from 1, and then scale the earlier ones.
+      void
+      set_multipliers_aside()
+      {
+        for (const char *name : multiplier_keywords)
+          if (auto array = deck.arrays.extract(name))
+            earlier_multipliers.push_back(std::move(array));
+      }
+
+      void
+      restore_multipliers()
+      {
+        for (const auto &earlier : earlier_multipliers)
+          {
+            std::vector<double> &values = deck.array(earlier.key());
+            std::transform(values.begin(),
+                           values.end(),
+                           earlier.mapped().begin(),
+                           values.begin(),
+                           std::multiplies<>());
+          }
       }
 
       static std::vector<double>
@@ -329,6 +367,8 @@ namespace MFD::internal
       std::map<std::string, std::string> aliases;
       std::optional<Box>                 box;
       Section                            section = Section::grid;
+
+      std::vector<decltype(Deck::arrays)::node_type> earlier_multipliers;
 
       /// Whether the data of a keyword that is not read may follow.
       bool skips_data = false;

@@ -110,6 +110,14 @@ namespace MFD::internal
     return record.name(is_one_of(operation, "COPY COPYREG") ? 1 : 0);
   }
 
+  Box
+  box_of(const std::string &operation, const Record &record, const Box &previous, const Deck &deck)
+  {
+    return is_one_of(operation, region_operations) ?
+             deck.whole() :
+             record.box(operation == "OPERATE" ? 1 : 2, deck, previous);
+  }
+
   void
   operate(const std::string &operation, const Record &record, Box &box, Deck &deck)
   {
@@ -117,7 +125,7 @@ namespace MFD::internal
     AssertThrow(!record.name(0).empty() && !target.empty(),
                 ExcInput("the name of an array is missing."));
     const bool is_by_region = is_one_of(operation, region_operations);
-    box = is_by_region ? deck.whole() : record.box(operation == "OPERATE" ? 1 : 2, deck, box);
+    box                     = box_of(operation, record, box, deck);
     if (is_one_of(target, unapplied_keywords) || is_one_of(target, "COORD ZCORN"))
       {
         deck.unapplied.insert(concatenate(operation, " of ", target));

@@ -9,6 +9,10 @@ namespace MFD::internal
   std::string
   target_of(const std::string &operation, const Record &record);
 
+  /// The box that it works in, given that of the @p previous record.
+  Box
+  box_of(const std::string &operation, const Record &record, const Box &previous, const Deck &deck);
+
   /// Carries out one @p record of one of the `operations`, in the @p box that it leaves for the
   /// next.
   void
