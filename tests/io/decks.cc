@@ -264,6 +264,14 @@ BOOST_AUTO_TEST_CASE(the_multipliers_of_the_edit_section_scale_the_earlier_ones)
     expect_flow(half + edit, 0, along_x / 2);
 }
 
+BOOST_AUTO_TEST_CASE(the_blocks_of_a_whole_deck_are_stacked_without_gaps)
+{
+  const std::string apart = rock + "TOPS\n4*1000 4*1003 4*1006 /\n";
+  BOOST_CHECK_CLOSE_FRACTION(flow("RUNSPEC\nGRID\n" + apart, 2), along_z, 1e-9);
+  BOOST_TEST(notes(read("RUNSPEC\nGRID\n" + apart), "TOPS leaves gaps"));
+  BOOST_TEST(flow(apart, 2) == 0.);
+}
+
 BOOST_AUTO_TEST_CASE(what_is_not_applied_is_named)
 {
   const MeshFile file =

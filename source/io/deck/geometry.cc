@@ -61,6 +61,7 @@ namespace MFD::internal
         deck.has("TOPS") ? deck.arrays["TOPS"] : std::vector<double>();
       const Index layer = grid.size[0] * grid.size[1];
       grid.depths.resize(8UL * grid.n_cells());
+      bool has_moved = false;
       for (Index c = 0; c < grid.n_cells(); ++c)
         for (unsigned int corner = 0; corner < 4; ++corner)
           {
@@ -71,15 +72,21 @@ namespace MFD::internal
             // TOPS and DZ are rounded separately, so a gap below this share of a thickness is
             // closed.
             constexpr double rounding = 0.02;
-            if (const double above =
-                  c < layer ? NAN : grid.depths[grid.depth_index(c - layer, corner + 4)];
-                c >= layer && !(std::abs(top - above) >
-                                rounding * std::max(thicknesses[c], thicknesses[c - layer])))
-              top = above;
+            if (c >= layer)
+              {
+                const double above    = grid.depths[grid.depth_index(c - layer, corner + 4)];
+                const bool   is_apart = std::abs(top - above) >
+                                      rounding * std::max(thicknesses[c], thicknesses[c - layer]);
+                has_moved = has_moved || (is_apart && deck.is_whole);
+                top       = is_apart && !deck.is_whole ? top : above;
+              }
             AssertThrow(!std::isnan(top), deck.error("TOPS", "value ", c + 1, " is missing."));
             grid.depths[grid.depth_index(c, corner)]     = top;
             grid.depths[grid.depth_index(c, corner + 4)] = top + thicknesses[c];
           }
+      if (has_moved)
+        deck.notes.emplace_back("TOPS leaves gaps or overlaps between layers. As in a simulator, "
+                                "each block lies right below the one above it.");
     }
   } // namespace
 
