@@ -272,6 +272,20 @@ BOOST_AUTO_TEST_CASE(the_blocks_of_a_whole_deck_are_stacked_without_gaps)
   BOOST_TEST(flow(apart, 2) == 0.);
 }
 
+BOOST_AUTO_TEST_CASE(a_grdecl_file_may_be_binary)
+{
+  using Samples::binary_keyword;
+  const std::string unit_cube =
+    binary_keyword(
+      "COORD", "REAL", {0, 0, 0, 0, 0, 1, 1, 0, 0, 1, 0, 1, 0, 1, 0, 0, 1, 1, 1, 1, 0, 1, 1, 1}) +
+    binary_keyword("ZCORN", "REAL", {0, 0, 0, 0, 1, 1, 1, 1}) +
+    binary_keyword("PERMX", "REAL", {7});
+  BOOST_CHECK_CLOSE_FRACTION(
+    flow(binary_keyword("SPECGRID", "INTE", {1, 1, 1, 1, 0}) + unit_cube, 0), 7, 1e-9);
+  expect_error(binary_keyword("SPECGRID", "INTE", {1, 1, 1, 1, 1}) + unit_cube,
+               "not one Cartesian");
+}
+
 BOOST_AUTO_TEST_CASE(what_is_not_applied_is_named)
 {
   const MeshFile file =

@@ -121,6 +121,11 @@ namespace MFD::internal
                      "this is not one Cartesian corner-point grid");
           deck.set_size({item(1), item(2), item(3)});
         }
+      else if (is_one_of(name, "SPECGRID DIMENS"))
+        {
+          file.check(item(3) <= 1 && item(4) == 0, "this is not one Cartesian corner-point grid");
+          deck.set_size({item(0), item(1), item(2)});
+        }
       else if (name == "FILEHEAD" && item(5) != 0)
         deck.unapplied.insert("DUALPORO");
       else if ((name == "GRIDUNIT" || name == "MAPUNITS") && !file.texts.empty())
