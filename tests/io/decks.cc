@@ -286,6 +286,19 @@ BOOST_AUTO_TEST_CASE(a_grdecl_file_may_be_binary)
                "not one Cartesian");
 }
 
+BOOST_AUTO_TEST_CASE(a_slight_overlap_of_layers_is_mended)
+{
+  const std::string column = "DIMENS\n1 1 2 /\nCOORD\n0 0 0 0 0 1 1 0 0 1 0 1 0 1 0 0 1 1 1 1 0 1 "
+                             "1 1 /\nPERMX\n2*8 /\nZCORN\n";
+  for (const char *depths : {"4*0 4*1 0.95 1 1 0.99 4*2 /\n", "4*2 4*1 4*1.05 4*0 /\n"})
+    {
+      BOOST_CHECK_CLOSE_FRACTION(flow(column + depths, 2), 4, 1e-9);
+      BOOST_TEST(
+        notes(read(column + depths), "1 cells reach into those above them, by up to 0.05"));
+    }
+  expect_error(column + "4*0 4*1 4*0.8 4*2 /\n", "reaches 0.2 into");
+}
+
 BOOST_AUTO_TEST_CASE(what_is_not_applied_is_named)
 {
   const MeshFile file =

@@ -158,6 +158,10 @@ namespace MFD::internal
   CornerPointGrid
   take_grid(Deck &deck);
 
+  /// Lowers the top of each active cell that reaches slightly into the one above, and says so.
+  void
+  mend_overlaps(Deck &deck, CornerPointGrid &grid);
+
   /// Gives PERMY and PERMZ the values of PERMX where the deck has none, and says so.
   void
   complete_permeability(Deck &deck);

@@ -76,6 +76,7 @@ namespace MFD::internal
       const std::vector<bool> is_small = apply_minpv(deck, grid);
       reservoir.n_small_cells          = std::count(is_small.begin(), is_small.end(), true);
       reservoir.n_inactive_cells += remove_cells_without_pores(deck, grid);
+      mend_overlaps(deck, grid);
       check_values(deck, grid, cells_with_volume(deck, grid));
 
       reservoir.barriers.multipliers = face_multipliers(deck);

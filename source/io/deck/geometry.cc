@@ -1,4 +1,5 @@
 #include "deck.h"
+#include "grid/corner_point/layering.h"
 
 namespace MFD::internal
 {
@@ -117,5 +118,48 @@ namespace MFD::internal
       grid.is_active.push_back(flag > 0);
     deck.arrays.erase("ACTNUM");
     return grid;
+  }
+
+  void
+  mend_overlaps(Deck &deck, CornerPointGrid &grid)
+  {
+    // Beyond this share of the thicker cell, an overlap is more likely a fault in the file.
+    constexpr double   largest_share = 0.1;
+    const Index        layer         = grid.size[0] * grid.size[1];
+    std::vector<Index> last_in_column(layer, invalid_index);
+    Index              count   = 0;
+    double             largest = 0;
+    for (Index c = 0; c < grid.n_cells(); ++c)
+      if (const double thickness = signed_thickness(grid, c); grid.is_active[c] && thickness != 0)
+        {
+          const Index above = std::exchange(last_in_column[c % layer], c);
+          if (above == invalid_index)
+            continue;
+          const double downwards = thickness > 0 ? 1 : -1,
+                       limit     = largest_share * std::max(downwards * thickness,
+                                                        downwards * signed_thickness(grid, above));
+          bool is_moved          = false;
+          for (unsigned int corner = 0; corner < 4; ++corner)
+            {
+              double &top          = grid.depths[grid.depth_index(c, corner)],
+                     &bottom       = grid.depths[grid.depth_index(c, corner + 4)];
+              const double ceiling = grid.depths[grid.depth_index(above, corner + 4)],
+                           overlap = downwards * (ceiling - top);
+              if (overlap > Layering::rounding(top) && overlap <= limit &&
+                  downwards * (bottom - top) >= 0)
+                {
+                  top      = ceiling;
+                  bottom   = downwards * (bottom - top) < 0 ? top : bottom;
+                  largest  = std::max(largest, overlap);
+                  is_moved = true;
+                }
+            }
+          count += is_moved;
+        }
+    if (count > 0)
+      deck.notes.push_back(concatenate(count,
+                                       " cells reach into those above them, by up to ",
+                                       largest,
+                                       ". Their tops were lowered."));
   }
 } // namespace MFD::internal
