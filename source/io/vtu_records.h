@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mfdeal/base/exceptions.h>
+#include <mfdeal/base/types.h>
 
 #include <cstring>
 #include <iomanip>
