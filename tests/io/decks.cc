@@ -160,14 +160,15 @@ BOOST_AUTO_TEST_CASE(remarks_and_lists_of_words_hide_no_data)
 BOOST_AUTO_TEST_CASE(a_title_may_be_empty)
 {
   for (const std::string title : {"\n", "-- none\n", "\nGRID of blocks\n", "PERMX\n"})
-    BOOST_CHECK_CLOSE_FRACTION(flow("TITLE\n" + title + rock, 0), along_x, 1e-9);
+    BOOST_CHECK_CLOSE_FRACTION(
+      flow(internal::concatenate("TITLE\n", title, rock), 0), along_x, 1e-9);
 }
 
 BOOST_AUTO_TEST_CASE(eight_letters_name_a_fault)
 {
   const std::string faults = "FAULTS\nBOUNDING_A 1 1 1 1 1 3 X /\nBOUNDING_B 3 3 1 1 1 3 X /\n/\n";
   for (const std::string name : {"BOUNDING", "BOUNDING_A", "BOUNDING_*"})
-    expect_flow(faults + "MULTFLT\n" + name + " 0.2 /\n/\n", 0, along_x / 3);
+    expect_flow(internal::concatenate(faults, "MULTFLT\n", name, " 0.2 /\n/\n"), 0, along_x / 3);
   BOOST_TEST(notes(read(rock + faults), "are one fault"));
 }
 
@@ -191,7 +192,9 @@ BOOST_AUTO_TEST_CASE(cells_without_pores_do_not_conduct_in_a_whole_deck)
       BOOST_TEST_INFO_SCOPE(array);
       const std::string dead = "EQUALS\n" + array + " 0 1 1 1 1 2 2 /\nMULTX 0 1 4 1 1 1 3 /\n/\n";
       BOOST_CHECK_CLOSE_FRACTION(
-        flow("RUNSPEC\nGRID\n" + rock + dead + "EQUALS\nPERMZ -999 1 1 1 1 2 2 /\n/\n", 2),
+        flow(internal::concatenate(
+               "RUNSPEC\nGRID\n", rock, dead, "EQUALS\nPERMZ -999 1 1 1 1 2 2 /\n/\n"),
+             2),
         along_z * 3 / 4,
         1e-9);
       expect_flow(dead, 2, along_z);
