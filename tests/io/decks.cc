@@ -157,6 +157,14 @@ BOOST_AUTO_TEST_CASE(remarks_and_lists_of_words_hide_no_data)
   expect_flow("FAULTS\nF 2 2 1 1 1 3 X/main\n/\nMULTFLT\nF 0.2/\n/\n", 0, along_x / 2);
 }
 
+BOOST_AUTO_TEST_CASE(a_record_may_begin_on_the_line_of_its_keyword)
+{
+  expect_flow("EQUALS PERMX 50\n/\n/\n", 0, along_x / 2);
+  expect_flow("EQUALS PERMX 50\n 1 4 1 1 1 3 /\n/\n", 0, along_x / 2);
+  expect_flow("EQUALS PERMX is halved\nPERMX 50 /\n/\n", 0, along_x / 2);
+  BOOST_TEST(read("GRIDUNIT FEET\n/\n" + rock).reservoir->length_unit == "FEET");
+}
+
 BOOST_AUTO_TEST_CASE(a_title_may_be_empty)
 {
   for (const std::string title : {"\n", "-- none\n", "\nGRID of blocks\n", "PERMX\n"})

@@ -111,6 +111,18 @@ namespace MFD::internal
     return std::string_view(text).substr(start, place - start);
   }
 
+  bool
+  DeckScanner::continues_record(const std::string &keyword)
+  {
+    if (!is_one_of(keyword, operations) && !is_one_of(keyword, named_records))
+      return false;
+    const auto start = std::pair(place, line);
+    const bool lacks_name =
+      skip_blanks() && std::string_view("0123456789.-+*/").find(text[place]) != std::string::npos;
+    std::tie(place, line) = start;
+    return lacks_name;
+  }
+
   std::string
   DeckScanner::keyword(const bool skips_data)
   {
@@ -125,7 +137,7 @@ namespace MFD::internal
         if (std::string name = is_keyword(first) ? boost::to_upper_copy(std::string(first)) : "";
             !name.empty() && (!skips_data || starts_keyword(name, rest)))
           {
-            if (!is_remark(name, rest))
+            if (!is_remark(name, rest) || (!rest.empty() && continues_record(name)))
               place = start + first.size();
             return name;
           }

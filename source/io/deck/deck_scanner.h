@@ -58,6 +58,11 @@ namespace MFD::internal
     skip_blanks();
     void
     skip_line();
+
+    /// Whether the next line goes on with a record of this @p keyword, which has then begun before.
+    bool
+    continues_record(const std::string &keyword);
+
     std::string_view
     word();
 

@@ -28,6 +28,9 @@ namespace MFD::internal
     "SPECGRID DIMENS COORD ZCORN DXV DYV DZV DEPTHZ BOX MINPV MINPORV PINCH MAPAXES MAPUNITS "
     "GRIDUNIT GRIDOPTS GDFILE IMPORT INCLUDE PATHS FAULTS MULTFLT";
 
+  /// Their records begin with a name, as those of the operations do.
+  inline constexpr const char *named_records = "GRIDUNIT MAPUNITS GRIDOPTS FAULTS MULTFLT PATHS";
+
   /// Their one record lists words, which may be the names of keywords.
   inline constexpr const char *report_lists = "RPTRUNSP RPTGRID RPTGRIDL RPTINIT";
 
