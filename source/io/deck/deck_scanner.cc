@@ -84,7 +84,7 @@ namespace MFD::internal
   }
 
   std::string_view
-  DeckScanner::word()
+  DeckScanner::word(const bool may_be_path)
   {
     const std::size_t start = place;
     for (; place < text.size() && !is_blank(text[place]); ++place)
@@ -99,9 +99,8 @@ namespace MFD::internal
         break;
       else if (c == '/')
         {
-          // Within a path without quotes, it ends nothing.
           const bool is_in_path =
-            reads_paths && place > start && place + 1 < text.size() && !is_blank(text[place + 1]) &&
+            may_be_path && place > start && place + 1 < text.size() && !is_blank(text[place + 1]) &&
             text[place + 1] != '-' && text[place - 1] != '\'' && text[place - 1] != '*' &&
             (text[start] == '$' || text.compare(start, 2, "./") == 0 ||
              text.compare(start, 2, "..") == 0 || std::isalpha(std::uint8_t(text[start])) != 0);
@@ -148,7 +147,7 @@ namespace MFD::internal
   }
 
   std::optional<DeckScanner::Token>
-  DeckScanner::item()
+  DeckScanner::item(const bool may_be_path)
   {
     AssertThrow(skip_blanks(), ExcInput("the file ends before the closing slash."));
     if (text[place] == '/')
@@ -156,7 +155,7 @@ namespace MFD::internal
         skip_line();
         return {};
       }
-    Token             token{1, word()};
+    Token             token{1, word(may_be_path)};
     const std::size_t digits = std::find_if(token.value.begin(),
                                             token.value.end(),
                                             [](const char c) { return c < '0' || c > '9'; }) -
@@ -174,11 +173,11 @@ namespace MFD::internal
   }
 
   std::vector<std::string>
-  DeckScanner::record()
+  DeckScanner::record(const bool has_paths)
   {
     constexpr double         most_items = 1000;
     std::vector<std::string> items;
-    while (std::optional<Token> token = item())
+    while (std::optional<Token> token = item(has_paths))
       {
         AssertThrow(double(items.size()) + token->count <= most_items,
                     ExcInput("a record has more than ", most_items, " items."));
@@ -187,15 +186,6 @@ namespace MFD::internal
           value = trimmed(value.substr(1, value.size() - 2));
         items.insert(items.end(), std::size_t(token->count), std::string(token->value));
       }
-    return items;
-  }
-
-  std::vector<std::string>
-  DeckScanner::record_of_paths()
-  {
-    reads_paths                    = true;
-    std::vector<std::string> items = record();
-    reads_paths                    = false;
     return items;
   }
 

@@ -22,11 +22,14 @@ namespace MFD::internal
 
     /// The items up to the next slash, with repeats written out. A default is empty.
     std::vector<std::string>
-    record();
+    record(bool has_paths = false);
 
     /// The same for a record of paths, in which a slash within a word ends nothing.
     std::vector<std::string>
-    record_of_paths();
+    record_of_paths()
+    {
+      return record(true);
+    }
 
     /// The same for at most @p limit numbers. A default is NaN.
     std::vector<double>
@@ -38,8 +41,7 @@ namespace MFD::internal
     count_numbers();
 
     /// Passes over the rest of this line, and the title: the next line, or after empty ones the
-    /// first
-    /// that is more than a keyword.
+    /// first that is more than a keyword.
     void
     skip_title();
 
@@ -63,15 +65,15 @@ namespace MFD::internal
     bool
     continues_record(const std::string &keyword);
 
+    /// In a path without quotes, a slash ends nothing.
     std::string_view
-    word();
+    word(bool may_be_path);
 
     /// The next item, or nothing at the slash.
     std::optional<Token>
-    item();
+    item(bool may_be_path = false);
 
     std::string text;
-    std::size_t place       = 0;
-    bool        reads_paths = false;
+    std::size_t place = 0;
   };
 } // namespace MFD::internal
