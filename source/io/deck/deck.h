@@ -82,6 +82,26 @@ namespace MFD::internal
     std::vector<double> &
     array(const std::string &name);
 
+    /**
+     * Sets the array @p name to value_of(cell) in those @p cells where that gives a value. If it
+     * @p revises the old ones, those that came from above still count as such.
+     */
+    template <typename Function>
+    void
+    assign(const std::string &name, const Box &cells, const bool revises, Function value_of)
+    {
+      std::vector<double> &target       = array(name);
+      std::vector<bool>   &is_inherited = inheritances[name].is_inherited;
+      cells.for_each_cell(size, [&](const Index c) {
+        if (const std::optional<double> value = value_of(c))
+          {
+            target[c] = *value;
+            if (!revises && !is_inherited.empty())
+              is_inherited[c] = false;
+          }
+      });
+    }
+
     /// Gives the value of the array @p name in a cell, or its default if there is no such array.
     std::function<double(Index)>
     values(const std::string &name) const;
@@ -106,8 +126,17 @@ namespace MFD::internal
     /// One value for each cell of the whole box.
     std::map<std::string, std::vector<double>> arrays;
 
-    /// By array, the cells whose value came from the cell above; or none.
-    std::map<std::string, std::vector<bool>> is_inherited;
+    /// What an array has taken from the cells above.
+    struct Inheritance
+    {
+      /// For each cell, whether its value came from there; or empty.
+      std::vector<bool> is_inherited;
+
+      /// Whether no cell lacks a value any more.
+      bool is_complete = false;
+    };
+
+    std::map<std::string, Inheritance> inheritances;
 
     /// The regions of an operation that names none. GRIDOPTS can change them.
     std::string default_regions = "FLUXNUM";

@@ -348,15 +348,10 @@ namespace MFD::internal
         AssertThrow(
           may_stop || values.size() == cells.n_cells(),
           ExcInput("there are ", values.size(), " values, but ", cells.n_cells(), " are needed."));
-        cells.high[2]                     = cells.low[2] + values.size() / layer - 1;
-        std::vector<double> &array        = deck.array(keyword);
-        std::vector<bool>   &is_inherited = deck.is_inherited[keyword];
-        auto                 value        = values.begin();
-        cells.for_each_cell(deck.size, [&](const Index c) {
-          if (!std::isnan(*value) && !is_inherited.empty())
-            is_inherited[c] = false;
-          array[c] = std::isnan(*value) ? array[c] : *value;
-          ++value;
+        cells.high[2] = cells.low[2] + values.size() / layer - 1;
+        deck.assign(keyword, cells, false, [next = values.begin()](Index) mutable {
+          const double value = *next++;
+          return std::isnan(value) ? std::nullopt : std::optional(value);
         });
         return true;
       }

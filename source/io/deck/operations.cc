@@ -20,11 +20,12 @@ namespace MFD::internal
     void
     inherit_from_above(const std::string &name, Deck &deck)
     {
-      if (!is_one_of(name, inherited_arrays) || !deck.has(name))
+      if (!is_one_of(name, inherited_arrays) || !deck.has(name) ||
+          deck.inheritances[name].is_complete)
         return;
       std::vector<double> &values       = deck.array(name);
-      std::vector<bool>   &is_inherited = deck.is_inherited[name];
-      const Index          layer        = deck.size[0] * deck.size[1];
+      auto &[is_inherited, is_complete] = deck.inheritances[name];
+      const Index layer                 = deck.size[0] * deck.size[1];
       for (Index c = layer; c < values.size(); ++c)
         if (std::isnan(values[c]) && !std::isnan(values[c - layer]))
           {
@@ -32,6 +33,8 @@ namespace MFD::internal
             is_inherited.resize(values.size());
             is_inherited[c] = true;
           }
+      is_complete =
+        std::none_of(values.begin(), values.end(), [](const double x) { return std::isnan(x); });
     }
 
     /// The items of OPERATE and OPERATER from @p first on: the function, the source array, and the
@@ -151,15 +154,12 @@ namespace MFD::internal
     if (!change.source.empty() || is_by_region)
       for (const std::string &name : {change.source, target})
         inherit_from_above(name, deck);
-    std::vector<double> &values       = deck.array(target);
-    std::vector<bool>   &is_inherited = deck.is_inherited[target];
-    const auto           source = deck.values(change.source), regions = deck.values(region.first);
-    box.for_each_cell(deck.size, [&](const Index c) {
-      if (is_by_region && regions(c) != region.second)
-        return;
-      values[c] = change.formula(values[c], source(c));
-      if (change.source != target && !is_inherited.empty())
-        is_inherited[c] = false;
+    const std::vector<double> &values = deck.array(target);
+    const auto source = deck.values(change.source), regions = deck.values(region.first);
+    deck.assign(target, box, change.source == target, [&](const Index c) {
+      return is_by_region && regions(c) != region.second ?
+               std::nullopt :
+               std::optional(change.formula(values[c], source(c)));
     });
   }
 
@@ -168,8 +168,10 @@ namespace MFD::internal
   {
     for (const auto &entry : deck.arrays)
       inherit_from_above(entry.first, deck);
-    for (const auto &[name, is_inherited] : deck.is_inherited)
-      if (const auto count = std::count(is_inherited.begin(), is_inherited.end(), true); count > 0)
+    for (const auto &[name, from_above] : deck.inheritances)
+      if (const auto count =
+            std::count(from_above.is_inherited.begin(), from_above.is_inherited.end(), true);
+          count > 0)
         deck.notes.push_back(concatenate(
           count, " cells have no ", name, " of their own, and take that of the cell above."));
   }
