@@ -2,6 +2,7 @@
 
 #include "base/communication.h"
 #include "solvers/pieces/barriers.h"
+#include "solvers/pieces/seals.h"
 
 namespace MFD
 {
@@ -37,7 +38,9 @@ namespace MFD::internal
                 ExcNotApplicable(
                   "The ", to_string(method), " method has no advection: use the nodal method."));
     AssertThrow(
-      method == Method::mixed || read_barriers(mesh.finest(), problem).empty(),
+      method == Method::mixed ||
+        (method == Method::nodal ? !has_jumps(mesh.finest(), problem) :
+                                   read_barriers(mesh.finest(), problem).empty()),
       ExcNotApplicable(
         "The ",
         to_string(method),

@@ -286,9 +286,9 @@ namespace MFD::internal
         // there.
         const SymmetricTensor<2, dim> &K     = data.diffusion[source.cell];
         Point<dim>                     point = given;
-        for (unsigned int d = 0; d < dim; ++d)
-          if (stands_for_zero(K, d))
-            point[d] = mesh.centroid(source.cell)[d];
+        for (const auto &[value, axis] : principal_axes(K))
+          if (stands_for_zero(value, K))
+            point += (mesh.centroid(source.cell) - point) * axis * axis;
         NodalValues<dim> values;
         values.reinit({mesh, source.cell});
         for (unsigned int v = 0; v < values.n_dofs(); ++v)

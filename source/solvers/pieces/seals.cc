@@ -6,10 +6,16 @@ namespace MFD::internal
 {
   namespace
   {
-    /// Whether no part of @p face has a normal along which @p K conducts.
+    /// The square of the angle by which rounding tilts a level face in map coordinates.
+    constexpr double squared_tilt = 1e-18;
+
+    /// Whether @p K conducts no more than this @p share of its trace along the normals of @p face.
     template <int dim>
     bool
-    is_impermeable(const Mesh<dim> &mesh, const Index face, const SymmetricTensor<2, dim> &K)
+    is_impermeable(const Mesh<dim>               &mesh,
+                   const Index                    face,
+                   const SymmetricTensor<2, dim> &K,
+                   const double                   share = squared_tilt)
     {
       double through = 0, gross = 0;
       for_each_facet(
@@ -17,11 +23,27 @@ namespace MFD::internal
           through += facet.area_vector * K * facet.area_vector;
           gross += facet.area_vector.norm_square();
         });
-      // The square of the angle by which rounding tilts a level face in map coordinates.
-      constexpr double squared_tilt = 1e-18;
-      return through <= squared_tilt * gross * dealii::trace(K);
+      return through <= share * gross * dealii::trace(K);
     }
   } // namespace
+
+  template <int dim>
+  bool
+  has_jumps(const Mesh<dim> &fine, const Problem<dim> &problem)
+  {
+    const std::vector<Barrier> barriers = read_barriers(fine, problem);
+    if (barriers.empty())
+      return false;
+    const CellMeans<SymmetricTensor<2, dim>> K(fine, problem.diffusion, check_semidefinite<dim>);
+    std::vector<char>                        is_harmless(fine.n_faces());
+    for (Index c = 0; c < fine.n_cells(); ++c)
+      for (const Index f : fine.cell_faces(c))
+        is_harmless[f] =
+          is_harmless[f] || barriers[f].is_absent() ||
+          (barriers[f].is_seal() && is_impermeable(fine, f, K[c], 2 * stand_in_for_zero));
+    fine.shared_faces().reduce(is_harmless, std::logical_or<>());
+    return on_any_rank(contains(is_harmless, 0), fine.communicator());
+  }
 
   template <int dim>
   Seals<dim>::Seals(const Mesh<dim>                    &mesh,
@@ -130,4 +152,8 @@ namespace MFD::internal
 
   template class Seals<2>;
   template class Seals<3>;
+  template bool
+  has_jumps(const Mesh<2> &, const Problem<2> &);
+  template bool
+  has_jumps(const Mesh<3> &, const Problem<3> &);
 } // namespace MFD::internal

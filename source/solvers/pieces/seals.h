@@ -8,13 +8,35 @@ namespace MFD::internal
   /// share of its trace.
   inline constexpr double stand_in_for_zero = 1e-10;
 
-  /// Whether @p K has no more than that along an @p axis.
+  /// Whether the @p value of @p K along some direction is no more than that.
   template <int dim>
   bool
-  stands_for_zero(const SymmetricTensor<2, dim> &K, const unsigned int axis)
+  stands_for_zero(const double value, const SymmetricTensor<2, dim> &K)
   {
-    return K[axis][axis] <= 2 * stand_in_for_zero * dealii::trace(K);
+    return value <= 2 * stand_in_for_zero * dealii::trace(K);
   }
+
+  /// The principal values of @p K with their directions. Those of a diagonal one are the axes.
+  template <int dim>
+  std::array<std::pair<double, Tensor<1, dim>>, dim>
+  principal_axes(const SymmetricTensor<2, dim> &K)
+  {
+    std::array<std::pair<double, Tensor<1, dim>>, dim> axes;
+    for (unsigned int d = 0; d < dim; ++d)
+      {
+        if (K[d][(d + 1) % dim] != 0)
+          return dealii::eigenvectors(K, dealii::SymmetricTensorEigenvectorMethod::jacobi);
+        axes[d].first     = K[d][d];
+        axes[d].second[d] = 1;
+      }
+    return axes;
+  }
+
+  /// Whether u jumps at a barrier of @p problem, on any rank. A seal on a face that K all but
+  /// closes does not count. Collective.
+  template <int dim>
+  bool
+  has_jumps(const Mesh<dim> &fine, const Problem<dim> &problem);
 
   /// Where the flow is hindered or stopped: barriers, zeros in K, and the pieces that they cut off.
   template <int dim>

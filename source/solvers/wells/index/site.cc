@@ -43,15 +43,25 @@ namespace MFD::internal
     {
       constexpr double flatness = 0.4; // thickness over width, at which the layers always count
 
-      const auto sides   = dealii::BoundingBox<dim>(vertices);
+      const auto extent_along = [&](const Tensor<1, dim> &axis) {
+        double least = 0, greatest = 0;
+        for (const Point<dim> &vertex : vertices)
+          {
+            least    = std::min(least, (vertex - vertices[0]) * axis);
+            greatest = std::max(greatest, (vertex - vertices[0]) * axis);
+          }
+        return greatest - least;
+      };
+      const auto axes    = principal_axes(K);
       double     slowest = 0;
-      for (unsigned int d = 0; d < dim; ++d)
-        if (!stands_for_zero(K, d))
-          slowest = std::max(slowest, std::pow(sides.side_length(d), 2) / K[d][d]);
+      for (const auto &[value, axis] : axes)
+        if (!stands_for_zero(value, K))
+          slowest = std::max(slowest, std::pow(extent_along(axis), 2) / value);
       SymmetricTensor<2, dim> raised = K;
-      for (unsigned int d = 0; d < dim; ++d)
-        if (stands_for_zero(K, d))
-          raised[d][d] = std::pow(sides.side_length(d) / flatness, 2) / slowest;
+      for (const auto &[value, axis] : axes)
+        if (stands_for_zero(value, K))
+          raised += (std::pow(extent_along(axis) / flatness, 2) / slowest - value) *
+                    dealii::symmetrize(dealii::outer_product(axis, axis));
       return raised;
     }
   } // namespace
