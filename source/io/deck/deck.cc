@@ -63,6 +63,32 @@ namespace MFD::internal
     return [fallback = default_of(name)](Index) { return fallback; };
   }
 
+  Deck::Units
+  Deck::units() const
+  {
+    constexpr double cubic_feet_per_barrel = 5.614583333333333;
+    // Darcy's law in each system: the rate through a unit cube of 1 mD, at 1 cP and a unit drop.
+    constexpr double metric_rate = 0.00852701731, field_rate = 0.00112711614, lab_rate = 3.6;
+    const auto       in_metres = [](const std::string &unit) {
+      return unit == "FEET" ? 0.3048 : unit == "CM" ? 0.01 : 1;
+    };
+    // A bare grid tells its system only by its unit of length.
+    const std::string &system = is_whole || !system_unit.empty() ? system_unit : length_unit;
+    const double       length = in_metres(system) / in_metres(length_unit);
+    return {(system == "FEET" ? cubic_feet_per_barrel : 1) * std::pow(length, 3),
+            length / (system == "FEET" ? field_rate :
+                      system == "CM"   ? lab_rate :
+                                         metric_rate)};
+  }
+
+  void
+  Deck::carry_out(const Stage stage)
+  {
+    if (const auto edits = late_edits.extract(stage))
+      for (const auto &edit : edits.mapped())
+        edit(*this);
+  }
+
   void
   complete_permeability(Deck &deck)
   {

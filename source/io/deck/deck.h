@@ -59,6 +59,19 @@ namespace MFD::internal
       bool   spans_small_cells = true, sums_resistances = false, takes_least_multiplier = false;
     };
 
+    /// The deck's units in those of its geometry, with K in millidarcy.
+    struct Units
+    {
+      double pore_volume, transmissibility;
+    };
+
+    /// The arrays that a simulator computes from the grid, in that order.
+    enum class Stage
+    {
+      pore_volumes,
+      transmissibilities
+    };
+
     /// The cells that this machine's memory could hold at best.
     static double
     most_cells();
@@ -112,6 +125,13 @@ namespace MFD::internal
       return arrays.count(name) + lists.count(name) > 0;
     }
 
+    Units
+    units() const;
+
+    /// Makes the #late_edits of a @p stage.
+    void
+    carry_out(Stage stage);
+
     /// An error about @p keyword, with the file and the line where it stood last.
     template <typename... Parts>
     ExcInput
@@ -155,6 +175,12 @@ namespace MFD::internal
 
     /// Whether it has a RUNSPEC section. It then means what a simulator makes of it.
     bool is_whole = false;
+
+    /// Whether a simulator has written its arrays, so that PORV and TRANX are final.
+    bool is_simulated = false;
+
+    /// What the EDIT section does to the arrays of each stage, once they are computed.
+    std::map<Stage, std::vector<std::function<void(Deck &)>>> late_edits;
 
     std::map<std::string, std::string> places;
 

@@ -4,10 +4,11 @@
 
 #include <filesystem>
 
-#include "connections.h"
 #include "grid/corner_point/layering.h"
 #include "io/text.h"
 #include "keywords.h"
+#include "links.h"
+#include "pore_volumes.h"
 
 namespace MFD::internal
 {
@@ -73,6 +74,7 @@ namespace MFD::internal
       CornerPointGrid &grid = reservoir.grid = take_grid(deck);
       complete_permeability(deck);
       reservoir.n_inactive_cells = std::count(grid.is_active.begin(), grid.is_active.end(), false);
+      compute_pore_volumes(deck, grid);
       const std::vector<bool> is_small = apply_minpv(deck, grid);
       reservoir.n_small_cells          = std::count(is_small.begin(), is_small.end(), true);
       reservoir.n_inactive_cells += remove_cells_without_pores(deck, grid);

@@ -198,28 +198,56 @@ namespace MFD::internal
         return true;
       }
 
-      /// Of the EDIT section only the multipliers apply. The rest changes what a simulator has
-      /// computed from the grid.
+      /// Of the EDIT section only the multipliers apply, and the arrays that a simulator computes.
+      static bool
+      can_be_edited(const std::string &array)
+      {
+        return contains(multiplier_keywords, array) || is_one_of(array, "MULTPV PORV");
+      }
+
       bool
       read_edit(const std::string &keyword, File &file)
       {
-        const auto is_applied = [&](const std::string &name) {
-          if (is_one_of(name, "TRANX TRANY TRANZ PORV MULTPV") && deck.unapplied.count(name) == 0)
-            deck.unapplied.insert(name + " in EDIT");
-          return contains(multiplier_keywords, name);
-        };
-        if (!is_one_of(keyword, operations))
-          return is_applied(keyword) ?
-                   read_array(keyword, file.scanner) :
-                   is_one_of(keyword, "BOX ENDBOX MULTFLT") && read_changes(keyword, file);
-        Box last = box.value_or(deck.whole());
+        if (is_one_of(keyword, operations) || is_one_of(keyword, "BOX ENDBOX MULTFLT"))
+          return read_changes(keyword, file);
+        return can_be_edited(keyword) && read_array(keyword, file.scanner);
+      }
+
+      /// Makes a @p change to an @p array, at once or when the array has been computed.
+      void
+      apply(const std::string &array, std::function<void(Deck &)> change)
+      {
+        if (section != Section::edit || array != "PORV")
+          return change(deck);
+        deck.late_edits[Deck::Stage::pore_volumes].emplace_back(
+          [change = std::move(change), array, place = deck.places[array]](Deck &edited) {
+            try
+              {
+                change(edited);
+              }
+            catch (const ExcInput &error)
+              {
+                throw ExcInput(place, ": ", array, ": ", error.what());
+              }
+          });
+      }
+
+      void
+      read_operations(const std::string &keyword, File &file)
+      {
+        Box cells = box.value_or(deck.whole());
         for_each_record(file.scanner, [&](const Record &record) {
-          if (is_applied(target_of(keyword, record)))
-            operate(keyword, record, last, deck);
-          else
-            last = box_of(keyword, record, last, deck);
+          cells                    = box_of(keyword, record, cells, deck);
+          const std::string target = target_of(keyword, record);
+          if (section == Section::edit && !can_be_edited(target))
+            {
+              if (is_one_of(target, unapplied_keywords))
+                deck.unapplied.insert(target + " in EDIT");
+              return;
+            }
+          deck.places[target] = file.place();
+          apply(target, [=](Deck &edited) { operate(keyword, record, cells, edited); });
         });
-        return true;
       }
 
       /// The multipliers of the EDIT section start from 1, and then scale the earlier ones.
@@ -229,6 +257,8 @@ namespace MFD::internal
         for (const char *name : multiplier_keywords)
           if (auto array = deck.arrays.extract(name))
             earlier_multipliers.push_back(std::move(array));
+        if (auto array = deck.arrays.extract("MULTPV"))
+          earlier_multipliers.push_back(std::move(array));
       }
 
       void
@@ -293,13 +323,7 @@ namespace MFD::internal
         else if (keyword == "ENDBOX")
           box.reset();
         else if (is_one_of(keyword, operations))
-          {
-            Box last = box.value_or(deck.whole());
-            for_each_record(scanner, [&](const Record &record) {
-              operate(keyword, record, last, deck);
-              deck.places[target_of(keyword, record)] = file.place();
-            });
-          }
+          read_operations(keyword, file);
         else if (keyword == "FAULTS")
           for_each_record(scanner, [&](const Record &record) { add_fault(record, deck); });
         else if (keyword == "MULTFLT")
@@ -342,16 +366,18 @@ namespace MFD::internal
                                                " cells."));
             return false;
           }
-        const std::vector<double> values = scanner.numbers(cells.n_cells());
-        const bool                may_stop =
+        std::vector<double> values = scanner.numbers(cells.n_cells());
+        const bool          may_stop =
           is_one_of(keyword, "TOPS DX DY DZ") && !values.empty() && values.size() % layer == 0;
         AssertThrow(
           may_stop || values.size() == cells.n_cells(),
           ExcInput("there are ", values.size(), " values, but ", cells.n_cells(), " are needed."));
         cells.high[2] = cells.low[2] + values.size() / layer - 1;
-        deck.assign(keyword, cells, false, [next = values.begin()](Index) mutable {
-          const double value = *next++;
-          return std::isnan(value) ? std::nullopt : std::optional(value);
+        apply(keyword, [keyword, cells, values = std::move(values)](Deck &edited) {
+          edited.assign(keyword, cells, false, [next = values.begin()](Index) mutable {
+            const double value = *next++;
+            return std::isnan(value) ? std::nullopt : std::optional(value);
+          });
         });
         return true;
       }

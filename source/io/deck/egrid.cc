@@ -204,6 +204,7 @@ namespace MFD::internal
                          init.string(),
                          ", are not supported."));
 
+    deck.is_simulated         = true;
     std::vector<Index> active = positive_places(deck.array("ACTNUM"));
     for (BinaryKeywords file(init); file.next() && file.name != "LGR";)
       {

@@ -122,13 +122,13 @@ namespace MFD::internal
   }
 
   void
-  operate(const std::string &operation, const Record &record, Box &box, Deck &deck)
+  operate(const std::string &operation, const Record &record, const Box &box, Deck &deck)
   {
     const std::string target = target_of(operation, record);
     AssertThrow(!record.name(0).empty() && !target.empty(),
                 ExcInput("the name of an array is missing."));
     const bool is_by_region = is_one_of(operation, region_operations);
-    box                     = box_of(operation, record, box, deck);
+
     if (is_one_of(target, unapplied_keywords) || is_one_of(target, "COORD ZCORN"))
       {
         deck.unapplied.insert(concatenate(operation, " of ", target));

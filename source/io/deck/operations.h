@@ -13,10 +13,9 @@ namespace MFD::internal
   Box
   box_of(const std::string &operation, const Record &record, const Box &previous, const Deck &deck);
 
-  /// Carries out one @p record of one of the `operations`, in the @p box that it leaves for the
-  /// next.
+  /// Carries out one @p record of one of the `operations`, in this @p box.
   void
-  operate(const std::string &operation, const Record &record, Box &box, Deck &deck);
+  operate(const std::string &operation, const Record &record, const Box &box, Deck &deck);
 
   /// Gives the cells of the inherited_arrays that have no value that of the cell above, and says
   /// how many end with such a value.

@@ -1,77 +1,10 @@
-#include "connections.h"
+#include "links.h"
 
 #include "grid/corner_point/layering.h"
 #include "keywords.h"
 
 namespace MFD::internal
 {
-  namespace
-  {
-    /// The deck's unit of pore volume, in the cube of the grid's unit of length.
-    double
-    pore_volume_unit(const Deck &deck)
-    {
-      constexpr double cubic_feet_per_barrel = 5.614583333333333;
-      const auto       in_metres             = [](const std::string &unit) {
-        return unit == "FEET" ? 0.3048 : unit == "CM" ? 0.01 : 1;
-      };
-      // A bare grid tells its system only by its unit of length.
-      const std::string &system =
-        deck.is_whole || !deck.system_unit.empty() ? deck.system_unit : deck.length_unit;
-      return (system == "FEET" ? cubic_feet_per_barrel : 1) *
-             std::pow(in_metres(system) / in_metres(deck.length_unit), 3);
-    }
-  } // namespace
-
-  std::vector<bool>
-  apply_minpv(Deck &deck, CornerPointGrid &grid)
-  {
-    std::vector<bool> is_small(grid.n_cells());
-    if (!deck.has("MINPV") && !deck.has("MINPVV"))
-      return is_small;
-    if (!deck.has("PORO") && !deck.has("PORV"))
-      {
-        deck.unapplied.insert("MINPV, for want of PORO");
-        return is_small;
-      }
-    const double unit           = pore_volume_unit(deck);
-    const double least_anywhere = deck.has("MINPV") ? deck.lists["MINPV"][0] : NAN;
-    const auto   porv = deck.values("PORV"), poro = deck.values("PORO"), ntg = deck.values("NTG"),
-               multpv = deck.values("MULTPV"), minpvv = deck.values("MINPVV");
-    for (Index c = 0; c < grid.n_cells(); ++c)
-      if (grid.is_active[c])
-        {
-          const double pores = std::isnan(porv(c)) ?
-                                 std::abs(signed_volume(grid, c)) * poro(c) * ntg(c) / unit :
-                                 porv(c);
-          is_small[c] = pores * multpv(c) < (std::isnan(minpvv(c)) ? least_anywhere : minpvv(c));
-          grid.is_active[c] = !is_small[c];
-        }
-    return is_small;
-  }
-
-  Index
-  remove_cells_without_pores(Deck &deck, CornerPointGrid &grid)
-  {
-    const auto porv = deck.values("PORV"), poro = deck.values("PORO"), ntg = deck.values("NTG"),
-               multpv = deck.values("MULTPV");
-    Index count       = 0;
-    for (Index c = 0; c < grid.n_cells(); ++c)
-      if (grid.is_active[c] && signed_thickness(grid, c) != 0 &&
-          (multpv(c) == 0 || (std::isnan(porv(c)) ? poro(c) == 0 || ntg(c) == 0 : porv(c) == 0)))
-        {
-          grid.is_active[c] = !deck.is_whole;
-          ++count;
-        }
-    if (count > 0)
-      deck.notes.push_back(concatenate(
-        count,
-        " cells have no pore volume. ",
-        deck.is_whole ?
-          "They are inactive, as in a simulator." :
-          "They stay, since this is a bare grid; a simulator would remove them, as MINPV does."));
-    return deck.is_whole ? count : 0;
-  }
 
   std::array<std::vector<double>, 6>
   face_multipliers(const Deck &deck)

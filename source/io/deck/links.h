@@ -5,15 +5,6 @@
 // The keywords that change which cells connect, and how well.
 namespace MFD::internal
 {
-  /// Makes the cells inactive whose pore volume is below MINPV or MINPVV, and returns which they
-  /// are.
-  std::vector<bool>
-  apply_minpv(Deck &deck, CornerPointGrid &grid);
-
-  /// Makes the cells of a whole deck that have no pore volume inactive, and returns their number.
-  /// In a bare grid it only notes them.
-  Index
-  remove_cells_without_pores(Deck &deck, CornerPointGrid &grid);
 
   /// Multiplies the faults' multipliers into MULTX and so on, and returns those. Absent ones are
   /// empty.
