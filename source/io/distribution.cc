@@ -20,15 +20,17 @@ namespace MFD
   {
     if (n_ranks(communicator) == 1)
       return;
-    MeshFile        kept;
-    CornerPointGrid grid;
-    const auto      swap_bulk = [&] {
+    MeshFile   kept;
+    Reservoir  deck;
+    const auto swap_bulk = [&] {
+      if (file.reservoir)
+        std::swap(deck.layer_directions, file.reservoir->layer_directions);
       if (!with_cells)
         std::swap(kept.cells, file.cells);
       if (!with_cells && file.reservoir)
         {
-          std::swap(grid.depths, file.reservoir->grid.depths);
-          std::swap(grid.pillars, file.reservoir->grid.pillars);
+          std::swap(deck.grid.depths, file.reservoir->grid.depths);
+          std::swap(deck.grid.pillars, file.reservoir->grid.pillars);
         }
       for (auto &[name, array] : file.arrays)
         std::swap(kept.arrays[name].values, array.values);
@@ -83,18 +85,21 @@ namespace MFD
 
   TensorCoefficient<3>
   internal::distribute_diffusion(const MeshFile                                    &file,
+                                 const DeckAxes                                     axes,
                                  const std::function<CellArray(const CellArray &)> &distribute,
                                  MPI_Comm                                           communicator)
   {
-    CellArray diagonals{3, {}};
+    constexpr unsigned int width = SymmetricTensor<2, 3>::n_independent_components;
+    CellArray              rows{width, {}};
     on_rank_0(communicator, [&] {
-      for (const SymmetricTensor<2, 3> &K : reservoir_diffusion(file))
-        diagonals.values.insert(diagonals.values.end(), {K[0][0], K[1][1], K[2][2]});
+      for (const SymmetricTensor<2, 3> &K : reservoir_diffusion(file, axes))
+        for (unsigned int i = 0; i < width; ++i)
+          rows.values.push_back(K.access_raw_entry(i));
     });
-    diagonals = distribute(diagonals);
-    std::vector<SymmetricTensor<2, 3>> tensors(diagonals.values.size() / 3);
-    for (std::size_t i = 0; i < diagonals.values.size(); ++i)
-      tensors[i / 3][i % 3][i % 3] = diagonals.values[i];
+    rows = distribute(rows);
+    std::vector<SymmetricTensor<2, 3>> tensors(rows.values.size() / width);
+    for (std::size_t i = 0; i < rows.values.size(); ++i)
+      tensors[i / width].access_raw_entry(i % width) = rows.values[i];
     return TensorCoefficient<3>::by_cell(tensors);
   }
 
@@ -134,12 +139,13 @@ namespace MFD
   }
 
   Problem<3>
-  reservoir_problem(const DistributedFile<3> &deck)
+  reservoir_problem(const DistributedFile<3> &deck, const DeckAxes axes)
   {
     Problem<3> problem;
-    problem.barriers  = reservoir_barriers(deck.file());
+    problem.barriers  = reservoir_barriers(deck.file(), axes);
     problem.diffusion = distribute_diffusion(
       deck.file(),
+      axes,
       [&](const CellArray &table) { return deck.distribute(table); },
       deck.mesh().communicator());
     problem.allows_cut_off_pieces = true;

@@ -28,6 +28,7 @@ namespace MFD::internal
   /// The K of a deck, from rank 0's @p file, where distribute(table) hands out a table.
   TensorCoefficient<3>
   distribute_diffusion(const MeshFile                                    &file,
+                       DeckAxes                                           axes,
                        const std::function<CellArray(const CellArray &)> &distribute,
                        MPI_Comm                                           communicator);
 } // namespace MFD::internal

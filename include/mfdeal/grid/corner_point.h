@@ -73,6 +73,16 @@ namespace MFD
     }
   };
 
+  /// The directions in which a deck's PERMX, PERMY and PERMZ hold.
+  enum class DeckAxes
+  {
+    /// As in a simulator: PERMZ across each cell's layer, and PERMX along I within the layer.
+    ijk,
+
+    /// Along x, y and z, as in OPM's upscale_perm.
+    xyz
+  };
+
   /// What to_cell_list() makes of a CornerPointGrid.
   struct CornerPointCells
   {

@@ -63,5 +63,5 @@ namespace MFD
 
   /// reservoir_problem() for this rank's part of a @p deck. Collective.
   Problem<3>
-  reservoir_problem(const DistributedFile<3> &deck);
+  reservoir_problem(const DistributedFile<3> &deck, DeckAxes axes = DeckAxes::ijk);
 } // namespace MFD

@@ -23,11 +23,14 @@ namespace MFD
       /// Of the cells that were pinched out below.
       std::vector<double> resistances_below;
 
+      /// Along I, J and K: whether a cell has no K, and needs seals for that on slanted sides.
+      std::array<std::vector<bool>, 3> is_closed;
+
       template <typename Archive>
       void
       serialize(Archive &archive, unsigned int /*version*/)
       {
-        archive &multipliers &resistances_below;
+        archive &multipliers &resistances_below &is_closed;
       }
     };
   } // namespace internal
@@ -71,8 +74,15 @@ namespace MFD
     /// The faces between cells whose sides do not match. Known once the cells are taken.
     Index n_fault_faces = 0;
 
+    /// The cells whose K along x, y or z differs by over 1% between the two DeckAxes.
+    Index n_turned_cells = 0;
+
     /// @cond INTERNAL
     internal::DeckBarriers barriers;
+
+    /// For each cell of the grid, I within its layer and the layer's normal; none if all are x and
+    /// z.
+    std::vector<std::array<Tensor<1, 3>, 2>> layer_directions;
     /// @endcond
 
     /// Support for Boost.Serialization.
@@ -82,20 +92,21 @@ namespace MFD
     {
       archive &grid &length_unit &map_axes &map_unit &unapplied_keywords      &barriers;
       archive &n_inactive_cells &n_small_cells &n_raised_cells &n_empty_cells &n_fault_faces;
+      archive &n_turned_cells                                                 &layer_directions;
     }
   };
 
-  /// The diagonal K of each cell of a deck: PERMX and PERMY times NTG, and PERMZ. Throws if it has
-  /// none.
+  /// The K of each cell of a deck: PERMX and PERMY times NTG, and PERMZ, along these @p axes.
+  /// Throws if it has none.
   std::vector<SymmetricTensor<2, 3>>
-  reservoir_diffusion(const MeshFile &file);
+  reservoir_diffusion(const MeshFile &file, DeckAxes axes = DeckAxes::ijk);
 
   /// A deck's multipliers, for a Mesh of its cells or the parts that scatter() makes of that. Empty
   /// if all are 1. The cells must have been taken.
   Barriers<3>
-  reservoir_barriers(const MeshFile &file);
+  reservoir_barriers(const MeshFile &file, DeckAxes axes = DeckAxes::ijk);
 
   /// A Problem with both of these, which allows cut-off pieces. It has no boundary conditions yet.
   Problem<3>
-  reservoir_problem(const MeshFile &file);
+  reservoir_problem(const MeshFile &file, DeckAxes axes = DeckAxes::ijk);
 } // namespace MFD

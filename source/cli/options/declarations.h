@@ -22,7 +22,7 @@ namespace MFD::CLI
   };
 
   // clang-format off
-  inline constexpr std::array<Declaration, 51> declarations = {{
+  inline constexpr std::array<Declaration, 52> declarations = {{
     {"mesh", "PATH", "", "scuk", true,
      "A mesh file, a corner-point deck or an OpenFOAM case. compare takes several."},
     {"generate", "KIND:NX,NY[,NZ][:LX,LY[,LZ]]", "", "scuk", true,
@@ -35,6 +35,8 @@ namespace MFD::CLI
     {"contacts", "MODE", "join|join-all|keep-apart", "scuk", false,
      "Where cells touch without sharing points: join separate pieces, hanging nodes and faults, "
      "also close slits within a piece, or keep all apart as walls."},
+    {"deck-axes", "AXES", "ijk|xyz", "scu", false,
+     "Whether a deck's PERMX, PERMY and PERMZ hold along each cell's I, J and K, or along x, y and z."},
     {"id-array", "NAME", "", "scuk", false,
      "The cell array of a VTK or XDMF file that holds the material and boundary ids."},
     {"box-ids", "", "false", "sck", false,

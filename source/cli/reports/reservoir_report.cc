@@ -21,6 +21,7 @@ namespace MFD::CLI
                               {"cells_below_minpv", model.n_small_cells},
                               {"cells_without_volume", model.n_empty_cells},
                               {"cells_raised_by_pinch", model.n_raised_cells},
+                              {"cells_with_turned_k", model.n_turned_cells},
                               {"unapplied_keywords", model.unapplied_keywords}};
     print("logical size",
           join(model.grid.size, " x "),

@@ -20,13 +20,19 @@ namespace MFD::CLI
 
     /// Gives @p problem the K and the multipliers of the domain's deck.
     void
-    set_rock(const Domain<3> &domain, Problem<3> &problem)
+    set_rock(const DeckAxes axes, const Domain<3> &domain, Problem<3> &problem)
     {
+      if (const Index n = domain.source.file.reservoir->n_turned_cells;
+          n > 0 && axes == DeckAxes::ijk)
+        note(concatenate("PERMX, PERMY and PERMZ hold along I, J and K, which turns K in ",
+                         n,
+                         " cells. --deck-axes xyz takes them along x, y and z."));
       problem.diffusion = distribute_diffusion(
         domain.source.file,
+        axes,
         [&](const CellArray &table) { return domain.distribute(table, "PERMX"); },
         MPI_COMM_WORLD);
-      problem.barriers = reservoir_barriers(domain.source.file);
+      problem.barriers = reservoir_barriers(domain.source.file, axes);
     }
 
     /// Completes a @p problem on a deck.
@@ -40,7 +46,7 @@ namespace MFD::CLI
         note(
           "The given K replaces the deck's PERMX, PERMY and PERMZ, with its NTG and multipliers.");
       else if (has_own_rock)
-        set_rock(domain, problem);
+        set_rock(deck_axes(options), domain, problem);
       else
         {
           note("The deck has no PERMX, so K is 1, without NTG.");
@@ -142,6 +148,12 @@ namespace MFD::CLI
     }
 
   } // namespace
+
+  DeckAxes
+  deck_axes(const Options &options)
+  {
+    return options.text("deck-axes") == "xyz" ? DeckAxes::xyz : DeckAxes::ijk;
+  }
 
   template <int dim>
   Rock<dim>::Rock(const Options &options)

@@ -6,6 +6,9 @@
 
 namespace MFD::CLI
 {
+  DeckAxes
+  deck_axes(const Options &options);
+
   /// K as the options or a deck give it. A table is read, and its notes printed, only once for all
   /// meshes. Collective.
   template <int dim>

@@ -8,6 +8,7 @@
 #include "io/text.h"
 #include "keywords.h"
 #include "links.h"
+#include "permeability.h"
 #include "pore_volumes.h"
 
 namespace MFD::internal
@@ -79,7 +80,9 @@ namespace MFD::internal
       reservoir.n_small_cells          = std::count(is_small.begin(), is_small.end(), true);
       reservoir.n_inactive_cells += remove_cells_without_pores(deck, grid);
       mend_overlaps(deck, grid);
-      check_values(deck, grid, cells_with_volume(deck, grid));
+      const std::vector<Index> cells = cells_with_volume(deck, grid);
+      check_values(deck, grid, cells);
+      orient_rock(deck, cells, reservoir);
 
       reservoir.barriers.multipliers = face_multipliers(deck);
       if (deck.pinch)
