@@ -148,6 +148,7 @@ namespace MFD
       axes,
       [&](const CellArray &table) { return deck.distribute(table); },
       deck.mesh().communicator());
+    problem.connections           = reservoir_connections(deck.file());
     problem.allows_cut_off_pieces = true;
     return problem;
   }

@@ -162,6 +162,10 @@ namespace MFD
         std::tie(components[d], components[3 + d]) = std::pair(K[d][d], K[d][(d + 1) % dim]);
     });
     output.add_record("barriers", list_barriers(fine, problem.barriers));
+    std::vector<double> connections;
+    for (const auto &[cells, conductance] : problem.connections)
+      connections.insert(connections.end(), {double(cells[0]), double(cells[1]), conductance});
+    output.add_record("connections", std::move(connections));
   }
 
   template <int dim>
@@ -177,6 +181,16 @@ namespace MFD
     problem.diffusion             = TensorCoefficient<dim>::by_cell(tensors);
     problem.allows_cut_off_pieces = true;
     problem.barriers              = {};
+    if (const auto found = frame.records.find("connections"); found != frame.records.end())
+      {
+        const std::vector<double> &list = found->second;
+        check_record(list.size() % 3 == 0, "connections");
+        problem.connections.clear();
+        for (std::size_t i = 0; i < list.size(); i += 3)
+          problem.connections.push_back(
+            {{index_in("connections", list[i]), index_in("connections", list[i + 1])},
+             list[i + 2]});
+      }
     if (frame.records.count("barriers") == 0)
       return true;
 

@@ -16,8 +16,8 @@ namespace MFD
 
   /**
    * Makes an @p output of a time step a frame that a run can go on from without the @p file of its
-   * mesh. It gets the file's arrays, and if that is a deck, the K and the barriers of the @p
-   * problem. Collective.
+   * mesh. It gets the file's arrays, and if that is a deck, the K, the barriers and the connections
+   * of the @p problem. Collective.
    *
    *     MFD::MeshFile      frame = MFD::read_mesh_file("u-000020.vtu");
    *     const MFD::Mesh<3> mesh(frame.take_cells<3>());
@@ -32,8 +32,8 @@ namespace MFD
   void
   add_model(const MeshFile &file, const Problem<dim> &problem, CellOutput<dim> &output);
 
-  /// Gives a @p problem the K and the barriers that add_model() has put into a @p frame, and
-  /// returns whether it has any. Collective.
+  /// Gives a @p problem the K, the barriers and the connections that add_model() has put into a @p
+  /// frame, and returns whether it has any. Collective.
   template <int dim>
   bool
   read_rock(const MeshFile &frame, const Mesh<dim> &mesh, Problem<dim> &problem);

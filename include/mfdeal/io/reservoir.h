@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mfdeal/grid/corner_point.h>
+#include <mfdeal/io/deck_links.h>
 #include <mfdeal/solvers/problem.h>
 
 #include <boost/serialization/array.hpp>
@@ -10,30 +11,6 @@
 namespace MFD
 {
   struct MeshFile;
-
-  namespace internal
-  {
-    /// A deck's multipliers, faults included, for each cell of its whole box. Absent ones are
-    /// empty.
-    struct DeckBarriers
-    {
-      /// On the sides I-, I+, J-, J+, K- and K+.
-      std::array<std::vector<double>, 6> multipliers;
-
-      /// Of the cells that were pinched out below.
-      std::vector<double> resistances_below;
-
-      /// Along I, J and K: whether a cell has no K, and needs seals for that on slanted sides.
-      std::array<std::vector<bool>, 3> is_closed;
-
-      template <typename Archive>
-      void
-      serialize(Archive &archive, unsigned int /*version*/)
-      {
-        archive &multipliers &resistances_below &is_closed;
-      }
-    };
-  } // namespace internal
 
   /**
    * What a MeshFile knows of a corner-point model besides its cells and arrays.
@@ -65,8 +42,11 @@ namespace MFD
     /// The cells that MINPV makes inactive.
     Index n_small_cells = 0;
 
-    /// The cells whose tops PINCH has raised to the active cell above.
+    /// The cells whose tops PINCH has raised to the active cell above, across a negligible gap.
     Index n_raised_cells = 0;
+
+    /// The connections between cells that are no faces: across pinch-outs, and those of NNC.
+    Index n_connections = 0;
 
     /// The active cells without volume. Known once the cells are taken.
     Index n_empty_cells = 0;
@@ -78,7 +58,7 @@ namespace MFD
     Index n_turned_cells = 0;
 
     /// @cond INTERNAL
-    internal::DeckBarriers barriers;
+    internal::DeckLinks links;
 
     /// For each cell of the grid, I within its layer and the layer's normal; none if all are x and
     /// z.
@@ -90,9 +70,9 @@ namespace MFD
     void
     serialize(Archive &archive, unsigned int /*version*/)
     {
-      archive &grid &length_unit &map_axes &map_unit &unapplied_keywords      &barriers;
+      archive &grid &length_unit &map_axes &map_unit &unapplied_keywords      &links;
       archive &n_inactive_cells &n_small_cells &n_raised_cells &n_empty_cells &n_fault_faces;
-      archive &n_turned_cells                                                 &layer_directions;
+      archive &n_connections &n_turned_cells                                  &layer_directions;
     }
   };
 
@@ -106,7 +86,19 @@ namespace MFD
   Barriers<3>
   reservoir_barriers(const MeshFile &file, DeckAxes axes = DeckAxes::ijk);
 
-  /// A Problem with both of these, which allows cut-off pieces. It has no boundary conditions yet.
+  /// A deck's connections across pinch-outs and those of NNC, for the same meshes.
+  std::vector<Connection>
+  reservoir_connections(const MeshFile &file);
+
+  /// Only those across pinch-outs, for a K of your own on that @p mesh, and without multipliers.
+  /// Collective.
+  std::vector<Connection>
+  reservoir_connections(const MeshFile             &file,
+                        const Mesh<3>              &mesh,
+                        const TensorCoefficient<3> &diffusion);
+
+  /// A Problem with a deck's K, barriers and connections, which allows cut-off pieces. It has no
+  /// boundary conditions yet.
   Problem<3>
   reservoir_problem(const MeshFile &file, DeckAxes axes = DeckAxes::ijk);
 } // namespace MFD

@@ -21,6 +21,7 @@ namespace MFD::CLI
                               {"cells_below_minpv", model.n_small_cells},
                               {"cells_without_volume", model.n_empty_cells},
                               {"cells_raised_by_pinch", model.n_raised_cells},
+                              {"connections", model.n_connections},
                               {"cells_with_turned_k", model.n_turned_cells},
                               {"unapplied_keywords", model.unapplied_keywords}};
     print("logical size",
@@ -38,6 +39,8 @@ namespace MFD::CLI
     if (model.n_raised_cells > 0)
       print(
         "PINCH", "raised the tops of ", model.n_raised_cells, " cells to the active cell above");
+    if (model.n_connections > 0)
+      print("connections", model.n_connections, " that are no faces: across pinch-outs, or listed");
     print("units",
           model.length_unit.empty() ? "not stated" : model.length_unit,
           "; nothing is converted");

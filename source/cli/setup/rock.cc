@@ -32,7 +32,8 @@ namespace MFD::CLI
         axes,
         [&](const CellArray &table) { return domain.distribute(table, "PERMX"); },
         MPI_COMM_WORLD);
-      problem.barriers = reservoir_barriers(domain.source.file, axes);
+      problem.barriers    = reservoir_barriers(domain.source.file, axes);
+      problem.connections = reservoir_connections(domain.source.file);
     }
 
     /// Completes a @p problem on a deck.
@@ -43,15 +44,25 @@ namespace MFD::CLI
       const bool      has_own_rock  = file.arrays.count("PERMX") > 0;
       problem.allows_cut_off_pieces = true;
       if (has_own_diffusion(options))
-        note(
-          "The given K replaces the deck's PERMX, PERMY and PERMZ, with its NTG and multipliers.");
+        {
+          note("The given K replaces the deck's PERMX, PERMY and PERMZ, with its NTG, multipliers "
+               "and NNC.");
+          problem.connections = reservoir_connections(file, domain.mesh(), problem.diffusion);
+        }
       else if (has_own_rock)
         set_rock(deck_axes(options), domain, problem);
       else
         {
           note("The deck has no PERMX, so K is 1, without NTG.");
-          problem.barriers = reservoir_barriers(file);
+          problem.barriers    = reservoir_barriers(file);
+          problem.connections = reservoir_connections(file);
         }
+      AssertThrow(problem.connections.empty() ||
+                    domain.mesh().finest().triangulation() == nullptr ||
+                    (!is_parallel() && domain.mesh().finest().n_cells() == domain.n_input_cells),
+                  ExcNotApplicable(
+                    "A deck's connections need its own cells in their order, which a refined or "
+                    "distributed Triangulation does not keep."));
     }
 
     template <int dim>
@@ -211,7 +222,11 @@ namespace MFD::CLI
   {
     if (options.has("restart") && read_rock(domain.source.file, domain.mesh(), problem) &&
         has_own_diffusion(options))
-      problem.barriers = {}; // as on the deck itself
+      {
+        problem.barriers = {}; // as on the deck itself
+        if (!problem.connections.empty())
+          note("The frame's connections keep their conductances, whatever K is given.");
+      }
     read_coefficient(
       options,
       "diffusion",

@@ -7,7 +7,7 @@
 #include "grid/corner_point/layering.h"
 #include "io/text.h"
 #include "keywords.h"
-#include "links.h"
+#include "links/links.h"
 #include "permeability.h"
 #include "pore_volumes.h"
 
@@ -16,12 +16,12 @@ namespace MFD::internal
   namespace
   {
     /// Throws if the layers cross, naming the keyword that gave the depths.
-    std::vector<Index>
-    cells_with_volume(const Deck &deck, const CornerPointGrid &grid)
+    Layering
+    layering_of(const Deck &deck, const CornerPointGrid &grid)
     {
       try
         {
-          return Layering(grid).cells;
+          return Layering(grid);
         }
       catch (const ExcInput &error)
         {
@@ -80,17 +80,10 @@ namespace MFD::internal
       reservoir.n_small_cells          = std::count(is_small.begin(), is_small.end(), true);
       reservoir.n_inactive_cells += remove_cells_without_pores(deck, grid);
       mend_overlaps(deck, grid);
-      const std::vector<Index> cells = cells_with_volume(deck, grid);
-      check_values(deck, grid, cells);
-      orient_rock(deck, cells, reservoir);
-
-      reservoir.barriers.multipliers = face_multipliers(deck);
-      if (deck.pinch)
-        reservoir.n_raised_cells = apply_pinch(deck, is_small, grid, reservoir.barriers);
-      for (std::vector<double> &side : reservoir.barriers.multipliers)
-        if (std::all_of(
-              side.begin(), side.end(), [](const double multiplier) { return multiplier == 1; }))
-          side = {};
+      Layering layering = layering_of(deck, grid);
+      check_values(deck, grid, layering.cells);
+      orient_rock(deck, layering.cells, reservoir);
+      link_cells(deck, is_small, std::move(layering), reservoir);
 
       reservoir.length_unit = deck.length_unit;
       reservoir.map_unit    = deck.map_unit;
@@ -162,10 +155,10 @@ namespace MFD::internal
     reservoir.n_fault_faces    = result.n_fault_faces;
     file.n_input_rows          = reservoir.grid.n_cells();
     file.input_rows            = std::move(result.grid_indices);
-    if (result.n_gaps > 0)
+    if (result.n_gaps > 0 && reservoir.n_connections == 0)
       file.notes.push_back(concatenate(result.n_gaps,
                                        " gaps between cells that follow each other in a column "
-                                       "count as boundary; PINCH closes them."));
+                                       "count as boundary; PINCH connects across them."));
     return std::move(result.cells);
   }
 

@@ -80,8 +80,8 @@ namespace MFD::internal
         for (unsigned int d = 0; d < 3 && values != std::array{0., 0., 0.}; ++d)
           if (values[d] == 0 && !closes_by_itself(corners, d, axes[d]))
             {
-              reservoir.barriers.is_closed[d].resize(grid.n_cells());
-              reservoir.barriers.is_closed[d][c] = true;
+              reservoir.links.is_closed[d].resize(grid.n_cells());
+              reservoir.links.is_closed[d][c] = true;
             }
       }
   }

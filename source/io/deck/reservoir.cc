@@ -1,5 +1,6 @@
 #include <mfdeal/io/mesh_file.h>
 
+#include "base/communication.h"
 #include "grid/corner_point/cell_axes.h"
 #include "permeability.h"
 
@@ -19,23 +20,55 @@ namespace MFD
 
     /// The barrier between two cells, by their numbers in the @p grid.
     Barrier
-    barrier_between(const DeckBarriers    &barriers,
-                    const CornerPointGrid &grid,
-                    const DeckAxes         axes,
-                    Index                  a,
-                    Index                  b)
+    barrier_between(
+      const DeckLinks &links, const CornerPointGrid &grid, const DeckAxes axes, Index a, Index b)
     {
-      const auto from = grid.position(a), to = grid.position(b);
+      const DeckLinks::Pair cells = {std::min(a, b), std::max(a, b)};
+      const auto            from = grid.position(a), to = grid.position(b);
       const auto axis = std::mismatch(from.begin(), from.end(), to.begin()).first - from.begin();
       if (from[axis] > to[axis])
         std::swap(a, b);
-      if (const std::vector<bool> &is_closed = barriers.is_closed[axis];
+      if (const std::vector<bool> &is_closed = links.is_closed[axis];
           axes == DeckAxes::ijk && !is_closed.empty() && (is_closed[a] || is_closed[b]))
         return Barrier::seal();
-      const auto &plus  = barriers.multipliers[2 * axis + 1],
-                 &minus = barriers.multipliers[2 * axis];
-      return {axis == 2 && !barriers.resistances_below.empty() ? barriers.resistances_below[a] : 0,
-              (plus.empty() ? 1 : plus[a]) * (minus.empty() ? 1 : minus[b])};
+      const auto sheet =
+        std::partition_point(links.sheets.begin(),
+                             links.sheets.end(),
+                             [&](const DeckLinks::Sheet &other) { return other.cells < cells; });
+      return sheet != links.sheets.end() && sheet->cells == cells ?
+               sheet->barrier :
+               Barrier{0, links.multiplier(a, b, axis)};
+    }
+
+    void
+    check_numbering(const Mesh<3> &mesh, const std::vector<Index> &rows)
+    {
+      AssertThrow(mesh.n_global_cells() == rows.size() &&
+                    (mesh.triangulation() == nullptr || mesh.n_cells() == rows.size()),
+                  ExcNotApplicable("A deck's multipliers and connections need its own cells in "
+                                   "their order, which a refined or "
+                                   "distributed Triangulation does not keep."));
+    }
+
+    /// The conduits whose cells were both taken, with the places of these among the taken ones.
+    std::vector<DeckLinks::Conduit>
+    taken_conduits(const MeshFile &file)
+    {
+      const std::vector<Index>       &rows = file.input_rows;
+      std::vector<DeckLinks::Conduit> taken;
+      for (DeckLinks::Conduit conduit : reservoir_of(file).links.conduits)
+        {
+          bool is_taken = true;
+          for (Index &cell : conduit.cells)
+            {
+              const auto row = std::lower_bound(rows.begin(), rows.end(), cell);
+              is_taken       = is_taken && row != rows.end() && *row == cell;
+              cell           = row - rows.begin();
+            }
+          if (is_taken)
+            taken.push_back(conduit);
+        }
+      return taken;
     }
   } // namespace
 
@@ -64,25 +97,21 @@ namespace MFD
   Barriers<3>
   reservoir_barriers(const MeshFile &file, const DeckAxes axes)
   {
-    const Reservoir    &reservoir = reservoir_of(file);
-    const DeckBarriers &barriers  = reservoir.barriers;
-    const auto          are_empty = [](const auto &lists) {
+    const Reservoir &reservoir = reservoir_of(file);
+    const DeckLinks &links     = reservoir.links;
+    const auto       are_empty = [](const auto &lists) {
       return std::all_of(lists.begin(), lists.end(), [](const auto &list) { return list.empty(); });
     };
-    if (barriers.resistances_below.empty() && are_empty(barriers.multipliers) &&
-        (axes == DeckAxes::xyz || are_empty(barriers.is_closed)))
+    if (links.sheets.empty() && are_empty(links.multipliers) &&
+        (axes == DeckAxes::xyz || are_empty(links.is_closed)))
       return {};
-    const auto data = std::make_shared<const std::pair<DeckBarriers, std::vector<Index>>>(
-      barriers, file.input_rows);
+    const auto data =
+      std::make_shared<const std::pair<DeckLinks, std::vector<Index>>>(links, file.input_rows);
     return [data, axes, grid = CornerPointGrid{reservoir.grid.size, {}, {}, {}}](
              const CellAccessor<3> &cell, const unsigned int f) {
       const Mesh<3> &mesh = cell.mesh();
       const auto    &rows = data->second;
-      AssertThrow(mesh.n_global_cells() == rows.size() &&
-                    (mesh.triangulation() == nullptr || mesh.n_cells() == rows.size()),
-                  ExcNotApplicable(
-                    "A deck's multipliers need its own cells in their order, which a refined or "
-                    "distributed Triangulation does not keep."));
+      check_numbering(mesh, rows);
       if (mesh.is_periodic_face(cell.face_index(f)))
         return Barrier();
       return barrier_between(data->first,
@@ -93,12 +122,58 @@ namespace MFD
     };
   }
 
+  std::vector<Connection>
+  reservoir_connections(const MeshFile &file)
+  {
+    std::vector<Connection> connections;
+    for (const auto &[cells, conductance, halves] : taken_conduits(file))
+      connections.push_back({{cells[0], cells[1]}, conductance});
+    return connections;
+  }
+
+  std::vector<Connection>
+  reservoir_connections(const MeshFile             &file,
+                        const Mesh<3>              &mesh,
+                        const TensorCoefficient<3> &diffusion)
+  {
+    std::vector<Connection>                                    connections;
+    std::multimap<GlobalIndex, std::pair<Index, Tensor<1, 3>>> halves_at;
+    for (const auto &[cells, conductance, halves] : taken_conduits(file))
+      if (halves[0].norm_square() > 0)
+        {
+          for (unsigned int end = 0; end < 2; ++end)
+            halves_at.insert({cells[end], {2 * connections.size() + end, halves[end]}});
+          connections.push_back({{cells[0], cells[1]}});
+        }
+    if (connections.empty())
+      return {};
+    const Mesh<3>      &fine = mesh.finest();
+    std::vector<double> conductances(halves_at.size());
+    collectively(fine.communicator(), [&] {
+      check_numbering(fine, file.input_rows);
+      CellQuadrature<3> quadrature;
+      for (Index c = 0; c < fine.n_cells(); ++c)
+        for (auto [entry, last] = halves_at.equal_range(fine.global_index(c)); entry != last;
+             ++entry)
+          {
+            const auto &[end, half] = entry->second;
+            conductances[end] =
+              half * diffusion.average({fine, c}, quadrature, check_semidefinite<3>) * half;
+          }
+    });
+    all_reduce(conductances, MPI_SUM, fine.communicator());
+    for (Index k = 0; k < connections.size(); ++k)
+      connections[k].conductance = 1 / (1 / conductances[2 * k] + 1 / conductances[2 * k + 1]);
+    return connections;
+  }
+
   Problem<3>
   reservoir_problem(const MeshFile &file, const DeckAxes axes)
   {
     Problem<3> problem;
     problem.diffusion             = TensorCoefficient<3>::by_cell(reservoir_diffusion(file, axes));
     problem.barriers              = reservoir_barriers(file, axes);
+    problem.connections           = reservoir_connections(file);
     problem.allows_cut_off_pieces = true;
     return problem;
   }
