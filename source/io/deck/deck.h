@@ -59,6 +59,27 @@ namespace MFD::internal
       bool   spans_small_cells = true, sums_resistances = false, takes_least_multiplier = false;
     };
 
+    /// One record of MULTREGT.
+    struct RegionMultiplier
+    {
+      /// The array, or empty for the default, and two of its numbers. A negative one stands for
+      /// all.
+      std::string           regions;
+      std::array<double, 2> numbers;
+      double                multiplier;
+
+      /// Whether it acts along I, J and K; and between neighbors in these, and between others.
+      std::array<bool, 3> acts_along;
+      bool                acts_on_neighbors, acts_on_others;
+    };
+
+    /// Two cells with their transmissibility, or a factor on it.
+    struct CellPair
+    {
+      std::array<Index, 2> cells;
+      double               value;
+    };
+
     /// The deck's units in those of its geometry, with K in millidarcy.
     struct Units
     {
@@ -166,6 +187,11 @@ namespace MFD::internal
 
     std::map<std::string, Fault> faults;
     std::optional<Pinch>         pinch;
+
+    std::vector<RegionMultiplier> region_multipliers;
+
+    /// The records of NNC, and of EDITNNC.
+    std::vector<CellPair> connections, connection_factors;
 
     /// As in Reservoir.
     std::string length_unit, map_unit;

@@ -204,8 +204,9 @@ namespace MFD::internal
     std::vector<std::string> others;
     for (const auto &entry : deck.arrays)
       others.push_back(entry.first);
-    if (!deck.faults.empty())
-      others.emplace_back("FAULTS");
+    for (const char *name : {"FAULTS", "MULTREGT", "NNC", "EDITNNC"})
+      if (deck.places.count(name) > 0)
+        others.emplace_back(name);
     if (!others.empty())
       table.notes.push_back(
         concatenate("A table gives only K, so these are not applied: ", join(others), "."));

@@ -104,7 +104,8 @@ namespace MFD::internal
         skips_data           = false;
         if (!is_one_of(keyword, operations))
           deck.places[keyword] = file.place();
-        if (is_one_of(keyword, unapplied_keywords))
+        if (is_one_of(keyword, unapplied_keywords) &&
+            !(section == Section::edit && can_be_edited(keyword)))
           deck.unapplied.insert(keyword);
         if (read_structure(keyword, scanner) || read_header(keyword, scanner))
           return;
@@ -202,13 +203,15 @@ namespace MFD::internal
       static bool
       can_be_edited(const std::string &array)
       {
-        return contains(multiplier_keywords, array) || is_one_of(array, "MULTPV PORV");
+        return contains(multiplier_keywords, array) || is_one_of(array, "MULTPV PORV") ||
+               is_one_of(array, transmissibility_arrays);
       }
 
       bool
       read_edit(const std::string &keyword, File &file)
       {
-        if (is_one_of(keyword, operations) || is_one_of(keyword, "BOX ENDBOX MULTFLT"))
+        if (is_one_of(keyword, operations) ||
+            is_one_of(keyword, "BOX ENDBOX MULTFLT MULTREGT NNC EDITNNC"))
           return read_changes(keyword, file);
         return can_be_edited(keyword) && read_array(keyword, file.scanner);
       }
@@ -217,19 +220,22 @@ namespace MFD::internal
       void
       apply(const std::string &array, std::function<void(Deck &)> change)
       {
-        if (section != Section::edit || array != "PORV")
+        if (section != Section::edit ||
+            (array != "PORV" && !is_one_of(array, transmissibility_arrays)))
           return change(deck);
-        deck.late_edits[Deck::Stage::pore_volumes].emplace_back(
-          [change = std::move(change), array, place = deck.places[array]](Deck &edited) {
-            try
-              {
-                change(edited);
-              }
-            catch (const ExcInput &error)
-              {
-                throw ExcInput(place, ": ", array, ": ", error.what());
-              }
-          });
+        deck
+          .late_edits[array == "PORV" ? Deck::Stage::pore_volumes : Deck::Stage::transmissibilities]
+          .emplace_back(
+            [change = std::move(change), array, place = deck.places[array]](Deck &edited) {
+              try
+                {
+                  change(edited);
+                }
+              catch (const ExcInput &error)
+                {
+                  throw ExcInput(place, ": ", array, ": ", error.what());
+                }
+            });
       }
 
       void
@@ -329,6 +335,17 @@ namespace MFD::internal
         else if (keyword == "MULTFLT")
           for_each_record(scanner,
                           [&](const Record &record) { set_fault_multiplier(record, deck); });
+        else if (keyword == "MULTREGT")
+          for_each_record(scanner,
+                          [&](const Record &record) { add_region_multiplier(record, deck); });
+        else if (keyword == "NNC")
+          for_each_record(scanner, [&](const Record &record) {
+            deck.connections.push_back(read_cell_pair(record, 0, deck));
+          });
+        else if (keyword == "EDITNNC")
+          for_each_record(scanner, [&](const Record &record) {
+            deck.connection_factors.push_back(read_cell_pair(record, 1, deck));
+          });
         else if (keyword == "MINPV" || keyword == "MINPORV")
           deck.lists["MINPV"] = {Record(scanner.record()).number(0, 1e-6)};
         else if (keyword == "PINCH")
@@ -341,7 +358,7 @@ namespace MFD::internal
       bool
       read_array(const std::string &keyword, DeckScanner &scanner)
       {
-        const bool is_used = is_one_of(keyword, used_arrays);
+        const bool is_used = is_one_of(keyword, used_arrays) || section == Section::edit;
         if (const double count =
               deck.n_cells() == 0 && is_table && is_used ? scanner.count_numbers().value_or(1) : 0;
             count > 0)

@@ -20,13 +20,16 @@ namespace MFD::internal
   inline constexpr const char *used_arrays = "ACTNUM DX DY DZ TOPS PERMX PERMY PERMZ NTG PORO PORV "
                                              "MULTPV MINPVV MULTX MULTX- MULTY MULTY- MULTZ MULTZ-";
 
+  /// The transmissibilities to the next cell. Only the EDIT section or an INIT file can give them.
+  inline constexpr const char *transmissibility_arrays = "TRANX TRANY TRANZ";
+
   /// The arrays of region numbers that operations refer to.
   inline constexpr const char *region_arrays = "MULTNUM FLUXNUM OPERNUM";
 
   /// The other keywords that are read and have data.
   inline constexpr const char *data_keywords =
     "SPECGRID DIMENS COORD ZCORN DXV DYV DZV DEPTHZ BOX MINPV MINPORV PINCH MAPAXES MAPUNITS "
-    "GRIDUNIT GRIDOPTS GDFILE IMPORT INCLUDE PATHS FAULTS MULTFLT";
+    "GRIDUNIT GRIDOPTS GDFILE IMPORT INCLUDE PATHS FAULTS MULTFLT MULTREGT NNC EDITNNC";
 
   /// Their records begin with a name, as those of the operations do.
   inline constexpr const char *named_records = "GRIDUNIT MAPUNITS GRIDOPTS FAULTS MULTFLT PATHS";
@@ -51,13 +54,13 @@ namespace MFD::internal
 
   /// They would change the flow, and are not applied.
   inline constexpr const char *unapplied_keywords =
-    "NNC EDITNNC EDITNNCR TRANX TRANY TRANZ TRANR TRANTHT CARFIN RADFIN RADFIN4 REFINE AMALGAM "
-    "COARSEN MULTREGT MULTREGP COPYBOX ADDZCORN EQLZCORN PINCHREG PINCHXY PINCHOUT AQUNUM AQUCON "
+    "EDITNNCR TRANX TRANY TRANZ TRANR TRANTHT CARFIN RADFIN RADFIN4 REFINE AMALGAM "
+    "COARSEN MULTREGP COPYBOX ADDZCORN EQLZCORN PINCHREG PINCHXY PINCHOUT AQUNUM AQUCON "
     "AQUNNC AQUANCON DUALPORO DUALPERM THPRESFT PERMXY PERMYZ PERMZX PERMYX PERMZY PERMXZ PERMR "
     "PERMTHT MULTR MULTTHT DZNET ISOLNUM PERMAVE PERMMULT";
 
   /// Those of them that have records up to an empty one.
-  inline constexpr const char *record_lists = "NNC EDITNNC EDITNNCR AMALGAM COARSEN MULTREGT "
+  inline constexpr const char *record_lists = "EDITNNCR AMALGAM COARSEN "
                                               "MULTREGP COPYBOX ADDZCORN EQLZCORN AQUNUM AQUCON "
                                               "AQUNNC AQUANCON THPRESFT";
 

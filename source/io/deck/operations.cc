@@ -90,14 +90,7 @@ namespace MFD::internal
     {
       if (operation == "OPERATER")
         return {record.name(6).empty() ? "OPERNUM" : record.name(6), record.number(1)};
-      const std::string kind = record.name(3).substr(0, 1);
-      AssertThrow(kind.empty() || is_one_of(kind, "M F O"),
-                  ExcInput("item 4 must be M, F or O, not ", excerpt(record.text(3)), "."));
-      return {kind.empty() ? deck.default_regions :
-              kind == "M"  ? "MULTNUM" :
-              kind == "F"  ? "FLUXNUM" :
-                             "OPERNUM",
-              record.number(2)};
+      return {record.regions(3, deck.default_regions), record.number(2)};
     }
 
     bool
@@ -105,6 +98,7 @@ namespace MFD::internal
     {
       return deck.arrays.count(name) > 0 || !std::isnan(deck.values(name)(0));
     }
+
   } // namespace
 
   std::string
@@ -129,7 +123,8 @@ namespace MFD::internal
                 ExcInput("the name of an array is missing."));
     const bool is_by_region = is_one_of(operation, region_operations);
 
-    if (is_one_of(target, unapplied_keywords) || is_one_of(target, "COORD ZCORN"))
+    if ((is_one_of(target, unapplied_keywords) && !deck.has(target)) ||
+        is_one_of(target, "COORD ZCORN"))
       {
         deck.unapplied.insert(concatenate(operation, " of ", target));
         return;
@@ -142,7 +137,8 @@ namespace MFD::internal
       if (!needed.empty() && !has_values(needed, deck))
         {
           // A simulator may compute such an array, as it does DEPTH, or find it in a later section.
-          AssertThrow(is_by_region || operation == "OPERATE",
+          AssertThrow(is_by_region || operation == "OPERATE" ||
+                        is_one_of(target, transmissibility_arrays),
                       ExcInput("the array ", excerpt(needed), " has no values yet."));
           deck.unapplied.insert(concatenate(operation, " of ", target, ", for want of ", needed));
           return;

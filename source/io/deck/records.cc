@@ -30,6 +30,15 @@ namespace MFD::internal
     return *value;
   }
 
+  std::string
+  Record::regions(const std::size_t i, const std::string &standard) const
+  {
+    const std::string kind = name(i).substr(0, 1);
+    AssertThrow(kind.empty() || is_one_of(kind, "M F O"),
+                ExcInput("item ", i + 1, " must be M, F or O, not ", excerpt(text(i)), "."));
+    return kind.empty() ? standard : kind == "M" ? "MULTNUM" : kind == "F" ? "FLUXNUM" : "OPERNUM";
+  }
+
   Box
   Record::box(const std::size_t first, const Deck &deck, const Box &previous) const
   {
@@ -88,6 +97,55 @@ namespace MFD::internal
       if (fnmatch(record.name(0).substr(0, name_length).c_str(), name.c_str(), 0) == 0)
         std::tie(fault.multiplier, is_known) = std::pair(multiplier, true);
     AssertThrow(is_known, ExcInput("FAULTS has not defined ", excerpt(record.text(0)), "."));
+  }
+
+  void
+  add_region_multiplier(const Record &record, Deck &deck)
+  {
+    const std::string axes  = record.name(3).empty() ? "XYZ" : record.name(3),
+                      links = record.name(4).empty() ? "ALL" : record.name(4);
+    AssertThrow(axes.find_first_not_of("XYZ") == std::string::npos,
+                ExcInput("item 4 must have the letters X, Y or Z, not ", excerpt(axes), "."));
+    AssertThrow(is_one_of(links, "ALL NNC NONNC NOAQUNNC"),
+                ExcInput("item 5 must be ALL, NNC, NONNC or NOAQUNNC, not ", excerpt(links), "."));
+    const Deck::RegionMultiplier rule{
+      record.regions(5,
+                     deck.region_multipliers.empty() ? "" : deck.region_multipliers.back().regions),
+      {record.number(0, -1), record.number(1, -1)},
+      record.number(2, 1),
+      {contains(axes, 'X'), contains(axes, 'Y'), contains(axes, 'Z')},
+      links != "NNC",
+      links != "NONNC"};
+    AssertThrow(rule.multiplier >= 0,
+                ExcInput("the multiplier ", rule.multiplier, " is negative."));
+    if (rule.numbers[0] >= 0 && rule.numbers[0] == rule.numbers[1])
+      deck.unapplied.insert("MULTREGT within one region");
+    else
+      deck.region_multipliers.push_back(rule);
+  }
+
+  Deck::CellPair
+  read_cell_pair(const Record &record, const double standard, const Deck &deck)
+  {
+    deck.whole();
+    Deck::CellPair pair{{}, record.number(6, standard)};
+    AssertThrow(pair.value >= 0, ExcInput("the value ", pair.value, " is negative."));
+    for (unsigned int end = 0; end < 2; ++end)
+      for (unsigned int d = 3; d-- > 0;)
+        {
+          const double place = record.number(3 * end + d);
+          AssertThrow(1 <= place && place <= deck.size[d] && place == std::floor(place),
+                      ExcInput("the ",
+                               "ijk"[d],
+                               " index is ",
+                               place,
+                               ", which is not within 1 to ",
+                               deck.size[d],
+                               "."));
+          pair.cells[end] = pair.cells[end] * deck.size[d] + Index(place) - 1;
+        }
+    AssertThrow(pair.cells[0] != pair.cells[1], ExcInput("a cell cannot connect to itself."));
+    return pair;
   }
 
   Deck::Pinch

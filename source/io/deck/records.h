@@ -35,6 +35,10 @@ namespace MFD::internal
     double
     number(std::size_t i, std::optional<double> fallback = {}) const;
 
+    /// The array of regions that item @p i names by its first letter, or else the @p standard.
+    std::string
+    regions(std::size_t i, const std::string &standard) const;
+
     /// The box in the six items from @p first on; the @p previous one if none is given.
     Box
     box(std::size_t first, const Deck &deck, const Box &previous) const;
@@ -50,6 +54,14 @@ namespace MFD::internal
   /// One record of MULTFLT.
   void
   set_fault_multiplier(const Record &record, Deck &deck);
+
+  /// One record of MULTREGT.
+  void
+  add_region_multiplier(const Record &record, Deck &deck);
+
+  /// One record of NNC or EDITNNC, whose value is the @p standard unless it is given.
+  Deck::CellPair
+  read_cell_pair(const Record &record, double standard, const Deck &deck);
 
   Deck::Pinch
   read_pinch(const Record &record);

@@ -1,5 +1,6 @@
 #include "links.h"
 
+#include "edits.h"
 #include "io/deck/keywords.h"
 #include "io/deck/permeability.h"
 #include "pinch.h"
@@ -35,6 +36,14 @@ namespace MFD::internal
               side.begin(), side.end(), [](const double multiplier) { return multiplier == 1; }))
           side = {};
       return multipliers;
+    }
+
+    /// Otherwise the multipliers say all about the faces, which need not be listed.
+    bool
+    names_single_links(const Deck &deck)
+    {
+      return !deck.region_multipliers.empty() || !deck.connection_factors.empty() ||
+             deck.late_edits.count(Deck::Stage::transmissibilities) > 0;
     }
 
     /// Sorts the links of a @p table, keeps the first of each pair, and finds what they conduct.
@@ -94,7 +103,19 @@ namespace MFD::internal
     reservoir.n_raised_cells = pinch_outs.n_raised_cells;
 
     LinkTable table{std::move(pinch_outs.links), {}};
+    if (names_single_links(deck))
+      {
+        if (reservoir.n_raised_cells > 0)
+          layering = Layering(grid);
+        for_each_touch(grid, layering, [&](const Touch &touch) {
+          table.links.push_back(
+            {touch, {0, result.multiplier(touch.cells[0], touch.cells[1], touch.axis)}});
+        });
+      }
     complete(deck, grid, table);
+    multiply_between_regions(deck, grid, table);
+    edit_transmissibilities(deck, grid, table);
+    add_listed_connections(deck, grid, table);
     store(std::move(table), grid, result);
     reservoir.n_connections = result.conduits.size();
   }
