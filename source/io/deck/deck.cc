@@ -74,7 +74,7 @@ namespace MFD::internal
     };
     // A bare grid tells its system only by its unit of length.
     const std::string &system = is_whole || !system_unit.empty() ? system_unit : length_unit;
-    const double       length = in_metres(system) / in_metres(length_unit);
+    const double length = length_unit.empty() ? 1 : in_metres(system) / in_metres(length_unit);
     return {(system == "FEET" ? cubic_feet_per_barrel : 1) * std::pow(length, 3),
             length / (system == "FEET" ? field_rate :
                       system == "CM"   ? lab_rate :

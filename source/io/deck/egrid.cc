@@ -141,17 +141,13 @@ namespace MFD::internal
             concatenate("there are ", numbers.size(), " values, but ", count, " are needed"));
           deck.lists[name] = std::move(numbers);
         }
-      else if (name == "NNC1" && !numbers.empty())
-        deck.notes.push_back(
-          concatenate("Warning: the ",
-                      numbers.size(),
-                      " connections of NNC1 and NNC2 are not applied. Cells connect where they "
-                      "touch, which covers those across faults."));
+      else if (is_one_of(name, "NNC1 NNC2"))
+        deck.lists[name] = std::move(numbers);
       else if (is_one_of(name, unapplied_keywords))
         deck.unapplied.insert(name);
       else if (is_one_of(name, used_arrays) ||
                (!numbers.empty() && numbers.size() == deck.n_cells() &&
-                !is_one_of(name, "FILEHEAD COORDSYS ENDGRID NNCHEAD NNC2")))
+                !is_one_of(name, "FILEHEAD COORDSYS ENDGRID NNCHEAD")))
         {
           file.check(numbers.size() == deck.n_cells() && deck.n_cells() > 0,
                      "there is not one value for each cell");
@@ -209,6 +205,10 @@ namespace MFD::internal
     for (BinaryKeywords file(init); file.next() && file.name != "LGR";)
       {
         const std::vector<double> &values = file.numbers;
+        if (file.name == "INTEHEAD" && values.size() > 2 && values[2] >= 1 && values[2] <= 4)
+          deck.system_unit = values[2] == 2 ? "FEET" : values[2] == 3 ? "CM" : "METRES";
+        if (file.name == "TRANNNC")
+          std::tie(deck.lists[file.name], deck.places[file.name]) = std::pair(values, init);
         // Some simulators drop further cells, and say so only by their pore volume.
         if (values.size() != active.size() && deck.has("PORV") && !values.empty() &&
             positive_places(deck.array("PORV")).size() == values.size() &&
@@ -231,8 +231,6 @@ namespace MFD::internal
         for (Index i = 0; i < values.size(); ++i)
           array[values.size() == array.size() ? i : active[i]] = values[i];
       }
-    deck.notes.push_back(concatenate("The properties are those of ",
-                                     init.string(),
-                                     ". Its TRANX, TRANY and TRANZ are shown, but not applied."));
+    deck.notes.push_back(concatenate("The properties are those of ", init.string(), "."));
   }
 } // namespace MFD::internal

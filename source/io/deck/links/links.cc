@@ -4,6 +4,7 @@
 #include "io/deck/keywords.h"
 #include "io/deck/permeability.h"
 #include "pinch.h"
+#include "simulated.h"
 
 namespace MFD::internal
 {
@@ -42,7 +43,8 @@ namespace MFD::internal
     bool
     names_single_links(const Deck &deck)
     {
-      return !deck.region_multipliers.empty() || !deck.connection_factors.empty() ||
+      return has_simulated_links(deck) || !deck.region_multipliers.empty() ||
+             !deck.connection_factors.empty() ||
              deck.late_edits.count(Deck::Stage::transmissibilities) > 0;
     }
 
@@ -82,6 +84,19 @@ namespace MFD::internal
     }
 
     void
+    note_unused_transmissibilities(Deck &deck)
+    {
+      if (deck.is_simulated && deck.has("TRANX"))
+        deck.unapplied.insert("TRANX, for want of PERMX, TRANY, TRANZ or a TRANNNC that fits NNC1");
+      if (!deck.lists["NNC1"].empty())
+        deck.notes.push_back(
+          concatenate("Warning: the ",
+                      deck.lists["NNC1"].size(),
+                      " connections of NNC1 and NNC2 are not applied. Cells connect where they "
+                      "touch, which covers those across faults."));
+    }
+
+    void
     note_closed_pinch_outs(const PinchOuts &pinch_outs, Deck &deck)
     {
       if (!deck.pinch && !pinch_outs.links.empty())
@@ -116,6 +131,10 @@ namespace MFD::internal
     multiply_between_regions(deck, grid, table);
     edit_transmissibilities(deck, grid, table);
     add_listed_connections(deck, grid, table);
+    if (has_simulated_links(deck))
+      follow_simulator(deck, grid, table);
+    else
+      note_unused_transmissibilities(deck);
     store(std::move(table), grid, result);
     reservoir.n_connections = result.conduits.size();
   }
