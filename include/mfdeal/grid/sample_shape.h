@@ -31,8 +31,9 @@ namespace MFD
 
   /**
    * Cuts a @p grid down to the depths between the deepest point of its top and the shallowest of
-   * its bottom, so that these become flat. Returns the two depths, or nothing if they were flat
-   * already. Throws an ExcInput if nothing would be left.
+   * its bottom, so that these become flat. Where a slab along the mean dip is over twice as thick,
+   * it takes that. Returns the two depths, at the first column, or nothing if top and bottom were
+   * plane and parallel already. Throws an ExcInput if nothing would be left.
    */
   std::optional<std::array<double, 2>>
   clip_to_slab(CornerPointGrid &grid);

@@ -58,6 +58,16 @@ namespace MFD::internal
              std::equal(place.begin(), place.end(), box[1].begin(), std::less_equal<>());
     }
 
+    /// For each column, whether it has one of the #cells.
+    std::vector<bool>
+    filled_columns(const CornerPointGrid &grid) const
+    {
+      std::vector<bool> is_filled(std::size_t(grid.size[0]) * grid.size[1]);
+      for (const Index cell : cells)
+        is_filled[cell % is_filled.size()] = true;
+      return is_filled;
+    }
+
     Index n_empty_cells = 0, n_gaps = 0;
   };
 } // namespace MFD::internal

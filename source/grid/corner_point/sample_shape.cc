@@ -49,22 +49,13 @@ namespace MFD
       double       weight = 0;
     };
 
-    /// For each column, whether it has a cell with a volume.
-    std::vector<bool>
-    filled_columns(const CornerPointGrid &grid, const Layering &layering)
-    {
-      std::vector<bool> is_filled(std::size_t(grid.size[0]) * grid.size[1]);
-      for (const Index cell : layering.cells)
-        is_filled[cell % is_filled.size()] = true;
-      return is_filled;
-    }
   } // namespace
 
   SampleShape<3>
   sample_shape(const CornerPointGrid &grid)
   {
     const Layering                          layering(grid);
-    const std::vector<bool>                 is_filled = filled_columns(grid, layering);
+    const std::vector<bool>                 is_filled = layering.filled_columns(grid);
     std::array<std::array<OuterSide, 2>, 3> sides;
     SampleShape<3>                          shape;
     for (Index cell = 0; cell < grid.n_cells(); ++cell)
@@ -93,34 +84,4 @@ namespace MFD
     return shape;
   }
 
-  std::optional<std::array<double, 2>>
-  clip_to_slab(CornerPointGrid &grid)
-  {
-    const Layering          layering(grid);
-    const std::vector<bool> is_filled = filled_columns(grid, layering);
-    // For the top and the bottom, the least and the greatest depth along k.
-    std::array<std::array<double, 2>, 2> ranges = {{{HUGE_VAL, -HUGE_VAL}, {HUGE_VAL, -HUGE_VAL}}};
-    for (Index column = 0; column < is_filled.size(); ++column)
-      for (unsigned int corner = 0; corner < 8 && is_filled[column]; ++corner)
-        {
-          const Index  cell  = column + layering.box[corner / 4][2] * is_filled.size();
-          const double depth = layering.direction * grid.depths[grid.depth_index(cell, corner)];
-          auto &[least, greatest] = ranges[corner / 4];
-          least                   = std::min(least, depth);
-          greatest                = std::max(greatest, depth);
-        }
-    const double top = ranges[0][1], bottom = ranges[1][0];
-    AssertThrow(top < bottom,
-                ExcInput("Linear and periodic conditions need a flat top and bottom, but the "
-                         "grid's top reaches down to ",
-                         layering.direction * top,
-                         " and its bottom up to ",
-                         layering.direction * bottom,
-                         ", so clipping leaves nothing. Use fixed conditions."));
-    if (ranges[0][0] == top && ranges[1][1] == bottom)
-      return {};
-    for (double &depth : grid.depths)
-      depth = layering.direction * std::clamp(layering.direction * depth, top, bottom);
-    return {{layering.direction * top, layering.direction * bottom}};
-  }
 } // namespace MFD
