@@ -8,7 +8,8 @@ namespace MFD
   /// How a flow is driven through a sample, along each axis in turn.
   enum class Conditions
   {
-    /// u is fixed on the two sides across the axis, and the others are closed.
+    /// u is fixed on the two sides across the axis, and the others are closed. The result is the K
+    /// of the uniform rock that would carry the same flow in the sample's shape.
     fixed,
 
     /// u is linear on all sides.

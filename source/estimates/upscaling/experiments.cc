@@ -2,34 +2,12 @@
 
 namespace MFD::internal
 {
-  namespace
-  {
-    template <int dim>
-    std::array<unsigned int, dim>
-    nearest_sides(const SampleShape<dim> &shape)
-    {
-      std::array<unsigned int, dim> order{}, best{};
-      std::iota(order.begin(), order.end(), 0);
-      double best_fit = -1;
-      do
-        {
-          double fit = 1;
-          for (unsigned int d = 0; d < dim; ++d)
-            fit *= std::abs(shape.areas[order[d]][d]);
-          if (fit > best_fit)
-            std::tie(best_fit, best) = std::pair(fit, order);
-        }
-      while (std::next_permutation(order.begin(), order.end()));
-      return best;
-    }
-  } // namespace
-
   template <int dim>
   Experiments<dim>::Experiments(const Sample<dim> &sample,
                                 const Method       method,
                                 Settings<dim>      choices,
                                 Barriers<dim>      barriers)
-    : sides(nearest_sides(sample.shape))
+    : sides(nearest_sides<dim>(sample.shape))
     , sample(sample)
     , method(method)
     , settings(std::move(choices))

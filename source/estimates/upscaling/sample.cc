@@ -78,6 +78,39 @@ namespace MFD::internal
   } // namespace
 
   template <int dim>
+  std::array<unsigned int, dim>
+  nearest_sides(const SampleShape<dim> &shape)
+  {
+    std::array<unsigned int, dim> order{}, best{};
+    std::iota(order.begin(), order.end(), 0);
+    double best_fit = -1;
+    do
+      {
+        double fit = 1;
+        for (unsigned int d = 0; d < dim; ++d)
+          fit *= std::abs(shape.areas[order[d]][d]);
+        if (fit > best_fit)
+          std::tie(best_fit, best) = std::pair(fit, order);
+      }
+    while (std::next_permutation(order.begin(), order.end()));
+    return best;
+  }
+
+  template <int dim>
+  Tensor<2, dim>
+  axes_of(const SampleShape<dim> &shape)
+  {
+    Tensor<2, dim> axes;
+    axes[dim - 1] = shape.areas[dim - 1] / shape.areas[dim - 1].norm();
+    for (unsigned int d = 0; d + 1 < dim; ++d)
+      {
+        const Tensor<1, dim> rest = shape.spans[d] - axes * shape.spans[d] * axes;
+        axes[d]                   = rest / rest.norm();
+      }
+    return axes;
+  }
+
+  template <int dim>
   Sample<dim>
   make_sample(const Mesh<dim> &mesh, const UpscalingTask<dim> &task)
   {
@@ -120,9 +153,11 @@ namespace MFD::internal
     return sample;
   }
 
-#define INSTANTIATE(dim)                                                           \
-  template Sample<dim> make_sample(const Mesh<dim> &, const UpscalingTask<dim> &); \
-  template Sample<dim> without_zeros(Sample<dim>);
+#define INSTANTIATE(dim)                                                                             \
+  template Sample<dim>                   make_sample(const Mesh<dim> &, const UpscalingTask<dim> &); \
+  template std::array<unsigned int, dim> nearest_sides<dim>(const SampleShape<dim> &);               \
+  template Tensor<2, dim>                axes_of(const SampleShape<dim> &);                          \
+  template Sample<dim>                   without_zeros(Sample<dim>);
   INSTANTIATE(2)
   INSTANTIATE(3)
 } // namespace MFD::internal

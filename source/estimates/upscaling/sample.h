@@ -29,6 +29,16 @@ namespace MFD::internal
     return {shape.spans[axis], {2 * axis, 2 * axis + 1}};
   }
 
+  /// The axis of a @p shape that runs most nearly along each coordinate.
+  template <int dim>
+  std::array<unsigned int, dim>
+  nearest_sides(const SampleShape<dim> &shape);
+
+  /// Orthonormal rows along the axes of a @p shape. The last is normal to its last sides.
+  template <int dim>
+  Tensor<2, dim>
+  axes_of(const SampleShape<dim> &shape);
+
   /// The sample that @p task asks for, of a @p mesh without agglomerates. Collective.
   template <int dim>
   Sample<dim>

@@ -1,5 +1,6 @@
 #include "bracket.h"
 #include "experiments.h"
+#include "shape_factors.h"
 #include "solvers/pieces/barriers.h"
 
 namespace MFD
@@ -32,15 +33,19 @@ namespace MFD
     void
     add_means(const Sample<dim> &sample, EffectiveDiffusion<dim> &result)
     {
-      const Mesh<dim> &mesh      = sample.mesh;
-      const double     volume    = mesh.volume();
-      const bool       has_holes = volume < (1 - single_precision) * sample.shape.volume;
+      const Mesh<dim>     &mesh      = sample.mesh;
+      const double         volume    = mesh.volume();
+      const bool           has_holes = volume < (1 - single_precision) * sample.shape.volume;
+      const Tensor<2, dim> axes      = axes_of(sample.shape);
+      const auto           sides     = nearest_sides<dim>(sample.shape);
       for (unsigned int d = 0; d < dim; ++d)
         {
+          const Tensor<1, dim> axis =
+            sample.conditions == Conditions::fixed ? axes[sides[d]] : Point<dim>::unit_vector(d);
           double sum = 0, resistance = 0;
           for (Index c = 0; c < mesh.n_cells(); ++c)
             {
-              const double k = sample.diffusion[c][d][d];
+              const double k = axis * sample.diffusion[c] * axis;
               sum += mesh.measure(c) * k;
               resistance += k > 0 ? mesh.measure(c) / k : HUGE_VAL;
             }
@@ -50,16 +55,33 @@ namespace MFD
         }
     }
 
+    /// Row d is the mean area vector of the two sides across d, with the holes in them.
+    template <int dim>
+    Tensor<2, dim>
+    side_areas(const Sample<dim> &sample)
+    {
+      const Mesh<dim> &mesh = sample.mesh;
+      if (mesh.boundary_ids().count(Sample<dim>::wall) > 0)
+        return sample.shape.areas;
+      Tensor<2, dim> areas;
+      for_each_boundary_face(mesh, [&](const Index f) {
+        const BoundaryId id = mesh.boundary_id(f);
+        areas[id / 2] += (id % 2 == 0 ? -0.5 : 0.5) * mesh.face_area_vector(f);
+      });
+      for (unsigned int d = 0; d < dim; ++d)
+        all_reduce({&areas[d][0], dim}, MPI_SUM, mesh.communicator());
+      return areas;
+    }
+
     template <int dim>
     void
     add_tensor(const Sample<dim>        &sample,
                const UpscalingTask<dim> &task,
                EffectiveDiffusion<dim>  &result)
     {
-      const Mesh<dim> &mesh     = sample.mesh;
-      const bool       is_fixed = sample.conditions == Conditions::fixed;
-      Settings<dim>    settings = settings_of(
-        task, task.stabilization ? task.stabilization : choose_stabilization(sample, result.notes));
+      const Mesh<dim> &mesh      = sample.mesh;
+      const bool       is_fixed  = sample.conditions == Conditions::fixed;
+      Settings<dim>    settings  = settings_of(task, task.stabilization);
       settings.solver.for_energy = is_fixed;
       Experiments<dim> experiments(sample, Method::mixed, settings, task.barriers);
       Tensor<2, dim>   by_sides, by_volume; // one row for each experiment
@@ -80,7 +102,8 @@ namespace MFD
             for (Index c = 0; c < mesh.n_cells(); ++c)
               by_volume[d] += mesh.measure(c) / sample.shape.volume * solution.fluxes[c];
             all_reduce({&by_volume[d][0], dim}, MPI_SUM, mesh.communicator());
-            by_sides[d] = dealii::invert(sample.shape.areas) * flows;
+            if (sample.conditions == Conditions::linear)
+              by_sides[d] = dealii::invert(side_areas(sample)) * flows;
           }
       result.volume_average = dealii::symmetrize(by_volume);
       result.tensor         = sample.conditions == Conditions::linear ?
@@ -118,6 +141,40 @@ namespace MFD
         caveats.emplace_back("K is zero along an axis");
       return caveats;
     }
+
+    /// The tensor and its bounds, where fixed conditions take flow times length over area.
+    template <int dim>
+    EffectiveDiffusion<dim>
+    by_formula(Sample<dim> sample, const UpscalingTask<dim> &task)
+    {
+      EffectiveDiffusion<dim> result;
+      add_means(sample, result);
+      add_tensor(sample, task, result);
+      if (task.with_bounds)
+        add_bracket(std::move(sample), task, result);
+      return result;
+    }
+
+    /// The same, over what uniform rock of that shape gives.
+    template <int dim>
+    EffectiveDiffusion<dim>
+    by_comparison(Sample<dim> sample, UpscalingTask<dim> task)
+    {
+      const ShapeFactors<dim> factors(sample, task, by_formula<dim>);
+      if (task.bracket)
+        task.bracket = factors.remainder_of(*task.bracket);
+      if (task.progress)
+        task.progress = [&factors, show = task.progress](EffectiveDiffusion<dim> so_far) {
+          factors.correct(so_far);
+          show(so_far);
+        };
+      EffectiveDiffusion<dim> result = by_formula(std::move(sample), task);
+      factors.correct(result);
+      result.notes.emplace_back(
+        "The sample is no rectangular box, so each value is that of the uniform "
+        "rock which would carry the same flow in its shape.");
+      return result;
+    }
   } // namespace
 
   template <int dim>
@@ -134,16 +191,22 @@ namespace MFD
                 ExcNotApplicable("The bounds do not cover barriers or a deck's multipliers, so "
                                  "there is no bracket to refine."));
 
-    EffectiveDiffusion<dim> result;
-    add_means(sample, result);
-    add_tensor(sample, task, result);
-    if (task.with_bounds && has_barriers)
-      result.caveats = {"the bounds do not cover barriers or a deck's multipliers"};
+    std::vector<std::string> notes, caveats;
+    UpscalingTask<dim>       chosen = task;
+    if (!task.stabilization)
+      chosen.stabilization = choose_stabilization(sample, notes);
+    chosen.with_bounds = task.with_bounds && !has_barriers;
+    if (chosen.with_bounds)
+      caveats = caveats_of(task.diffusion, sample, mesh.finest());
     else if (task.with_bounds)
-      {
-        result.caveats = caveats_of(task.diffusion, sample, mesh.finest());
-        add_bracket(std::move(sample), task, result);
-      }
+      caveats = {"the bounds do not cover barriers or a deck's multipliers"};
+
+    const bool compares =
+      task.conditions == Conditions::fixed && task.shape && ShapeFactors<dim>::are_needed(sample);
+    EffectiveDiffusion<dim> result =
+      compares ? by_comparison(std::move(sample), chosen) : by_formula(std::move(sample), chosen);
+    result.notes.insert(result.notes.begin(), notes.begin(), notes.end());
+    result.caveats.insert(result.caveats.begin(), caveats.begin(), caveats.end());
     return result;
   }
 
