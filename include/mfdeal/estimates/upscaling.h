@@ -109,6 +109,9 @@ namespace MFD
 
     /// If set, it is called on all ranks before each refinement, with the result so far.
     std::function<void(const EffectiveDiffusion<dim> &)> progress = {};
+
+    /// As in Problem. With connections there are no bounds.
+    std::vector<Connection> connections = {};
   };
 
   /**

@@ -233,6 +233,7 @@ namespace MFD::CLI
       const Problem<dim> problem = ProblemSetup<dim>(options).on(domain);
       task.diffusion             = problem.diffusion;
       task.barriers              = problem.barriers;
+      task.connections           = problem.connections;
       domain.split_agglomerates(problem);
       const Mesh<dim> &mesh = domain.mesh();
       print("mesh", domain.source.name(), ", ", mesh.finest().n_global_cells(), " cells");

@@ -3,10 +3,11 @@
 namespace MFD::internal
 {
   template <int dim>
-  Experiments<dim>::Experiments(const Sample<dim> &sample,
-                                const Method       method,
-                                Settings<dim>      choices,
-                                Barriers<dim>      barriers)
+  Experiments<dim>::Experiments(const Sample<dim>      &sample,
+                                const Method            method,
+                                Settings<dim>           choices,
+                                Barriers<dim>           barriers,
+                                std::vector<Connection> connections)
     : sides(nearest_sides<dim>(sample.shape))
     , sample(sample)
     , method(method)
@@ -15,6 +16,7 @@ namespace MFD::internal
   {
     rock.diffusion         = piecewise_constant(sample.mesh, sample.diffusion);
     rock.barriers          = std::move(barriers);
+    rock.connections       = std::move(connections);
     rock.default_condition = BoundaryCondition<dim>();
   }
 

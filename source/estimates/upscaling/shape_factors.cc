@@ -99,8 +99,9 @@ namespace MFD::internal
                                   const Measurement &measure)
     : sides(nearest_sides<dim>(sample.shape))
   {
-    task.barriers = {};
-    task.progress = {};
+    task.barriers    = {};
+    task.connections = {};
+    task.progress    = {};
     if (task.bracket)
       task.bracket = std::sqrt(1 + *task.bracket) - 1;
     const Tensor<1, dim> values = typical_values(sample);

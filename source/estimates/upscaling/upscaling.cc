@@ -55,6 +55,29 @@ namespace MFD
         }
     }
 
+    /// This rank's part of the sum over the @p connections of each one's flow times its way.
+    template <int dim>
+    Tensor<1, dim>
+    carried_by(const std::vector<Connection> &connections,
+               const Mesh<dim>               &mesh,
+               const Solution<dim>           &solution)
+    {
+      if (connections.empty())
+        return {};
+      std::map<GlobalIndex, double> inflows;
+      for (Index k = 0; k < connections.size(); ++k)
+        {
+          inflows[connections[k].cells[0]] -= solution.connection_flows[k];
+          inflows[connections[k].cells[1]] += solution.connection_flows[k];
+        }
+      const Point<dim> origin = mesh.bounding_box().first;
+      Tensor<1, dim>   sum;
+      for (Index c = 0; c < mesh.n_cells(); ++c)
+        if (const auto inflow = inflows.find(mesh.global_index(c)); inflow != inflows.end())
+          sum += inflow->second * (mesh.centroid(c) - origin);
+      return sum;
+    }
+
     /// Row d is the mean area vector of the two sides across d, with the holes in them.
     template <int dim>
     Tensor<2, dim>
@@ -83,8 +106,9 @@ namespace MFD
       const bool       is_fixed  = sample.conditions == Conditions::fixed;
       Settings<dim>    settings  = settings_of(task, task.stabilization);
       settings.solver.for_energy = is_fixed;
-      Experiments<dim> experiments(sample, Method::mixed, settings, task.barriers);
-      Tensor<2, dim>   by_sides, by_volume; // one row for each experiment
+      Experiments<dim> experiments(
+        sample, Method::mixed, settings, task.barriers, task.connections);
+      Tensor<2, dim> by_sides, by_volume; // one row for each experiment
       for (unsigned int d = 0; d < dim; ++d)
         if (experiments.is_open(d))
           {
@@ -101,6 +125,7 @@ namespace MFD
               }
             for (Index c = 0; c < mesh.n_cells(); ++c)
               by_volume[d] += mesh.measure(c) / sample.shape.volume * solution.fluxes[c];
+            by_volume[d] += carried_by(task.connections, mesh, solution) / sample.shape.volume;
             all_reduce({&by_volume[d][0], dim}, MPI_SUM, mesh.communicator());
             if (sample.conditions == Conditions::linear)
               by_sides[d] = dealii::invert(side_areas(sample)) * flows;
@@ -185,11 +210,13 @@ namespace MFD
                 ExcInput("A bracket must be positive, and needs the bounds."));
     Sample<dim>  sample = make_sample(mesh.finest(), task);
     Problem<dim> hindered;
-    hindered.barriers       = task.barriers;
-    const bool has_barriers = !read_barriers(sample.mesh, hindered).empty();
-    AssertThrow(!task.bracket || !has_barriers,
-                ExcNotApplicable("The bounds do not cover barriers or a deck's multipliers, so "
-                                 "there is no bracket to refine."));
+    hindered.barriers = task.barriers;
+    const bool has_barriers =
+      !read_barriers(sample.mesh, hindered).empty() || !task.connections.empty();
+    AssertThrow(
+      !task.bracket || !has_barriers,
+      ExcNotApplicable("The bounds do not cover barriers, connections or a deck's multipliers, so "
+                       "there is no bracket to refine."));
 
     std::vector<std::string> notes, caveats;
     UpscalingTask<dim>       chosen = task;
@@ -199,7 +226,7 @@ namespace MFD
     if (chosen.with_bounds)
       caveats = caveats_of(task.diffusion, sample, mesh.finest());
     else if (task.with_bounds)
-      caveats = {"the bounds do not cover barriers or a deck's multipliers"};
+      caveats = {"the bounds do not cover barriers, connections or a deck's multipliers"};
 
     const bool compares =
       task.conditions == Conditions::fixed && task.shape && ShapeFactors<dim>::are_needed(sample);
