@@ -6,6 +6,8 @@
 
 namespace MFD
 {
+  struct MeshFile;
+
   /// A corner-point model that is to be written.
   struct GridModel
   {
@@ -23,7 +25,18 @@ namespace MFD
 
     /// Their unit.
     std::string map_unit = {};
+
+    /// Those of PERMX, PERMY and PERMZ.
+    DeckAxes axes = DeckAxes::ijk;
+
+    /// The records of NNC. Their cells have their numbers in the grid.
+    std::vector<Connection> connections = {};
   };
+
+  /// The grid of a @p deck whose cells have not been taken, with PORO, NTG and a MULTPV that gives
+  /// its pore volumes, for upscale_blocks().
+  GridModel
+  grid_model(const MeshFile &deck);
 
   /// Writes @p model as the GRID section of a deck, to be included as it is.
   void
@@ -39,11 +52,11 @@ namespace MFD
   /**
    * Merges the cells of a @p fine model into blocks of the given @p size in i, j and k.
    *
-   * The K and the barriers of the @p task are those of a Mesh of to_cell_list(fine.grid). Each
-   * block gets the diagonal of its effective tensor as PERMX, PERMY and PERMZ. PORO keeps the pore
-   * volume, if the fine model has that array; NTG counts in it. Barriers between blocks become
-   * MULTX, MULTY and MULTZ. All ranks of @p communicator pass the same, share the work, and get the
-   * whole result.
+   * The K, the barriers and the connections of the @p task are those of a Mesh of
+   * to_cell_list(fine.grid). Each block gets the diagonal of its effective tensor, in the fine
+   * model's axes, as PERMX, PERMY and PERMZ. PORO and MULTPV keep the pore volume, if the fine
+   * model has these arrays; NTG counts in PORO. Barriers between blocks become MULTX, MULTY and
+   * MULTZ. All ranks of @p communicator pass the same, share the work, and get the whole result.
    */
   CoarseModel
   upscale_blocks(const GridModel            &fine,

@@ -27,6 +27,9 @@ namespace MFD
     /// The unit of the coordinates, such as "METRES" or "FEET"; empty if the deck names none.
     std::string length_unit;
 
+    /// The unit of the array PORV, in the cube of that unit.
+    double pore_volume_unit = 1;
+
     /// The six numbers of MAPAXES, or none. They are not applied.
     std::vector<double> map_axes;
 
@@ -72,7 +75,7 @@ namespace MFD
     {
       archive &grid &length_unit &map_axes &map_unit &unapplied_keywords      &links;
       archive &n_inactive_cells &n_small_cells &n_raised_cells &n_empty_cells &n_fault_faces;
-      archive &n_connections &n_turned_cells                                  &layer_directions;
+      archive &n_connections &n_turned_cells &layer_directions                &pore_volume_unit;
     }
   };
 

@@ -131,11 +131,14 @@ namespace MFD::CLI
                          "or --contacts keep-apart."));
     if (!reservoir)
       return {box_grid(source)};
-    GridModel model{
-      reservoir->grid, {}, reservoir->length_unit, reservoir->map_axes, reservoir->map_unit};
-    for (const char *name : {"PORO", "NTG"})
-      if (source.file.arrays.count(name) > 0) // its values are on rank 0
-        model.arrays[name] = broadcast(source.file.array(name).values, MPI_COMM_WORLD);
+    GridModel model = MFD::grid_model(source.file);
+    model.axes      = deck_axes(options);
+    for (const char *name : {"PORO", "NTG", "MULTPV"}) // only rank 0 has values
+      if (std::vector<double> values = broadcast(std::move(model.arrays[name]), MPI_COMM_WORLD);
+          values.empty())
+        model.arrays.erase(name);
+      else
+        model.arrays[name] = std::move(values);
     return model;
   }
 

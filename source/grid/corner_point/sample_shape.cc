@@ -2,6 +2,7 @@
 #include <mfdeal/grid/sample_shape.h>
 
 #include "layering.h"
+#include "outer_shape.h"
 
 namespace MFD
 {
@@ -31,6 +32,8 @@ namespace MFD
         const Tensor<1, 3> middle = (x[0] + x[1] + x[2] + x[3]) / 4;
         if (!std::isfinite(middle.norm()))
           return;
+        n_faces += 1;
+        middles += middle;
         for (unsigned int s = 0; s < 4; ++s)
           {
             const Tensor<1, 3> a    = x[corners_around[s]] - middle,
@@ -45,19 +48,26 @@ namespace MFD
           }
       }
 
-      Tensor<1, 3> area, moment;
-      double       weight = 0;
+      Tensor<1, 3>
+      center() const
+      {
+        return weight > 0 ? moment / weight : middles / n_faces;
+      }
+
+      Tensor<1, 3> area, moment, middles;
+      double       weight = 0, n_faces = 0;
     };
 
   } // namespace
 
-  SampleShape<3>
-  sample_shape(const CornerPointGrid &grid)
+  OuterShape
+  internal::outer_shape(const CornerPointGrid &grid)
   {
     const Layering                          layering(grid);
     const std::vector<bool>                 is_filled = layering.filled_columns(grid);
     std::array<std::array<OuterSide, 2>, 3> sides;
-    SampleShape<3>                          shape;
+    OuterShape                              result;
+    SampleShape<3>                         &shape = result.shape;
     for (Index cell = 0; cell < grid.n_cells(); ++cell)
       if (const auto place = grid.position(cell); layering.is_in_box(place))
         {
@@ -71,16 +81,28 @@ namespace MFD
         }
     for (unsigned int d = 0; d < 3; ++d)
       {
-        const auto &[low, high] = sides[d];
-        AssertThrow(low.weight > 0 && high.weight > 0,
-                    ExcInput("The grid pinches out on a side across ",
-                             "IJK"[d],
-                             ", so it has no effective K along that."));
-        shape.spans[d]            = high.moment / high.weight - low.moment / low.weight;
+        const auto &[low, high]   = sides[d];
+        result.pinches_out[d]     = low.weight == 0 || high.weight == 0;
+        shape.spans[d]            = high.center() - low.center();
         const Tensor<1, 3> normal = (low.area + high.area) / (low.area + high.area).norm();
-        shape.areas[d]            = (layering.is_right_handed ? 2 : -2) /
-                         (1 / (low.area * normal) + 1 / (high.area * normal)) * normal;
+        if (result.pinches_out[d])
+          shape.areas[d] = shape.volume / shape.spans[d].norm_square() * shape.spans[d];
+        else
+          shape.areas[d] = (layering.is_right_handed ? 2 : -2) /
+                           (1 / (low.area * normal) + 1 / (high.area * normal)) * normal;
       }
+    return result;
+  }
+
+  SampleShape<3>
+  sample_shape(const CornerPointGrid &grid)
+  {
+    const auto [shape, pinches_out] = outer_shape(grid);
+    for (unsigned int d = 0; d < 3; ++d)
+      AssertThrow(!pinches_out[d],
+                  ExcInput("The grid pinches out on a side across ",
+                           "IJK"[d],
+                           ", so it has no effective K along that."));
     return shape;
   }
 

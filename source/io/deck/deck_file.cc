@@ -85,9 +85,10 @@ namespace MFD::internal
       orient_rock(deck, layering.cells, reservoir);
       link_cells(deck, is_small, std::move(layering), reservoir);
 
-      reservoir.length_unit = deck.length_unit;
-      reservoir.map_unit    = deck.map_unit;
-      reservoir.map_axes    = deck.lists["MAPAXES"];
+      reservoir.length_unit      = deck.length_unit;
+      reservoir.pore_volume_unit = deck.units().pore_volume;
+      reservoir.map_unit         = deck.map_unit;
+      reservoir.map_axes         = deck.lists["MAPAXES"];
       AssertThrow(
         std::isfinite(std::accumulate(reservoir.map_axes.begin(), reservoir.map_axes.end(), 0.)),
         deck.error("MAPAXES", "a number is missing."));

@@ -2,6 +2,8 @@
 
 #include <charconv>
 
+#include "deck.h"
+
 namespace MFD
 {
   namespace
@@ -28,6 +30,28 @@ namespace MFD
             }
         }
       out << line << " /\n\n";
+    }
+
+    void
+    write_connections(const GridModel &model, std::ostream &out)
+    {
+      internal::Deck deck;
+      deck.length_unit = model.length_unit;
+      out << "NNC\n";
+      for (const auto &[cells, conductance] : model.connections)
+        {
+          for (const GlobalIndex cell : cells)
+            {
+              AssertThrow(
+                cell < model.grid.n_cells(),
+                ExcInput("A connection ends in cell ", cell, " of ", model.grid.n_cells(), "."));
+              for (const Index place : model.grid.position(cell))
+                out << ' ' << place + 1;
+            }
+          out << internal::concatenate(
+            ' ', std::setprecision(17), conductance / deck.units().transmissibility, " /\n");
+        }
+      out << "/\n\n";
     }
   } // namespace
 
@@ -57,5 +81,7 @@ namespace MFD
       write_keyword("ACTNUM", {grid.is_active.begin(), grid.is_active.end()}, out);
     for (const auto &[name, values] : model.arrays)
       write_keyword(name, values, out);
+    if (!model.connections.empty())
+      write_connections(model, out);
   }
 } // namespace MFD
