@@ -86,6 +86,10 @@ endif()
 target_include_directories(mfdeal_command PRIVATE .)
 target_compile_definitions(mfdeal_command PRIVATE MFDEAL_VERSION="${PROJECT_VERSION}")
 target_link_libraries(mfdeal_command PRIVATE mfdeal::mfdeal nlohmann_json::nlohmann_json)
+find_path(MUPARSER_INCLUDE_DIR muParser.h REQUIRED)
+find_library(MUPARSER_LIBRARY muparser REQUIRED)
+target_include_directories(mfdeal_command SYSTEM PRIVATE ${MUPARSER_INCLUDE_DIR})
+target_link_libraries(mfdeal_command PRIVATE ${MUPARSER_LIBRARY})
 set_target_properties(mfdeal_command PROPERTIES OUTPUT_NAME mfdeal
   RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin
   INSTALL_RPATH "$ORIGIN/../${CMAKE_INSTALL_LIBDIR}")

@@ -64,32 +64,70 @@ namespace MFD::CLI
     return components[0];
   }
 
+  /// The mean of a @p formula on each fine cell, by input index.
+  template <int dim>
+  std::vector<double>
+  cell_means(const Expression &formula, const Domain<dim> &domain)
+  {
+    std::vector<CellArray> arrays;
+    for (const std::string &name : formula.arrays)
+      {
+        arrays.push_back(domain.array(name));
+        AssertThrow(arrays.back().n_components == 1,
+                    ExcInput("The array ",
+                             excerpt(name),
+                             " has ",
+                             arrays.back().n_components,
+                             " components, but a formula needs one."));
+      }
+    const Mesh<dim>             &fine = domain.mesh().finest();
+    std::vector<double>          means(fine.n_input_indices()), values(arrays.size());
+    const ScalarCoefficient<dim> in_cell(
+      [&](const Point<dim> &point) { return formula(point, values); });
+    collectively(MPI_COMM_WORLD, [&] {
+      CellQuadrature<dim> quadrature;
+      for (const auto &cell : fine.active_cell_iterators())
+        {
+          const Index row = fine.input_index(cell.index());
+          for (std::size_t i = 0; i < arrays.size(); ++i)
+            values[i] = arrays[i].values[row];
+          means[row] = formula.varies_in_space ? in_cell.average(cell, quadrature) :
+                                                 formula(cell.centroid(), values);
+        }
+    });
+    return means;
+  }
+
   /// The array whose components are those in @p text: each an @ARRAY, or the cell means of a
   /// formula.
   template <int dim>
   CellArray
   gather_components(const std::string &text, const std::string &option, const Domain<dim> &domain)
   {
-    const std::vector<std::string> parts = split(text, ';');
-    if (parts.size() == 1 || domain.source.file.arrays.count(text.substr(1)) > 0)
+    const MeshFile &file = domain.source.file;
+    // In a formula, a name has only letters, digits and underscores.
+    const auto is_name = [&](const std::string &part) {
+      return !part.empty() && part[0] == '@' &&
+             (file.arrays.count(part.substr(1)) > 0 ||
+              part.find_first_of("+-*/^(<>=?;") == std::string::npos);
+    };
+    if (is_name(text))
       return domain.array(text.substr(1));
-    const Mesh<dim> &fine = domain.mesh().finest();
-    CellArray        result{Index(parts.size()),
-                     std::vector<double>(parts.size() * fine.n_input_indices())};
+    const std::vector<std::string> parts = split(text, ';');
+    CellArray                      result{Index(parts.size()),
+                     std::vector<double>(parts.size() * domain.mesh().finest().n_input_indices())};
     for (Index i = 0; i < parts.size(); ++i)
       {
-        ScalarCoefficient<dim> component;
-        if (const std::string part(trimmed(parts[i])); part[0] == '@')
-          component = from_array<dim, double>(domain.array(part.substr(1)), to_scalar);
-        else
-          component =
-            from_formulas<dim, double>(part, option, to_scalar, domain.source.file.section);
-        collectively(MPI_COMM_WORLD, [&] {
-          CellQuadrature<dim> quadrature;
-          for (const auto &cell : fine.active_cell_iterators())
-            result.values[fine.input_index(cell.index()) * parts.size() + i] =
-              component.average(cell, quadrature);
-        });
+        const std::string part(trimmed(parts[i]));
+        const CellArray   component =
+          is_name(part) ?
+              domain.array(part.substr(1)) :
+              CellArray{1, cell_means(Expression(part, option, file.section, true), domain)};
+        AssertThrow(
+          component.n_components == 1,
+          ExcInput("A scalar datum needs one component, not ", component.n_components, "."));
+        for (std::size_t row = 0; row < component.values.size(); ++row)
+          result.values[row * parts.size() + i] = component.values[row];
       }
     return result;
   }

@@ -2,9 +2,6 @@
 
 #include <mfdeal/base/exceptions.h>
 
-#include <deal.II/base/function_parser.h>
-
-#include <iostream>
 #include <regex>
 
 #include "formula_text.h"
@@ -15,19 +12,42 @@ namespace MFD::CLI
 {
   using namespace internal;
 
-  Expression::Expression(const std::string            &text,
+  namespace
+  {
+    /// Replaces each @ARRAY in a @p text by one of the @p variables, and lists the @p arrays.
+    std::string
+    name_arrays(std::string               text,
+                std::vector<std::string> &arrays,
+                std::vector<std::string> &variables)
+    {
+      for (std::smatch match;
+           contains(text, '@') && std::regex_search(text, match, std::regex(R"(@(\w+))"));)
+        {
+          arrays.push_back(match.str(1));
+          variables.push_back(concatenate("_array", arrays.size()));
+          text.replace(match.position(), match.length(), concatenate(' ', variables.back()));
+        }
+      return text;
+    }
+  } // namespace
+
+  Expression::Expression(const std::string            &given,
                          const std::string            &option,
-                         const std::optional<Section> &section)
-    : constant(parse_number(trimmed(text)))
-    , parser(std::make_shared<dealii::FunctionParser<3>>())
+                         const std::optional<Section> &section,
+                         const bool                    may_use_arrays)
+    : constant(parse_number(trimmed(given)))
     , section(section)
   {
-    const std::string place = "--" + option + ": bad expression " + excerpt(text) + ": ";
+    std::vector<std::string> variables = {"x", "y", "z"};
+    const std::string        text      = name_arrays(given, arrays, variables);
+    const std::string        place = "--" + option + ": bad expression " + excerpt(given) + ": ";
     if (!constant)
       {
         // muParser would take these silently: as a list of results, as an assignment, and as
         // changing data.
         AssertThrow(!trimmed(text).empty(), ExcInput(place, "it is empty."));
+        AssertThrow(may_use_arrays || arrays.empty(),
+                    ExcInput(place, "it cannot use a cell array."));
         AssertThrow(split(text, ',').size() == 1,
                     ExcInput(place, "a comma outside parentheses. Write decimals with a point."));
         AssertThrow(!std::regex_search(text, std::regex("(^|[^=<>!])=($|[^=])")),
@@ -38,49 +58,34 @@ namespace MFD::CLI
         const FormulaText formula(text, place);
         conditions = formula.conditions;
 
-        // deal.II prints the parser's complaint before it throws.
-        std::ostringstream    complaint;
-        std::streambuf *const original = std::cerr.rdbuf(complaint.rdbuf());
-        std::optional<double> value;
         try
           {
-            parser->initialize("x,y,z",
-                               formula.text,
-                               {{"pi", dealii::numbers::PI},
-                                {"Pi", dealii::numbers::PI},
-                                {"PI", dealii::numbers::PI}});
-            value = parser->value({});
+            parser = std::make_shared<const FormulaParser>(formula.text, variables);
           }
-        catch (const std::exception &)
+        catch (const std::invalid_argument &error)
           {
+            throw ExcInput(place, error.what());
           }
-        std::cerr.rdbuf(original);
-        std::smatch       cause;
-        const std::string log = complaint.str();
-        AssertThrow(value,
-                    ExcInput(place,
-                             std::regex_search(log, cause, std::regex("Message: *<(.*)>")) ?
-                               cause.str(1) :
-                               "it cannot be parsed."));
-        if (!std::regex_search(text, std::regex(R"(\b[xyz]\b)")))
-          constant = value;
+        varies_in_space = std::regex_search(text, std::regex(R"(\b[xyz]\b)"));
+        if (arrays.empty() && !varies_in_space)
+          constant = (*parser)({}, {});
       }
     AssertThrow(std::isfinite(constant.value_or(0)), ExcInput(place, "its value is not finite."));
   }
 
   double
-  Expression::operator()(const Point<3> &point) const
+  Expression::operator()(const Point<3> &point, const ArrayView<const double> &values) const
   {
-    return constant ? *constant : parser->value(point);
+    return constant ? *constant : (*parser)({&point[0], 3}, values);
   }
 
   double
-  Expression::operator()(const Point<2> &point) const
+  Expression::operator()(const Point<2> &point, const ArrayView<const double> &values) const
   {
     Point<3> place = section ? section->in_space(point) : Point<3>(point[0], point[1], 0);
     // In a section with constant y, a formula may also call its second coordinate y.
     if (section && section->axes[0][1] == 0 && section->axes[1][1] == 0)
       place[1] = point[1];
-    return (*this)(place);
+    return (*this)(place, values);
   }
 } // namespace MFD::CLI

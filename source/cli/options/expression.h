@@ -7,36 +7,38 @@
 #include <string>
 #include <vector>
 
-namespace dealii
-{
-  template <int>
-  class FunctionParser;
-}
+#include "formula_parser.h"
 
 namespace MFD::CLI
 {
-  /// A formula in x, y and z. In 2D, z is 0 unless the mesh lies in a section.
+  /// A formula in x, y and z, and perhaps in cell arrays, as @PORO. In 2D, z is 0 unless the mesh
+  /// lies in a section.
   class Expression
   {
   public:
     /// Throws if @p text is no valid formula; the message names the @p option.
     Expression(const std::string            &text,
                const std::string            &option,
-               const std::optional<Section> &section = {});
+               const std::optional<Section> &section        = {},
+               bool                          may_use_arrays = false);
 
     /// The value, if it does not depend on the place.
     std::optional<double> constant;
 
+    bool varies_in_space = false;
+
     /// Its parts that are true or false.
     std::vector<std::string> conditions;
 
-    double
-    operator()(const Point<3> &point) const;
-    double
-    operator()(const Point<2> &point) const;
+    /// The names of its arrays.
+    std::vector<std::string> arrays;
+
+    /// The value at a @p point of a cell in which the #arrays have these @p values.
+    double operator()(const Point<3> &point, const ArrayView<const double> &values = {}) const;
+    double operator()(const Point<2> &point, const ArrayView<const double> &values = {}) const;
 
   private:
-    std::shared_ptr<dealii::FunctionParser<3>> parser;
-    std::optional<Section>                     section;
+    std::shared_ptr<const FormulaParser> parser;
+    std::optional<Section>               section;
   };
 } // namespace MFD::CLI

@@ -22,6 +22,13 @@ namespace MFD::CLI
         formula, std::regex(concatenate("\\b", letter, "\\b")), replacement);
     }
 
+    /// An array counts as something that varies in space, and is 1 at the points.
+    std::string
+    without_arrays(const std::string &formula)
+    {
+      return std::regex_replace(formula, std::regex(R"(^@[^-+*/^(<>=?]*$|@\w+)"), "(1+0*x)");
+    }
+
     /// The formulas in t alone that stand for a @p formula.
     std::set<std::string>
     parts_in_time(const std::string &formula, const std::vector<Point<3>> &points)
@@ -53,8 +60,8 @@ namespace MFD::CLI
     for (const char *option : {"source", "dirichlet", "neumann", "robin", "well"})
       for (const std::string &entry : options.list(option))
         for (const std::string &field : split(split_id(entry).second, ','))
-          if (const std::string formula = split_id(field).second;
-              has_variable(formula, "t") && !contains(formula, '@'))
+          if (const std::string formula = without_arrays(split_id(field).second);
+              has_variable(formula, "t"))
             for (const std::string &part : parts_in_time(formula, points))
               signals.push_back({option,
                                  [in_x = Expression(with_variable(part, 't', "x"), option)](
