@@ -111,6 +111,12 @@ namespace Testing::Samples
     binary_keyword("ZCORN", "REAL", {0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 3, 3, 3, 3}) +
     binary_keyword("ACTNUM", "INTE", {1, 0}) + binary_keyword("ENDGRID", "INTE", {});
 
+  /// One cell of 2 by 3 by 1 feet.
+  inline const std::string formatted_egrid =
+    " 'GRIDUNIT'  2 'CHAR'\n 'FEET    ' '        '\n 'GRIDHEAD'  4 'INTE'\n 1 1 1 1\n"
+    " 'COORD   ' 24 'REAL'\n 0 0 0 0 0 1 2 0 0 2 0 1\n 0 3 0 0 3 1 2 3 0 2 3 1\n"
+    " 'ZCORN   '  8 'REAL'\n 0 0 0 0 0.1E+01 1 1 1\n 'ENDGRID '  0 'INTE'\n";
+
   inline std::string
   foam_header(const std::string &format, const std::string &type)
   {

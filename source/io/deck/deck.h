@@ -223,11 +223,7 @@ namespace MFD::internal
   void
   read_deck_text(const std::string &path, Deck &deck, bool is_table = false);
 
-  /// Whether a file that begins with @p start holds binary keywords.
-  bool
-  is_egrid(const std::string &start);
-
-  /// Adds what an EGRID file says, or any other file of binary keywords.
+  /// Adds what an EGRID file says, or any other ArrayFile.
   void
   read_egrid(const std::string &path, Deck &deck);
 

@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "array_file.h"
 #include "grid/corner_point/layering.h"
 #include "io/text.h"
 #include "keywords.h"
@@ -100,7 +101,7 @@ namespace MFD::internal
   std::string
   deck_format(const std::string &path, const std::string &start)
   {
-    if (is_egrid(start))
+    if (ArrayFile::recognizes(start))
       return "egrid";
     std::filesystem::path name(path);
     if (name.extension() == ".gz")

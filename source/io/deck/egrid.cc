@@ -1,104 +1,16 @@
-#include <boost/endian/conversion.hpp>
+
 
 #include <filesystem>
 
+#include "array_file.h"
 #include "deck.h"
 #include "io/text.h"
 #include "keywords.h"
 
-// A binary keyword is a header with its name, count and type, and then blocks of big-endian items.
-// The header and each block stand between two copies of their length in bytes.
 namespace MFD::internal
 {
   namespace
   {
-    class BinaryKeywords
-    {
-    public:
-      explicit BinaryKeywords(const std::string &path)
-        : path(path)
-        , bytes(read_bytes(path))
-      {
-      }
-
-      /// Reads the next keyword. False at the end.
-      bool
-      next()
-      {
-        if (place == bytes.size())
-          return false;
-        const std::string_view header = block();
-        check(header.size() == 16, "there is no header of a keyword");
-        name                         = trimmed(header.substr(0, 8));
-        const std::size_t      count = load<std::uint32_t>(&header[8]);
-        const std::string_view type  = header.substr(12);
-        const std::size_t      width =
-          type == "DOUB" || type == "CHAR" ? 8 :
-               type[0] == 'C' ? std::size_t(std::abs(parse_number(type.substr(1)).value_or(0))) :
-                                4;
-        check(width > 0 && count <= (bytes.size() - place) / width,
-              "the file ends within the data");
-        numbers.clear();
-        texts.clear();
-        for (std::size_t n_read = 0; n_read < count;)
-          {
-            const std::string_view items = block();
-            check(!items.empty() && items.size() % width == 0 &&
-                    n_read + items.size() / width <= count,
-                  "a block does not fit the count");
-            for (std::size_t i = 0; i < items.size(); i += width, ++n_read)
-              if (type[0] == 'C')
-                texts.emplace_back(trimmed(items.substr(i, width)));
-              else
-                numbers.push_back(type == "DOUB" ? load<double>(&items[i]) :
-                                  type == "REAL" ? load<float>(&items[i]) :
-                                                   double(load<std::int32_t>(&items[i])));
-          }
-        return true;
-      }
-
-      void
-      check(const bool condition, const std::string &otherwise) const
-      {
-        AssertThrow(condition,
-                    ExcInput(path,
-                             ", byte ",
-                             place,
-                             ": ",
-                             name.empty() ? "" : excerpt(name) + ": ",
-                             otherwise,
-                             "."));
-      }
-
-      std::string              name;
-      std::vector<double>      numbers;
-      std::vector<std::string> texts;
-
-    private:
-      template <typename T>
-      static T
-      load(const char *start)
-      {
-        return boost::endian::endian_load<T, sizeof(T), boost::endian::order::big>(
-          reinterpret_cast<const unsigned char *>(start));
-      }
-
-      std::string_view
-      block()
-      {
-        check(bytes.size() - place >= 8, "the file ends early");
-        const std::size_t length = load<std::uint32_t>(&bytes[place]);
-        check(length <= bytes.size() - place - 8 &&
-                load<std::uint32_t>(&bytes[place + 4 + length]) == length,
-              "the file is truncated or damaged");
-        place += length + 8;
-        return std::string_view(bytes).substr(place - length - 4, length);
-      }
-
-      std::string path, bytes;
-      std::size_t place = 0;
-    };
-
     std::vector<Index>
     positive_places(const std::vector<double> &values)
     {
@@ -110,7 +22,7 @@ namespace MFD::internal
     }
 
     void
-    take_keyword(BinaryKeywords &file, Deck &deck)
+    take_keyword(ArrayFile &file, Deck &deck)
     {
       const std::string   &name    = file.name;
       std::vector<double> &numbers = file.numbers;
@@ -156,18 +68,11 @@ namespace MFD::internal
     }
   } // namespace
 
-  bool
-  is_egrid(const std::string &start)
-  {
-    return start.size() >= 24 && start.compare(0, 4, "\0\0\0\x10", 4) == 0 &&
-           start.compare(20, 4, start, 0, 4) == 0;
-  }
-
   void
   read_egrid(const std::string &path, Deck &deck)
   {
     deck.files.push_back(path);
-    for (BinaryKeywords file(path); file.next();)
+    for (ArrayFile file(path); file.next();)
       if (file.name == "LGR")
         {
           deck.unapplied.insert("LGR (local refinements)");
@@ -186,8 +91,9 @@ namespace MFD::internal
     std::filesystem::path init(path);
     if (init.extension() == ".gz")
       init.replace_extension();
-    const std::array<const char *, 4> endings = {".INIT", ".init", ".INIT.gz", ".init.gz"};
-    const auto *const                 ending =
+    const std::array endings = {
+      ".INIT", ".init", ".INIT.gz", ".init.gz", ".FINIT", ".finit", ".FINIT.gz", ".finit.gz"};
+    const auto *const ending =
       std::find_if(endings.begin(), endings.end(), [&](const char *candidate) {
         std::error_code ignored;
         return exists(std::filesystem::path(init).replace_extension(candidate), ignored);
@@ -202,7 +108,7 @@ namespace MFD::internal
 
     deck.is_simulated         = true;
     std::vector<Index> active = positive_places(deck.array("ACTNUM"));
-    for (BinaryKeywords file(init); file.next() && file.name != "LGR";)
+    for (ArrayFile file(init); file.next() && file.name != "LGR";)
       {
         const std::vector<double> &values = file.numbers;
         if (file.name == "INTEHEAD" && values.size() > 2 && values[2] >= 1 && values[2] <= 4)

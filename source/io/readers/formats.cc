@@ -63,7 +63,7 @@ namespace MFD::internal
         {"grdecl", nullptr, nullptr, false,
          {"GRDECL", "[Corner-point models](reservoirs.md), also as a whole `.DATA` deck", "The logical sides"}},
         {"egrid", nullptr, nullptr, false,
-         {"EGRID", "The same in binary, with its `.INIT`", "The logical sides"}},
+         {"EGRID", "The same from a simulator, binary or formatted, with its `.INIT` or `.FINIT`", "The logical sides"}},
         {"tecplot", R"(\bVARIABLES\s*=)", [](const std::string &path) { return read_with_deal_ii(path, "tecplot"); }, false,
          {"Tecplot", "What deal.II's `GridIn` reads", "As in `GridIn`"}},
         {"ucd", R"(^\s*(#.*\s+)*(\d+[ \t]+){4}\d+\s*\n\s*\d+[ \t]+[-+.\d])", [](const std::string &path) { return read_with_deal_ii(path, "ucd"); }, false,
