@@ -77,9 +77,9 @@ namespace MFD::internal
       complete_permeability(deck);
       reservoir.n_inactive_cells = std::count(grid.is_active.begin(), grid.is_active.end(), false);
       compute_pore_volumes(deck, grid);
+      reservoir.n_inactive_cells += remove_cells_without_pores(deck, grid);
       const std::vector<bool> is_small = apply_minpv(deck, grid);
       reservoir.n_small_cells          = std::count(is_small.begin(), is_small.end(), true);
-      reservoir.n_inactive_cells += remove_cells_without_pores(deck, grid);
       mend_overlaps(deck, grid);
       Layering layering = layering_of(deck, grid);
       check_values(deck, grid, layering.cells);

@@ -44,6 +44,8 @@ namespace MFD::internal
   Index
   remove_cells_without_pores(Deck &deck, CornerPointGrid &grid)
   {
+    if (!deck.is_whole && (deck.has("MINPV") || deck.has("MINPVV")))
+      return 0;
     const auto pores = deck.values("PORV"), poro = deck.values("PORO"), ntg = deck.values("NTG"),
                multpv = deck.values("MULTPV");
     Index count       = 0;

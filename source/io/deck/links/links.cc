@@ -104,6 +104,10 @@ namespace MFD::internal
           concatenate(pinch_outs.links.size(),
                       " pairs of cells touch across cells without volume. As in a "
                       "simulator, they are sealed, since the deck has no PINCH."));
+      if (pinch_outs.n_parted_by_minpv > 0)
+        deck.notes.push_back(concatenate("Cells below MINPV part ",
+                                         pinch_outs.n_parted_by_minpv,
+                                         " pairs of cells, since the deck has no PINCH."));
     }
   } // namespace
 

@@ -88,6 +88,7 @@ namespace MFD::internal
         const Index upper = std::exchange(last_in_column[lower % layer], lower);
         if (upper == invalid_index || (!deck.pinch && (!deck.is_whole || upper + layer == lower)))
           continue;
+        result.n_parted_by_minpv += !deck.pinch && is_small[upper + layer];
         const Interval between   = interval_between(deck, is_small, known, grid, upper, lower);
         const bool     is_joined = deck.pinch && spans(*deck.pinch, between);
         if (between.widest_gap > 0 ? !is_joined : upper + layer == lower)

@@ -12,6 +12,9 @@ namespace MFD::internal
 
     /// The cells whose tops were raised across a negligible gap.
     Index n_raised_cells = 0;
+
+    /// The pairs that have a cell below MINPV between them, and stay apart for want of PINCH.
+    Index n_parted_by_minpv = 0;
   };
 
   /// Finds them among the cells of a @p layering. @p is_small tells the cells below MINPV, and
