@@ -20,6 +20,27 @@ namespace MFD::internal
       return is_coordinate_axis(axis);
     }
 
+    /// Whether the K along the layer of a cell can carry far more across its uneven top and bottom
+    /// than the K across it, which holds along their mean @p normal.
+    bool
+    may_leak(const std::array<Tensor<1, 3>, 8> &corners,
+             const Tensor<1, 3>                &normal,
+             const std::array<double, 3>       &values)
+    {
+      // On Reek this share of the K along the layer, times the mean squared tilt, passed. On
+      // smoothly folded layers it was less.
+      constexpr double leaking_share = 0.1;
+      double           squared_tilt  = 0;
+      for (unsigned int corner = 0; corner < 8; ++corner)
+        if (const Tensor<1, 3> area = dealii::cross_product_3d(
+              corners[corner ^ 1U] - corners[corner], corners[corner ^ 2U] - corners[corner]);
+            area.norm_square() > 0)
+          squared_tilt +=
+            dealii::cross_product_3d(area, normal).norm_square() / area.norm_square() / 8;
+      return values[2] > 0 &&
+             leaking_share * squared_tilt * std::max(values[0], values[1]) > values[2];
+    }
+
     /// Whether @p K differs notably from the diagonal tensor of these @p values.
     bool
     is_turned(const SymmetricTensor<2, 3> &K, const std::array<double, 3> &values)
@@ -61,16 +82,18 @@ namespace MFD::internal
   }
 
   void
-  orient_rock(const Deck &deck, const std::vector<Index> &cells, Reservoir &reservoir)
+  orient_rock(Deck &deck, const std::vector<Index> &cells, Reservoir &reservoir)
   {
     const CornerPointGrid &grid      = reservoir.grid;
     const auto             values_of = principal_values(deck);
     const Tensor<2, 3>     upright   = dealii::unit_symmetric_tensor<3>();
+    Index                  n_leaking = 0;
     for (const Index c : cells)
       {
         const auto                  corners = corners_of(grid, c);
         const Tensor<2, 3>          axes    = layer_axes(corners);
         const std::array<double, 3> values  = values_of(c);
+        n_leaking += may_leak(corners, axes[2], values);
         if (axes[0][1] != 0 || axes[2][0] != 0 || axes[2][1] != 0)
           {
             reservoir.layer_directions.resize(grid.n_cells(), {upright[0], upright[2]});
@@ -84,5 +107,11 @@ namespace MFD::internal
               reservoir.links.is_closed[d][c] = true;
             }
       }
+    if (n_leaking > 0)
+      deck.notes.push_back(
+        concatenate("Warning: ",
+                    n_leaking,
+                    " cells are too uneven for their small PERMZ, so PERMX may carry flow across "
+                    "them. PERMZ 0 or MULTZ makes a tight barrier."));
   }
 } // namespace MFD::internal

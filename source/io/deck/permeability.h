@@ -16,5 +16,5 @@ namespace MFD::internal
 
   /// Gives a @p reservoir the axes of these @p cells, and the sides that their zeros close.
   void
-  orient_rock(const Deck &deck, const std::vector<Index> &cells, Reservoir &reservoir);
+  orient_rock(Deck &deck, const std::vector<Index> &cells, Reservoir &reservoir);
 } // namespace MFD::internal
