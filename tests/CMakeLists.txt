@@ -43,7 +43,7 @@ set(MFDEAL_TEST_ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONF
 # Each file is one suite. Boost.Test's own signal handlers would catch the readers' child processes.
 set(run $<TARGET_FILE:mfdeal_tests> --catch_system_errors=no --report_level=short)
 foreach(suite local operators diffusion elements agglomerates bounds repairs readers tables command outside_data
-    misuse first_release second_release stretching intersections corner_point decks upscale_command time_command restart_command formats user_input
+    misuse first_release second_release stretching intersections corner_point decks deck_links deck_axes upscale_command time_command restart_command formats user_input
     comparison)
   add_test(NAME ${suite} COMMAND ${run} --run_test=${suite})
 endforeach()
@@ -93,7 +93,7 @@ endif()
 get_property(tests DIRECTORY PROPERTY TESTS)
 set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${MFDEAL_TEST_ENVIRONMENT}" TIMEOUT 3000)
 set_tests_properties(callbacks_3 laws_3 PROPERTIES TIMEOUT 900) # their faults may be deadlocks
-set_tests_properties(local operators elements agglomerates repairs misuse intersections corner_point
+set_tests_properties(local operators elements agglomerates repairs misuse intersections corner_point deck_links deck_axes
   parallel_3 public_path_1 coupling_1 seals_1 periodic_1 wells_1 well_controls_1 time_steps_1 connections_3 multiscale_3 laws_1
   PROPERTIES LABELS quick) # .ci/debug runs these
 set_tests_properties(outside_data PROPERTIES SKIP_REGULAR_EXPRESSION "Skipped: no outside data")

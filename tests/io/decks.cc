@@ -1,3 +1,5 @@
+#include "support/decks.h"
+
 #include <mfdeal/io/table.h>
 
 #include <zlib.h>
@@ -5,62 +7,8 @@
 #include <filesystem>
 
 #include "support/samples.h"
-#include "support/session.h"
 
 using namespace Testing;
-
-namespace
-{
-  /// Blocks of 10 by 20 by 2 m, 4 by 1 by 3 of them.
-  const std::string blocks =
-                      "DIMENS\n4 1 3 /\nDX\n12*10 /\nDY\n12*20 /\nDZ\n12*2 /\nTOPS\n4*1000 /\n",
-                    rock = blocks + "PERMX\n12*100 /\nPERMZ\n12*10 /\nPORO\n12*0.25 /\n";
-
-  /// The flows through #rock under a unit drop.
-  constexpr double along_x = 100. * 120 / 40, along_z = 10. * 800 / 6;
-
-  struct Decks : Session
-  {
-    MeshFile
-    read(const std::string &text) const
-    {
-      MeshFile file = read_mesh_file(folder.write("deck.grdecl", text));
-      file.take_cells<3>();
-      return file;
-    }
-
-    double
-    flow(const std::string &text, const unsigned int axis) const
-    {
-      MeshFile      file = read_mesh_file(folder.write("deck.grdecl", text));
-      const Mesh<3> mesh(file.take_cells<3>());
-      Problem<3>    problem       = reservoir_problem(file);
-      problem.boundary_conditions = {{2 * axis, BoundaryCondition<3>::dirichlet(1.)},
-                                     {2 * axis + 1, BoundaryCondition<3>::dirichlet(0.)}};
-      return solve(mesh, problem, Method::mixed, tight<3>()).boundary_fluxes.at(2 * axis + 1);
-    }
-
-    void
-    expect_flow(const std::string &keywords, const unsigned int axis, const double expected) const
-    {
-      BOOST_TEST_INFO_SCOPE(keywords);
-      BOOST_CHECK_CLOSE_FRACTION(flow(rock + keywords, axis), expected, 1e-9);
-    }
-
-    void
-    expect_error(const std::string &text, const std::string &message) const
-    {
-      BOOST_TEST_INFO_SCOPE(message);
-      BOOST_CHECK_EXCEPTION(read(text), ExcInput, says(message));
-    }
-  };
-
-  bool
-  notes(const MeshFile &file, const std::string &text)
-  {
-    return internal::join(file.notes).find(text) != std::string::npos;
-  }
-} // namespace
 
 BOOST_FIXTURE_TEST_SUITE(decks, Decks)
 
@@ -136,14 +84,17 @@ BOOST_AUTO_TEST_CASE(minpv_removes_cells_and_pinch_connects_across_them)
     read("FIELD\n" + rock + "EQUALS\nNTG 0.9 1 1 /\n/\nMINPV\n17 /\n").reservoir->n_small_cells ==
     3U);
   expect_flow(thin, 2, 0);
-  expect_flow(thin + "PINCH\n/\n", 2, along_z);
+  // Across the gap, only the 4 m of sand resist.
+  const double joined = 800 / 0.4;
+  expect_two_point_flow(thin + "PINCH\n/\n", 2, joined);
   expect_flow(thin + "PINCH\n0.5 NOGAP /\n", 2, 0);
-  expect_flow(thin + "PINCH\n2.5 NOGAP /\n", 2, along_z);
-  expect_flow(thin + "PINCH\n3* ALL /\n", 2, 800 / (0.6 + 2));
-  expect_flow(thin + "MULTZ\n4*1 4*0 4*1 /\nPINCH\n/\n", 2, along_z);
+  expect_two_point_flow(thin + "PINCH\n2.5 NOGAP /\n", 2, joined);
+  expect_two_point_flow(thin + "PINCH\n3* ALL /\n", 2, 800 / (0.4 + 2));
+  expect_two_point_flow(thin + "MULTZ\n4*1 4*0 4*1 /\nPINCH\n/\n", 2, joined);
   expect_flow(thin + "MULTZ\n4*1 4*0 4*1 /\nPINCH\n4* ALL /\n", 2, 0);
   expect_flow("ACTNUM\n4*1 4*0 4*1 /\nPINCH\n0.5 /\n", 2, 0);
-  expect_flow("ACTNUM\n4*1 4*0 4*1 /\nPINCH\n2.5 /\n", 2, along_z);
+  expect_two_point_flow("ACTNUM\n4*1 4*0 4*1 /\nPINCH\n2.5 /\n", 2, joined);
+  expect_flow(thin + "PINCH\n/\n", 0, along_x * 2 / 3);
   expect_flow("DZ\n4*2 4*0 4*2 /\n", 2, along_z * 6 / 4);
 }
 
@@ -312,17 +263,17 @@ BOOST_AUTO_TEST_CASE(a_slight_overlap_of_layers_is_mended)
 
 BOOST_AUTO_TEST_CASE(what_is_not_applied_is_named)
 {
-  const MeshFile file =
-    read(rock +
-         "NNC\n1 1 1 4 1 3 0.5 /\n/\nTRANX\n12*1 /\nCARFIN\nFINE 1 1 1 1 1 1 2 2 2 /\nPERMX\n8*7 "
-         "/\nENDFIN\n"
-         "OPERATE\nPERMX 6* MULTX DEPTH 2 /\n/\nMULTIPLY\nTRANZ 2 /\n/\nEDIT\nADD\nTRANY 1 /\n/\n");
-  for (const char *name : {"NNC",
+  const MeshFile file = read(
+    rock +
+    "EDITNNCR\n1 1 1 4 1 3 0.5 /\n/\nTRANX\n12*1 /\nCARFIN\nFINE 1 1 1 1 1 1 2 2 2 /\nPERMX\n8*7 "
+    "/\nENDFIN\n"
+    "OPERATE\nPERMX 6* MULTX DEPTH 2 /\n/\nMULTIPLY\nTRANZ 2 /\n/\nEDIT\nADD\nTRANR 1 /\n/\n");
+  for (const char *name : {"EDITNNCR",
                            "TRANX",
                            "CARFIN",
                            "OPERATE of PERMX, for want of DEPTH",
                            "MULTIPLY of TRANZ",
-                           "TRANY in EDIT"})
+                           "TRANR in EDIT"})
     BOOST_TEST(internal::contains(file.reservoir->unapplied_keywords, name), name);
   BOOST_TEST(notes(file, "Warning"));
   BOOST_TEST(file.array("PERMX").values == std::vector(12, 100.));
@@ -367,6 +318,54 @@ BOOST_AUTO_TEST_CASE(an_egrid_file_takes_its_properties_from_the_init_file)
   BOOST_CHECK_CLOSE_FRACTION(flow("GDFILE\nA.EGRID /\nPERMX\n7 9 /\n", 0), 7, 1e-9);
   folder.write("A.INIT", Samples::binary_keyword("PERMX", "REAL", {1, 2, 3}));
   BOOST_CHECK_EXCEPTION(read_mesh_file(path), ExcInput, says("'PERMX': there are 3 values"));
+}
+
+BOOST_AUTO_TEST_CASE(an_egrid_file_may_be_formatted)
+{
+  const std::string path = folder.write("A.FEGRID", Samples::formatted_egrid);
+  folder.write("A.FINIT",
+               " 'LOGIHEAD'  2 'LOGI'\n  T  F\n 'PERMX   '  1 'DOUB'\n  0.25000000000000D+03\n");
+  const auto result = report("solve --mesh A.FEGRID --dirichlet 0=1 --dirichlet 1=0");
+  BOOST_CHECK_CLOSE_FRACTION(number(result, "/boundary_flux/1"), 250 * 3 / 2., 1e-9);
+  BOOST_TEST(result["reservoir"]["length_unit"] == "FEET");
+  folder.write("A.FINIT", " 'PERMX   '  1 'REAL'\n  high\n");
+  BOOST_CHECK_EXCEPTION(read_mesh_file(path), ExcInput, says("'PERMX': expected a number"));
+}
+
+BOOST_AUTO_TEST_CASE(the_edit_section_changes_the_pore_volumes)
+{
+  const auto pores = [&](const std::string &keywords) {
+    return read("RUNSPEC\nGRID\n" + rock + keywords).array("PORV").values;
+  };
+  BOOST_CHECK_CLOSE_FRACTION(pores("")[0], 100, 1e-12);
+  BOOST_CHECK_CLOSE_FRACTION(pores("MULTPV\n12*2 /\nEDIT\nMULTPV\n12*3 /\n")[0], 600, 1e-12);
+  BOOST_TEST(distance(pores("MULTPV\n12*2 /\nMINPV\n5 /\nEDIT\nEQUALS\nPORV 7 1 1 "
+                            "/\n/\nMULTIPLY\nPORV 0.01 2 3 /\nPORV 2 4 4 /\n/\n"),
+                      {7, 400, 7, 400, 7, 400}) < 1e-12);
+}
+
+BOOST_AUTO_TEST_CASE(formulas_may_use_the_arrays)
+{
+  folder.write("a.grdecl", rock + "NTG\n4*1 8*0.5 /\n");
+  const double pores = 4800 * 0.25 * 2 / 3;
+  for (const char *launcher : {"", "mpirun -np 3"})
+    BOOST_CHECK_CLOSE_FRACTION(
+      number(report("solve --mesh a.grdecl --dirichlet 1=0 --source '@PORO*@NTG * x/10'", launcher),
+             "/boundary_flux/1"),
+      2 * pores,
+      1e-7);
+  // A pulse between two steps raises u by its integral over the storage.
+  const auto stored =
+    report("solve --mesh a.grdecl --neumann 0 --time 10,2 --storage '1e-9*@PORO*@NTG' "
+           "--source '(1<t<1.5) * @NTG * @PORO' --probe 5,5,1001");
+  BOOST_CHECK_CLOSE_FRACTION(number(stored, "/probes/0/u"), 0.5e9, 1e-6);
+  BOOST_CHECK_CLOSE_FRACTION(number(report("solve --mesh a.grdecl --dirichlet 0=1 --dirichlet 1=0 "
+                                           "--diffusion 'if(@k>1, @PERMX, 0)/2;1;@PERMZ'"),
+                                    "/boundary_flux/1"),
+                             along_x / 3,
+                             1e-7);
+  expect_failure("solve --mesh a.grdecl --source '2*@POR'", 2, "PORO");
+  expect_failure("solve --mesh a.grdecl --dirichlet '2*@PORO'", 2, "cannot use a cell array");
 }
 
 BOOST_AUTO_TEST_CASE(a_table_may_hold_keywords)

@@ -218,7 +218,7 @@ BOOST_AUTO_TEST_CASE(the_effective_permeabilities_are_exact_or_near_those_of_opm
           clip_to_slab(file.reservoir->grid);
         task.shape = sample_shape(file.reservoir->grid);
         const Mesh<3> mesh(file.take_cells<3>());
-        task.diffusion    = reservoir_problem(file).diffusion;
+        task.diffusion    = reservoir_problem(file, DeckAxes::xyz).diffusion;
         const auto result = upscale(mesh, task);
         BOOST_TEST(result.caveats.empty());
         for (unsigned int d = 0; d < 3 && !row[column + d].empty(); ++d)

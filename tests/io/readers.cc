@@ -115,6 +115,12 @@ BOOST_AUTO_TEST_CASE(damaged_decks_are_read_or_refused)
     check_cube(replace_first_copy(Samples::legacy, "cube", "Include wells"), Shape::wedge);
   check_mutations(Samples::grdecl, 1500);
   check_mutations(Samples::egrid, 500);
+  check_mutations(Samples::formatted_egrid, 500);
+  check_mutations(
+    Samples::grdecl +
+      "MULTNUM\n1 2 1 2 /\nMULTREGT\n1 2 .5 XZ NNC M /\n/\nNNC\n1 1 1 2 1 2 3 /\n/\nEDIT\n"
+      "MULTIPLY\nTRANX 2 /\nPORV .5 1 1 /\n/\nTRANZ\n4*1 /\nEDITNNC\n2 1 1 1 1 2 .1 /\n/\n",
+    1500);
 }
 
 BOOST_AUTO_TEST_CASE(gmsh_groups_may_overlap, *needs("Gmsh"))
