@@ -138,10 +138,19 @@ BOOST_AUTO_TEST_CASE(what_cannot_be_honored_is_refused)
   refuses({{3, 3}, 1}, Method::nodal, "two different cells");
   refuses({{0, 1}, -1}, Method::mixed, "conductance -1");
   refuses({{0, 1}, 1}, Method::fe, "no connections");
-  BOOST_CHECK_EXCEPTION(
-    estimate_error(mesh, problem, Method::mixed, solve(mesh, problem, Method::mixed)),
-    ExcNotApplicable,
-    says("connections"));
+}
+
+BOOST_AUTO_TEST_CASE(the_error_bound_takes_their_flows_for_sources)
+{
+  const Mesh<2> mesh = spread_out(Mesh<2>(make_cells<2>("box", 4)));
+  Problem<2>    problem;
+  problem.default_condition =
+    BoundaryCondition<2>::dirichlet([](const Point<2> &p) { return p[0]; });
+  problem.connections        = {{{4, 11}, 2}};
+  const Solution<2> solution = solve(mesh, problem, Method::mixed, tight<2>());
+  const auto        estimate = estimate_error(mesh, problem, Method::mixed, solution);
+  BOOST_TEST(estimate.caveats ==
+             std::vector<std::string>{"the flows of the connections count as given sources"});
 }
 
 BOOST_AUTO_TEST_CASE(wells_and_connections_that_meet_in_a_cell_all_see_its_value)

@@ -69,14 +69,14 @@ namespace MFD::internal
                   const CellData<dim>       &data,
                   VertexValues<dim>          vertex_values,
                   const double               scale,
-                  const std::vector<double> &well_flows)
+                  const std::vector<double> &conduit_flows)
       : mesh(mesh)
       , problem(problem)
       , data(data)
       , seals(data.seals)
       , vertex_values(std::move(vertex_values))
       , scale(scale)
-      , well_flows(well_flows)
+      , conduit_flows(conduit_flows)
     {
     }
 
@@ -145,7 +145,7 @@ namespace MFD::internal
     double
     well_density(const CellAccessor<dim> &cell) const
     {
-      return well_flows.empty() ? 0 : well_flows[cell.index()] / cell.measure();
+      return conduit_flows.empty() ? 0 : conduit_flows[cell.index()] / cell.measure();
     }
 
     bool
@@ -355,7 +355,7 @@ namespace MFD::internal
     const Seals<dim>          &seals;
     VertexValues<dim>          vertex_values;
     double                     scale;
-    const std::vector<double> &well_flows;
+    const std::vector<double> &conduit_flows;
     Lifting<dim>               lifting;
     SymmetricTensor<2, dim>    K, resistance;
     std::vector<double>        oscillations;

@@ -2,6 +2,7 @@
 
 #include "cell_estimator.h"
 #include "equilibration.h"
+#include "estimates/connection_inflows.h"
 
 namespace MFD
 {
@@ -53,8 +54,9 @@ namespace MFD
                   const Solution<dim>       &mixed)
     {
       AssertThrow(!problem.transient, ExcNotApplicable("The error bound is for steady problems."));
-      AssertThrow(problem.connections.empty(),
-                  ExcNotApplicable("The error bound does not cover connections between cells."));
+      AssertThrow(
+        problem.connections.empty() || problem.advection.is_zero(),
+        ExcNotApplicable("The error bound does not cover connections together with advection."));
       const Mesh<dim> &fine = mesh.finest();
       check_solution(fine, mixed);
       CellData<dim> data(fine, problem);
@@ -62,6 +64,9 @@ namespace MFD
       seals.cut_off([&](const Index c) { return !mixed.is_active(c); });
       const auto [least, greatest] =
         nodal != nullptr ? value_range(mesh, *nodal) : value_range(fine, mixed);
+      std::vector<double> inflows = connection_inflows(fine, problem.connections, mixed);
+      for (Index c = 0; c < mixed.well_flows.size(); ++c)
+        inflows[c] += mixed.well_flows[c];
       const CellEstimator<dim> prototype(fine,
                                          problem,
                                          data,
@@ -69,7 +74,7 @@ namespace MFD
                                            VertexValues<dim>(nodal->vertex_values) :
                                            VertexValues<dim>(fine, problem, seals, mixed),
                                          std::max(-least, greatest),
-                                         mixed.well_flows);
+                                         inflows);
       const auto               for_each_cell = [&](const auto &work) {
         collectively(fine.communicator(), [&] {
           for_each_range(fine.n_cells(), [&](const Index begin, const Index end) {
@@ -118,6 +123,8 @@ namespace MFD
         estimate.caveats.emplace_back(
           "each well counts as a source that is spread over its cells, so its rate, its u and the "
           "steep u around it are not covered");
+      if (!problem.connections.empty())
+        estimate.caveats.emplace_back("the flows of the connections count as given sources");
       if (seals.has_sealed_axes())
         estimate.caveats.emplace_back("K is zero along an axis");
       return estimate;

@@ -1,4 +1,5 @@
 #include "bracket.h"
+#include "estimates/connection_inflows.h"
 #include "experiments.h"
 #include "shape_factors.h"
 #include "solvers/pieces/barriers.h"
@@ -64,17 +65,11 @@ namespace MFD
     {
       if (connections.empty())
         return {};
-      std::map<GlobalIndex, double> inflows;
-      for (Index k = 0; k < connections.size(); ++k)
-        {
-          inflows[connections[k].cells[0]] -= solution.connection_flows[k];
-          inflows[connections[k].cells[1]] += solution.connection_flows[k];
-        }
-      const Point<dim> origin = mesh.bounding_box().first;
-      Tensor<1, dim>   sum;
+      const std::vector<double> inflows = connection_inflows(mesh, connections, solution);
+      const Point<dim>          origin  = mesh.bounding_box().first;
+      Tensor<1, dim>            sum;
       for (Index c = 0; c < mesh.n_cells(); ++c)
-        if (const auto inflow = inflows.find(mesh.global_index(c)); inflow != inflows.end())
-          sum += inflow->second * (mesh.centroid(c) - origin);
+        sum += inflows[c] * (mesh.centroid(c) - origin);
       return sum;
     }
 
