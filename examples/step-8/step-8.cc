@@ -133,8 +133,9 @@ MFD::UpscalingTask<3>
 Step8::upscaling_task() const
 {
   MFD::UpscalingTask<3> task;
-  task.diffusion = problem.diffusion;
-  task.barriers  = problem.barriers;
+  task.diffusion   = problem.diffusion;
+  task.barriers    = problem.barriers;
+  task.connections = problem.connections;
   return task;
 }
 
