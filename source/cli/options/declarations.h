@@ -102,7 +102,7 @@ namespace MFD::CLI
      "Add s du/dt, and solve from t = 0 in steps that each are GROWTH times the last. The source, "
      "the conditions and the wells' controls may use t."},
     {"storage", "EXPR", "", "s", false,
-     "The coefficient s, such as 1e-9*@PORO. Unset, it is 1."},
+     "The coefficient s. It may use @ARRAY. Unset, it is 1."},
     {"initial", "EXPR", "", "s", false,
      "u at t = 0. It may use @ARRAY. Unset, it is 0."},
     {"restart", "FRAME", "", "s", false,
