@@ -3,11 +3,11 @@
 namespace MFD::internal
 {
   template <int dim>
-  Experiments<dim>::Experiments(const Sample<dim>      &sample,
-                                const Method            method,
-                                Settings<dim>           choices,
-                                Barriers<dim>           barriers,
-                                std::vector<Connection> connections)
+  Experiments<dim>::Experiments(const Sample<dim>             &sample,
+                                const Method                   method,
+                                Settings<dim>                  choices,
+                                Barriers<dim>                  barriers,
+                                const std::vector<Connection> &connections)
     : sides(nearest_sides<dim>(sample.shape))
     , sample(sample)
     , method(method)
@@ -16,7 +16,7 @@ namespace MFD::internal
   {
     rock.diffusion         = piecewise_constant(sample.mesh, sample.diffusion);
     rock.barriers          = std::move(barriers);
-    rock.connections       = std::move(connections);
+    rock.connections       = connections;
     rock.default_condition = BoundaryCondition<dim>();
   }
 

@@ -10,11 +10,11 @@ namespace MFD::internal
   class Experiments
   {
   public:
-    Experiments(const Sample<dim>      &sample,
-                Method                  method,
-                Settings<dim>           settings,
-                Barriers<dim>           barriers    = {},
-                std::vector<Connection> connections = {});
+    Experiments(const Sample<dim>             &sample,
+                Method                         method,
+                Settings<dim>                  settings,
+                Barriers<dim>                  barriers    = {},
+                const std::vector<Connection> &connections = {});
 
     /// False if a side is missing, so that nothing can flow along the coordinate @p axis.
     bool

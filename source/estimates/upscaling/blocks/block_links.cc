@@ -1,5 +1,6 @@
 #include "blocks.h"
 #include "grid/corner_point/touching_sides.h"
+#include "grid/traversal.h"
 
 namespace MFD::internal
 {
