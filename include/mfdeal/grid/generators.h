@@ -32,6 +32,14 @@ namespace MFD::Generators
       const Counts<dim>               &counts,
       const Point<dim>                &extent = unit_extent<dim>());
 
+  /// The same cells without a Triangulation, in a tenth of the time. A @p distortion moves their
+  /// vertices as dealii::GridTools::distort_random() does.
+  template <int dim>
+  CellList<dim>
+  box_cells(const Counts<dim> &counts,
+            const Point<dim>  &extent     = unit_extent<dim>(),
+            double             distortion = 0);
+
   /// Boxes whose layers are sheared into a Z, after Kershaw.
   template <int dim>
   void

@@ -92,7 +92,10 @@ namespace MFD::CLI
                         const SideJoiner &join_sides)
   {
     const bool is_generated_grid = !source.family.empty() && source.family != "voronoi";
-    if (is_generated_grid)
+    if (source.family == "box" && !wants_triangulation)
+      list = Generators::box_cells<dim>(
+        size_of<dim>(source).first, size_of<dim>(source).second, distortion(options));
+    else if (is_generated_grid)
       generate(source,
                distortion(options),
                *(triangulation = std::make_unique<dealii::Triangulation<dim>>()));
