@@ -30,8 +30,11 @@ namespace MFD::internal
     const auto &layout = *dof_handler.partitioner();
     dofs.clear();
     for (const Index entity : dof_handler.cell_entities(cell))
-      for (unsigned int k = 0; k < dof_handler.n_dofs_on(entity); ++k)
-        dofs.push_back(layout.global_to_local(dof_handler.dof_index(entity, k)));
+      if (const unsigned int n = dof_handler.n_dofs_on(entity); n > 0)
+        for (Index dof = layout.global_to_local(dof_handler.dof_index(entity)), end = dof + n;
+             dof < end;
+             ++dof)
+          dofs.push_back(dof);
   }
 
   /// The values of u = 1 by local number: 0 for the higher modes of a face, and otherwise 1.
