@@ -68,16 +68,37 @@ namespace MFD::internal
         : of_row(A.n_rows, none)
         , A(A)
       {
-        for (int i = 0; i < A.n_rows; ++i)
-          if (of_row[i] == none)
-            try_as_root(i, strength);
-        const std::vector<int> of_root_pass = of_row;
-        auto                   waiting      = partners.begin();
-        for (int i = 0; i < A.n_rows; ++i)
-          if (waiting != partners.end() && waiting->first == i)
-            ++waiting;
-          else if (of_root_pass[i] == none && is_active[i])
-            join(i, of_root_pass);
+        const Split             split = A.split();
+        const std::vector<Part> parts = split.collect([&](const int begin, const int end) {
+          Part part{begin, end};
+          for (int i = begin; i < end; ++i)
+            if (of_row[i] == none)
+              try_as_root(i, strength, part);
+          return part;
+        });
+        std::vector<int>        firsts, of_root_pass;
+        for (const Part &part : parts)
+          {
+            firsts.push_back(std::exchange(n_owned, n_owned + part.n_roots));
+            partners.insert(partners.end(), part.partners.begin(), part.partners.end());
+          }
+        resize_large(of_root_pass, A.n_rows);
+        split.run([&](const Index p, const int begin, const int end) {
+          for (int i = begin; i < end; ++i)
+            of_root_pass[i] = of_row[i] += of_row[i] == none ? 0 : firsts[p];
+        });
+        std::vector<std::vector<int>> singles(parts.size());
+        split.run([&](const Index p, const int begin, const int end) {
+          auto waiting = parts[p].partners.begin();
+          for (int i = begin; i < end; ++i)
+            if (waiting != parts[p].partners.end() && waiting->first == i)
+              ++waiting;
+            else if (of_root_pass[i] == none && is_active[i] && !join(i, of_root_pass))
+              singles[p].push_back(i);
+        });
+        for (const std::vector<int> &rows : singles)
+          for (const int i : rows)
+            of_row[i] = n_owned++;
         number_across_ranks();
       }
 
@@ -86,28 +107,38 @@ namespace MFD::internal
       Layout           layout;
 
     private:
-      void
-      try_as_root(const int i, const Strength &strength)
+      /// The rows of one thread, which finds their roots as a rank does.
+      struct Part
       {
+        int                              begin, end, n_roots = 0;
+        std::vector<int>                 places   = {};
+        std::vector<std::pair<int, int>> partners = {};
+      };
+
+      void
+      try_as_root(const int i, const Strength &strength, Part &part)
+      {
+        const auto is_own = [&](const int j) { return part.begin <= j && j < part.end; };
         int        n_free = 0, n_taken = 0, partner = none;
         double     strongest = 0;
-        const auto strong    = strength.find(i, places);
+        const auto strong    = strength.find(i, part.places);
         for (const int k : strong)
-          if (const int j = A.columns[k]; j < A.n_rows)
+          if (const int j = A.columns[k]; is_own(j))
             ++(of_row[j] == none ? n_free : n_taken);
-          else if (-A.entries[k] > strongest)
+          else if (j >= A.n_rows && -A.entries[k] > strongest)
             std::tie(strongest, partner) = std::pair(-A.entries[k], j);
         if (n_free + n_taken == 0 && partner != none)
-          partners.emplace_back(i, partner);
+          part.partners.emplace_back(i, partner);
         if (n_free == 0 || n_taken > 0)
           return;
         for (const int k : strong)
-          if (A.columns[k] < A.n_rows)
-            of_row[A.columns[k]] = n_owned;
-        of_row[i] = n_owned++;
+          if (is_own(A.columns[k]))
+            of_row[A.columns[k]] = part.n_roots;
+        of_row[i] = part.n_roots++;
       }
 
-      void
+      /// Returns whether a neighbor has an aggregate.
+      bool
       join(const int i, const std::vector<int> &of_root_pass)
       {
         double strongest = 0;
@@ -115,8 +146,7 @@ namespace MFD::internal
           if (const int j = A.columns[k];
               j < A.n_rows && of_root_pass[j] != none && -A.entries[k] > strongest)
             std::tie(strongest, of_row[i]) = std::pair(-A.entries[k], of_root_pass[j]);
-        if (of_row[i] == none)
-          of_row[i] = n_owned++;
+        return of_row[i] != none;
       }
 
       /// Lets each row whose strong neighbors are all on other ranks join one of them.
@@ -161,7 +191,6 @@ namespace MFD::internal
 
       const SparseRows &A;
       int               n_owned = 0;
-      std::vector<int>  places;
 
       /// The rows that wait for another rank, each with its strongest neighbor.
       std::vector<std::pair<int, int>> partners;
