@@ -11,6 +11,15 @@ namespace MFD::internal
     {
       /// The two-point transmissibility h from the centroid to the face.
       double transmissibility = 0, area = 0;
+
+      /// The cell's half of the barrier, unless that raises the flow.
+      double
+      series_resistance() const
+      {
+        return is_absent() ?
+                 0 :
+                 0.5 * resistance / area + std::max(1 / multiplier - 1, 0.) / transmissibility;
+      }
     };
 
     /// Faces without area get no barrier.
@@ -187,11 +196,20 @@ namespace MFD::internal
           modes.begin(), modes.end(), [](const Barrier &mode) { return mode.multiplier > 1; }))
       add_large_multipliers(values, K, modes, W);
     for (Index i = 0; i < modes.size(); ++i)
-      if (const ModeBarrier &mode = modes[i]; !mode.is_absent())
-        put_in_series(i,
-                      0.5 * mode.resistance / mode.area +
-                        std::max(1 / mode.multiplier - 1, 0.) / mode.transmissibility,
-                      W);
+      put_in_series(i, modes[i].series_resistance(), W);
+  }
+
+  template <int dim>
+  std::vector<double>
+  series_resistances(const MixedValues<dim>         &values,
+                     const SymmetricTensor<2, dim>  &K,
+                     const ArrayView<const Barrier> &barriers)
+  {
+    std::vector<double> resistances;
+    resistances.reserve(values.n_dofs());
+    for (const ModeBarrier &mode : by_mode(values, K, barriers))
+      resistances.push_back(mode.series_resistance());
+    return resistances;
   }
 
   template <int dim>
@@ -212,6 +230,8 @@ namespace MFD::internal
 
 #define INSTANTIATE(dim)                                                                          \
   template std::vector<double> two_point_resistances(                                             \
+    const MixedValues<dim> &, const SymmetricTensor<2, dim> &, const ArrayView<const Barrier> &); \
+  template std::vector<double> series_resistances(                                                \
     const MixedValues<dim> &, const SymmetricTensor<2, dim> &, const ArrayView<const Barrier> &); \
   template void add_barriers(const MixedValues<dim> &,                                            \
                              const SymmetricTensor<2, dim> &,                                     \

@@ -14,6 +14,13 @@ namespace MFD::internal
                const ArrayView<const Barrier> &barriers,
                FullMatrix<double>             &W);
 
+  /// For each mode, the resistance that add_barriers() puts in series.
+  template <int dim>
+  std::vector<double>
+  series_resistances(const MixedValues<dim>         &values,
+                     const SymmetricTensor<2, dim>  &K,
+                     const ArrayView<const Barrier> &barriers);
+
   /// For each mode, the two-point resistance from the centroid through the cell's half of the
   /// @p barriers. It is infinite at a seal.
   template <int dim>

@@ -83,9 +83,7 @@ namespace MFD
                                          const SymmetricTensor<2, dim> &K,
                                          FullMatrix<double>            &matrix) const
   {
-    // A face that the centroid sees edge-on or from behind still needs a positive weight.
-    const double         least_height = 0.02 / n_dofs();
-    const Tensor<2, dim> scaled_K     = t * cell().measure() * K;
+    const Tensor<2, dim> scaled_K = t * cell().measure() * K;
     S.resize(n_dofs());
     for (Index begin = 0, end = 0; end < n_dofs();)
       {
@@ -95,7 +93,7 @@ namespace MFD
             conductance += G[end] * scaled_K * G[end];
             height += G[end] * R[end];
           }
-        for (const double weight = conductance / std::max(height, least_height); begin < end;
+        for (const double weight = conductance / std::max(height, least_height()); begin < end;
              ++begin)
           S[begin] = weight;
       }

@@ -4,6 +4,7 @@
 
 #include <boost/lexical_cast/try_lexical_convert.hpp>
 
+#include "cellwise_form.h"
 #include "quadratic_energy.h"
 
 namespace MFD
@@ -147,6 +148,17 @@ namespace MFD
 
   template <int dim>
   void
+  CellwiseStabilization<dim>::stabilize_mixed(const MixedValues<dim>        &values,
+                                              const SymmetricTensor<2, dim> &K,
+                                              FullMatrix<double>            &matrix) const
+  {
+    thread_local CellwiseForm form;
+    form.reinit(values, K);
+    form.inverse_mass_matrix(matrix);
+  }
+
+  template <int dim>
+  void
   TwoPointStabilization<dim>::stabilize_nodal(const NodalValues<dim>        &values,
                                               const SymmetricTensor<2, dim> &K,
                                               FullMatrix<double>            &matrix) const
@@ -262,6 +274,8 @@ namespace MFD
       return std::make_shared<IsotropicStabilization<dim>>();
     if (name == "soft")
       return std::make_shared<SoftStabilization<dim>>();
+    if (name == "cellwise")
+      return std::make_shared<CellwiseStabilization<dim>>();
     if (name == "two-point")
       return std::make_shared<TwoPointStabilization<dim>>();
     if (name == "rt0")
@@ -269,9 +283,10 @@ namespace MFD
     double factor = 1;
     AssertThrow(
       name == "default" || boost::conversion::try_lexical_convert(name, factor),
-      ExcInput("Unknown stabilization '",
-               name,
-               "'. Known: default, isotropic, soft, two-point, rt0, or a positive number."));
+      ExcInput(
+        "Unknown stabilization '",
+        name,
+        "'. Known: default, isotropic, soft, cellwise, two-point, rt0, or a positive number."));
     return std::make_shared<ScaledStabilization<dim>>(factor);
   }
 
@@ -279,6 +294,7 @@ namespace MFD
   template class Stabilization<dim>;              \
   template class ScaledStabilization<dim>;        \
   template class IsotropicStabilization<dim>;     \
+  template class CellwiseStabilization<dim>;      \
   template class TwoPointStabilization<dim>;      \
   template class RaviartThomasStabilization<dim>; \
   template class MatrixStabilization<dim>;        \

@@ -56,6 +56,7 @@ namespace
             make_stabilization<dim>("7.5"),
             make_stabilization<dim>("isotropic"),
             make_stabilization<dim>("soft"),
+            make_stabilization<dim>("cellwise"),
             std::make_shared<MatrixStabilization<dim>>(graded, graded)};
   }
 

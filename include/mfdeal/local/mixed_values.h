@@ -113,6 +113,16 @@ namespace MFD
                          const SymmetricTensor<2, dim> &K,
                          FullMatrix<double>            &matrix) const;
 
+    /// @cond INTERNAL
+    /// A face that the centroid sees edge-on or from behind counts as if G . R summed to this on
+    /// it.
+    double
+    least_height() const
+    {
+      return 0.02 / n_dofs();
+    }
+    /// @endcond
+
   private:
     const Mesh<dim>            *mesh  = nullptr;
     Index                       index = 0;

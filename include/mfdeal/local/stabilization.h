@@ -152,6 +152,29 @@ namespace MFD
   };
 
   /**
+   * The mixed term with which each face value follows from its two cells, so that a Solver works
+   * on the cells alone. On thin warped cells that is many times as fast as the default, and its
+   * flows differ by a few per cent. With a value p and a slope g in the cell, the energy is the
+   * least of
+   * @f[ |P| \, g \cdot K g + 2 |P| \, g \cdot K G^T r + r^T S r, \quad r = \lambda - p \,
+   * \mathbf{1} - R g. @f]
+   * S is the default's, times the greatest eigenvalue of @f$ 1.5 \, |P| \, K G^T S^{-1} G @f$ with
+   * the default's S. The nodal term is the default one.
+   *
+   *     settings.stabilization = std::make_shared<MFD::CellwiseStabilization<3>>();
+   */
+  template <int dim>
+  class CellwiseStabilization : public ScaledStabilization<dim>
+  {
+  public:
+    /// Sets W to that energy, with g eliminated.
+    void
+    stabilize_mixed(const MixedValues<dim>        &values,
+                    const SymmetricTensor<2, dim> &K,
+                    FullMatrix<double>            &matrix) const override;
+  };
+
+  /**
    * On boxes with diagonal K both methods become two-point finite volumes, with
    * @f$ q_f = |f| \, (n \cdot K n) (p - \lambda_f) / |x_f - x_P| @f$ in the mixed one. Elsewhere
    * they stay consistent.
@@ -235,8 +258,8 @@ namespace MFD
     Choice<MixedValues<dim>> mixed;
   };
 
-  /// The stabilization called "default", "isotropic", "soft", "two-point" or "rt0"; a number gives
-  /// that multiple of the default.
+  /// The stabilization called "default", "isotropic", "soft", "cellwise", "two-point" or "rt0"; a
+  /// number gives that multiple of the default.
   template <int dim>
   std::shared_ptr<const Stabilization<dim>>
   make_stabilization(const std::string &name);
