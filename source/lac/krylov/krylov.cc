@@ -59,13 +59,22 @@ namespace MFD::internal
       void
       correct(const Vector &residual, Vector &correction)
       {
-        first = last = norms(residual);
+        first = last = measured = system.original != nullptr ?
+                                    system.original->first_norms :
+                                    residual_norms(residual, system.inverse_diagonal);
+        present                 = &residual;
         solve(Action{system.matrix}, correction, residual, Action{system.preconditioner});
       }
 
       State
-      check(const unsigned int step, double) override
+      check(const unsigned int step, const double plain_norm) override
       {
+        if (system.original != nullptr)
+          follow_original(step, plain_norm);
+        else if (step > 0)
+          last = residual_norms(*present, system.inverse_diagonal);
+        if (step == 0 && plain_norm == 0)
+          return success;
         State state = GoalControl::check(step, last[0]);
         if (state == success && last[1] > goal.mass_reduction * first[1])
           state = step < max_steps() ? State::iterate : failure;
@@ -99,28 +108,26 @@ namespace MFD::internal
                     const Vector &residual,
                     const Vector &) const override
       {
-        last = norms(residual);
+        present = &residual;
       }
 
-      std::array<double, 2>
-      norms(const Vector &residual) const
+      /// Takes the norms of the original system to fall as the @p plain_norm does, and measures
+      /// them from time to time, and to be sure of the end.
+      void
+      follow_original(const unsigned int step, const double plain_norm)
       {
-        const auto sum_range = [&](const Index begin, const Index end) {
-          double square = 0, sum = 0;
-          for (Index i = begin; i < end; ++i)
-            {
-              const double entry = residual.begin()[i], scaled = entry * system.inverse_diagonal[i];
-              square += scaled * scaled;
-              sum += std::abs(entry);
-            }
-          return std::pair(square, sum);
-        };
-        std::array<double, 2> sums{};
-        for (const auto &[square, sum] :
-             split_vector(system.inverse_diagonal.size()).collect(sum_range))
-          sums = {sums[0] + square, sums[1] + sum};
-        all_reduce({sums.data(), sums.size()}, MPI_SUM, residual.get_mpi_communicator());
-        return {std::sqrt(sums[0]), sums[1]};
+        constexpr unsigned int most_unmeasured_steps = 8;
+        if (step > 0)
+          last = {measured[0] * (plain_norm / measured_plain_norm),
+                  measured[1] * (plain_norm / measured_plain_norm)};
+        const bool seems_done =
+          last[0] <= goal.error_reduction * first[0] && last[1] <= goal.mass_reduction * first[1];
+        if (step > 0 && !seems_done && step < measured_step + most_unmeasured_steps)
+          return;
+        if (step > 0)
+          last = measured = system.original->norms_at(*present);
+        measured_step       = step;
+        measured_plain_norm = plain_norm;
       }
 
       const KrylovSystem   &system;
@@ -130,7 +137,13 @@ namespace MFD::internal
       /// fall.
       std::vector<double> distances;
 
-      mutable std::array<double, 2> last{};
+      std::array<double, 2> last{};
+      mutable const Vector *present = nullptr;
+
+      /// The norms of the original system when they were last measured.
+      std::array<double, 2> measured{};
+      unsigned int          measured_step       = 0;
+      double                measured_plain_norm = 0;
     };
 
     /// GMRES on the rows over their diagonal, preconditioned from the right, so that it minimizes
@@ -163,6 +176,26 @@ namespace MFD::internal
         .solve(matrix, correction, rhs, preconditioner);
     }
   } // namespace
+
+  std::array<double, 2>
+  residual_norms(const Vector &residual, const std::vector<double> &inverse_diagonal)
+  {
+    const auto sum_range = [&](const Index begin, const Index end) {
+      double square = 0, sum = 0;
+      for (Index i = begin; i < end; ++i)
+        {
+          const double entry = residual.begin()[i], scaled = entry * inverse_diagonal[i];
+          square += scaled * scaled;
+          sum += std::abs(entry);
+        }
+      return std::pair(square, sum);
+    };
+    std::array<double, 2> sums{};
+    for (const auto &[square, sum] : split_vector(inverse_diagonal.size()).collect(sum_range))
+      sums = {sums[0] + square, sums[1] + sum};
+    all_reduce({sums.data(), sums.size()}, MPI_SUM, residual.get_mpi_communicator());
+    return {std::sqrt(sums[0]), sums[1]};
+  }
 
   dealii::SolverControl::State
   GoalControl::check(const unsigned int step, const double residual)

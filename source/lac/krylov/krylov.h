@@ -30,12 +30,30 @@ namespace MFD::internal
     const Goal &goal;
   };
 
+  /// A system from which unknowns have been eliminated, and which the Goal refers to.
+  struct OriginalSystem
+  {
+    /// The residual_norms() of its right-hand side.
+    std::array<double, 2> first_norms;
+
+    /// Those that it has if the smaller system has this residual. It costs nearly half a step.
+    std::function<std::array<double, 2>(const Vector &)> norms_at;
+  };
+
   /// A system whose rows are weighed by the inverse of its diagonal.
   struct KrylovSystem
   {
     const LinearMap           &matrix, &preconditioner;
     const std::vector<double> &inverse_diagonal;
+
+    /// If a symmetric one stands for another, which then takes the place of the diagonal.
+    const OriginalSystem *original = nullptr;
   };
+
+  /// The two norms of a Defect: the 2-norm of the @p residual over the diagonal, and its 1-norm.
+  /// Collective.
+  std::array<double, 2>
+  residual_norms(const Vector &residual, const std::vector<double> &inverse_diagonal);
 
   /// How a run of a Krylov method ended.
   struct Outcome
