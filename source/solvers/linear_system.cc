@@ -7,6 +7,7 @@
 #include "lac/multigrid/thin_cells/thin_cell_cycles.h"
 #include "solvers/methods/vertex_methods.h"
 #include "solvers/residual/iterate.h"
+#include "solvers/residual/unassembled_matrix.h"
 
 namespace MFD::internal
 {
@@ -109,7 +110,8 @@ namespace MFD::internal
   {
     solvable.reset();
     scalar_matrix.clear();
-    block_matrix = {};
+    has_scalar_matrix = false;
+    block_matrix      = {};
   }
 
   template <int dim>
@@ -121,9 +123,15 @@ namespace MFD::internal
     const Discretization<dim> &method   = model.method();
     LinearSolverSettings       settings = method.settings.solver;
     const Anisotropy anisotropy         = Anisotropy::of(method.mesh, cell_diffusion(method.data));
-    const std::vector<ExtraElement> extra = far_elements(model);
-    settings.direct                       = settings.direct || (!settings.preconditioner &&
+    settings.direct                     = settings.direct || (!settings.preconditioner &&
                                           is_best_factorized(method.dof_handler, anisotropy));
+    set_constraints();
+    if (!settings.direct && !settings.preconditioner && method.form_worker())
+      {
+        statistics.assembly_seconds += stopwatch.lap();
+        return build_on_cells(anisotropy, statistics);
+      }
+    const std::vector<ExtraElement> extra = far_elements(model);
     // The smoothers for thin cells, other preconditioners and entries between far cells need scalar
     // rows.
     const bool in_blocks = !anisotropy.is_thin && !settings.direct && !settings.preconditioner &&
@@ -136,14 +144,11 @@ namespace MFD::internal
       in_blocks ? std::nullopt : std::optional(rows_of(scalar_matrix));
     auto     matrix = rows ? ConservativeMatrix::of(*rows, method.constant_mode, cells.row_sums()) :
                              ConservativeMatrix::of(block_matrix.blocks(), cells.row_sums());
-    MPI_Comm communicator = method.mesh.communicator();
-    const auto   is_fixed = model.fixed().is_fixed.begin();
-    const double n_fixed  = global_sum(
-      std::count(is_fixed, is_fixed + method.dof_handler.partitioner()->locally_owned_size(), 1),
-      communicator);
-    const GlobalIndex n_entries =
-      rows ? GlobalIndex(global_sum(rows->offsets[rows->n_rows], communicator)) :
-             block_matrix.n_nonzero_elements();
+    MPI_Comm communicator     = method.mesh.communicator();
+    const GlobalIndex n_fixed = count_fixed(),
+                      n_entries =
+                        rows ? GlobalIndex(global_sum(rows->offsets[rows->n_rows], communicator)) :
+                               block_matrix.n_nonzero_elements();
     statistics.assembly_seconds += stopwatch.lap();
 
     const LinearSolver::Choices choices = preconditioners(anisotropy);
@@ -151,16 +156,63 @@ namespace MFD::internal
                               std::move(matrix),
                               rows ? LinearSolver(*rows, choices, settings) :
                                      LinearSolver(block_matrix.blocks(), choices, settings),
-                              GlobalIndex(n_fixed),
-                              n_entries});
+                              n_fixed,
+                              n_entries - n_fixed});
     statistics.solve_seconds += stopwatch.lap();
   }
 
-  /// Assembles with the fixed values set to zero, and returns the right-hand side, which is then
-  /// the load alone.
   template <int dim>
-  std::vector<double>
-  LinearSystem<dim>::assemble_matrix(const bool in_blocks, const std::vector<ExtraElement> &extra)
+  void
+  LinearSystem<dim>::build_on_cells(const Anisotropy &anisotropy, Statistics &statistics)
+  {
+    Stopwatch        stopwatch;
+    auto             matrix = std::make_unique<UnassembledMatrix<dim>>(model);
+    CellBalance<dim> cells(model.method(),
+                           model.fixed(),
+                           model.term_matrix().blocks,
+                           std::vector<double>(),
+                           matrix->irregular_cells());
+    cells.update_load();
+    matrix->set_row_sums(cells.row_sums());
+    if (is_shown)
+      scalar_rows();
+    statistics.assembly_seconds += stopwatch.lap();
+
+    LinearSolver::Choices choices = preconditioners(anisotropy);
+    // On Reek an iteration takes 6 to 11 ms, and one on the faces 200.
+    constexpr double step_cost = 0.1;
+    choices.multigrid          = {
+               "cell-wise multigrid",
+               [&own = *matrix] { return own.preconditioner(); },
+               0,
+               step_cost,
+               [&own = *matrix](auto &&...arguments) { return own.iterate_on_cells(arguments...); }};
+    LinearSolver solver(
+      matrix->take_inverse_diagonal(),
+      [this] { return scalar_rows(); },
+      model.method().dof_handler.n_dofs(),
+      choices,
+      model.method().settings.solver);
+    const GlobalIndex n_entries = matrix->n_entries();
+    solvable.emplace(
+      Solvable{std::move(cells), std::move(matrix), std::move(solver), count_fixed(), n_entries});
+    statistics.solve_seconds += stopwatch.lap();
+  }
+
+  template <int dim>
+  GlobalIndex
+  LinearSystem<dim>::count_fixed() const
+  {
+    const Layout &layout   = model.method().dof_handler.partitioner();
+    const auto    is_fixed = model.fixed().is_fixed.begin();
+    return GlobalIndex(global_sum(std::count(is_fixed, is_fixed + layout->locally_owned_size(), 1),
+                                  layout->get_mpi_communicator()));
+  }
+
+  /// Sets the fixed values to zero.
+  template <int dim>
+  void
+  LinearSystem<dim>::set_constraints()
   {
     const DoFHandler<dim> &dof_handler = model.method().dof_handler;
     reset_constraints(
@@ -168,9 +220,32 @@ namespace MFD::internal
     for (const auto &[dof, value] : model.fixed().values)
       constraints.add_line(dof_handler.partitioner()->local_to_global(dof));
     constraints.close();
+  }
+
+  template <int dim>
+  SparseRows
+  LinearSystem<dim>::scalar_rows()
+  {
+    if (!std::exchange(has_scalar_matrix, true))
+      assemble_with(model.method().dof_handler,
+                    constraints,
+                    model.worker(),
+                    far_elements(model),
+                    &scalar_matrix,
+                    nullptr);
+    return rows_of(scalar_matrix);
+  }
+
+  /// Returns the right-hand side, which is the load alone.
+  template <int dim>
+  std::vector<double>
+  LinearSystem<dim>::assemble_matrix(const bool in_blocks, const std::vector<ExtraElement> &extra)
+  {
+    const DoFHandler<dim> &dof_handler = model.method().dof_handler;
 
     dealii::TrilinosWrappers::MPI::Vector load;
-    if (!in_blocks || is_shown)
+    has_scalar_matrix = !in_blocks || is_shown;
+    if (has_scalar_matrix)
       assemble_with(dof_handler, constraints, model.worker(), extra, &scalar_matrix, &load);
     if (in_blocks)
       assemble(dof_handler, constraints, model.worker(), block_matrix, load);
@@ -181,15 +256,14 @@ namespace MFD::internal
   const Matrix &
   LinearSystem<dim>::trilinos_matrix()
   {
-    if (!std::exchange(is_shown, true) && block_matrix.m() > 0 &&
-        matrix_version == model.matrix_version())
-      assemble(model.method().dof_handler, constraints, model.worker(), scalar_matrix);
+    if (!std::exchange(is_shown, true) && solvable && matrix_version == model.matrix_version())
+      scalar_rows();
     return scalar_matrix;
   }
 
   template <int dim>
   LinearSolver::Choices
-  LinearSystem<dim>::preconditioners(const Anisotropy &anisotropy) const
+  LinearSystem<dim>::preconditioners(const Anisotropy &anisotropy)
   {
     const Discretization<dim> &method    = model.method();
     const CellDiffusion<dim>   diffusion = cell_diffusion(method.data);
@@ -204,7 +278,7 @@ namespace MFD::internal
     if (anisotropy.is_thin && anisotropy.is_layered && method.dof_handler.has_face_modes() &&
         on_any_rank(contains(method.constant_mode, 0), method.mesh.communicator()))
       choices.reduced_factorization = [this, &method, diffusion] {
-        return reduced_factorization(method.dof_handler, rows_of(scalar_matrix), diffusion);
+        return reduced_factorization(method.dof_handler, scalar_rows(), diffusion);
       };
     return choices;
   }
@@ -252,7 +326,7 @@ namespace MFD::internal
     result.flows                      = std::move(equations.flows);
     result.defect                     = state.defect;
     statistics.unknowns               = method.dof_handler.n_dofs() - solvable->n_fixed;
-    statistics.matrix_entries         = solvable->n_entries - solvable->n_fixed;
+    statistics.matrix_entries         = solvable->n_entries;
     statistics.iterations             = state.iterations;
     statistics.preconditioner         = solver.preconditioner_name();
     statistics.residual               = state.residual;

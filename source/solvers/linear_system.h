@@ -62,11 +62,22 @@ namespace MFD::internal
 
     void
     build(Statistics &statistics);
+    void
+    build_on_cells(const Anisotropy &anisotropy, Statistics &statistics);
+    void
+    set_constraints();
+    GlobalIndex
+    count_fixed() const;
+
+    /// Assembles the scalar matrix unless that has been done.
+    SparseRows
+    scalar_rows();
+
     std::vector<double>
     assemble_matrix(bool in_blocks, const std::vector<ExtraElement> &extra);
 
     LinearSolver::Choices
-    preconditioners(const Anisotropy &anisotropy) const;
+    preconditioners(const Anisotropy &anisotropy);
     std::vector<GlobalIndex>
     pieces_of_dofs() const;
 
@@ -75,7 +86,7 @@ namespace MFD::internal
     /// Solves use the blocks, unless they are empty.
     Matrix     scalar_matrix;
     FaceMatrix block_matrix;
-    bool       is_shown = false;
+    bool       is_shown = false, has_scalar_matrix = false;
 
     std::optional<Solvable> solvable;
     unsigned int            matrix_version = 0, load_version = 0;

@@ -281,6 +281,8 @@ namespace Laws
     model.is_distributed      = random.chance(0.9);
     model.is_direct           = random.chance(0.1);
     model.has_graded_reaction = model.rock[0].reaction > 0 && random.chance(0.5);
+    if (model.method == Method::mixed && random.chance(0.4))
+      model.stabilization = "cellwise";
     return model;
   }
 

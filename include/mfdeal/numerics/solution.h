@@ -37,8 +37,9 @@ namespace MFD
     /// The part of #solve_seconds that built the preconditioner.
     double preconditioner_seconds = 0;
 
-    /// The name of the preconditioner that finished the solve: "multigrid", "ILU", "partial
-    /// factorization", "factorization", that of a CustomPreconditioner, or for the elements "ML".
+    /// The name of the preconditioner that finished the solve: "multigrid", "cell-wise multigrid",
+    /// "ILU", "partial factorization", "factorization", that of a CustomPreconditioner, or for the
+    /// elements "ML".
     std::string preconditioner = {};
 
     /// Adds the iterations and the seconds of an @p other solve.

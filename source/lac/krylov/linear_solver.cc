@@ -4,7 +4,6 @@
 
 #include "base/stopwatch.h"
 #include "custom_preconditioner.h"
-#include "krylov.h"
 #include "lac/matrices/block_rows.h"
 #include "lac/trilinos.h"
 
@@ -28,6 +27,18 @@ namespace MFD::internal
     , weights(inverse_sizes(matrix->diagonal()))
   {
     start([matrix] { return matrix->all_modes(); }, matrix->dofs->size(), choices);
+  }
+
+  LinearSolver::LinearSolver(std::vector<double>                inverse_diagonal,
+                             const std::function<SparseRows()> &rows,
+                             const DoFIndex                     n_rows,
+                             const Choices                     &choices,
+                             LinearSolverSettings               chosen)
+    : character(choices.character)
+    , settings(std::move(chosen))
+    , weights(std::move(inverse_diagonal))
+  {
+    start(rows, n_rows, choices);
   }
 
   void
@@ -76,7 +87,9 @@ namespace MFD::internal
           const Candidate next = std::move(reserves.back());
           reserves.pop_back();
           preconditioner = next.build();
+          own_iteration  = next.own_iteration;
           name           = next.name;
+          step_cost      = next.step_cost;
           is_built       = true;
         }
       catch (const ExcFailure &)
@@ -106,15 +119,18 @@ namespace MFD::internal
         const auto improve     = [&](Goal goal) {
           if (is_hopeless)
             return 0U;
-          goal.cost_of_alternative = reserves.empty() ? HUGE_VAL : reserves.back().cost;
-          const Outcome outcome    = iterate({multiply, preconditioner, weights},
-                                          character == Character::symmetric,
-                                          goal,
-                                          residual,
-                                          correction);
+          goal.cost_of_alternative = reserves.empty() ? HUGE_VAL : reserves.back().cost / step_cost;
+          std::optional<Outcome> outcome =
+            own_iteration ? own_iteration(weights, goal, residual, correction) : std::nullopt;
+          if (!outcome)
+            outcome = iterate({multiply, preconditioner, weights},
+                              character == Character::symmetric,
+                              goal,
+                              residual,
+                              correction);
           equations.correct(correction);
-          is_hopeless = outcome.has_given_up;
-          return outcome.steps;
+          is_hopeless = outcome->has_given_up;
+          return outcome->steps;
         };
         converge([&] { return equations.measure(residual); },
                  improve,

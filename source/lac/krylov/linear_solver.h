@@ -1,7 +1,6 @@
 #pragma once
 
-#include "convergence.h"
-#include "lac/matrices/sparse_rows.h"
+#include "krylov.h"
 
 namespace MFD::internal
 {
@@ -46,14 +45,24 @@ namespace MFD::internal
   class LinearSolver
   {
   public:
+    using OwnIteration =
+      std::function<std::optional<Outcome>(const std::vector<double> &inverse_diagonal,
+                                           const Goal &,
+                                           const Vector &residual,
+                                           Vector       &correction)>;
+
     /// A preconditioner that is not built yet.
     struct Candidate
     {
       std::string                name;
       std::function<LinearMap()> build;
 
-      /// What it costs, roughly, in iterations with multigrid.
-      double cost = 0;
+      /// What it costs to build, and each iteration with it: roughly, in iterations with multigrid.
+      double cost = 0, step_cost = 1;
+
+      /// If set, it takes the place of iterate() with this preconditioner, unless it returns
+      /// nothing.
+      OwnIteration own_iteration = {};
     };
 
     /// The preconditioners that only the caller can build, and what it knows of the matrix.
@@ -77,6 +86,13 @@ namespace MFD::internal
     LinearSolver(const std::shared_ptr<const BlockRows> &matrix,
                  const Choices                          &choices,
                  LinearSolverSettings                    settings);
+
+    /// The same for a matrix with this @p inverse_diagonal, whose @p rows are only made if needed.
+    LinearSolver(std::vector<double>                inverse_diagonal,
+                 const std::function<SparseRows()> &rows,
+                 DoFIndex                           n_rows,
+                 const Choices                     &choices,
+                 LinearSolverSettings               settings);
 
     /// Improves the iterate of @p equations until converge() ends, and throws ExcFailure if it is
     /// not accurate then. Collective.
@@ -114,7 +130,9 @@ namespace MFD::internal
     LinearSolverSettings settings;
     std::vector<double>  weights;
     LinearMap            preconditioner;
+    OwnIteration         own_iteration;
     std::string          name;
+    double               step_cost = 1;
 
     /// The preconditioners that are still to be tried, the next one last.
     std::vector<Candidate> reserves;

@@ -69,7 +69,7 @@ namespace MFD::internal
       {
         const auto &opening = completions->openings[number];
         links.push_back({opening.well, invalid_index, Index(ports.list.size()), resistance});
-        ports.list.push_back({cells.at(global_cell), point, false});
+        ports.list.push_back({cells.at(global_cell), point, {}});
       }
     doubts = completions->doubts;
     mutual = mutual_resistances(*completions, doubts);
@@ -95,7 +95,7 @@ namespace MFD::internal
         ports.list.push_back(
           {cells[end],
            cells[end] == invalid_index ? Point<dim>() : mesh.centroid(cells[end]),
-           true});
+           GlobalIndex(names[end])});
       return entry->second;
     };
     for (Index k = 0; k < given.size(); ++k)
@@ -123,7 +123,15 @@ namespace MFD::internal
       links.begin(), links.end(), std::back_inserter(open), [&](const Network::Link &link) {
         return link.well == invalid_index || !is_shut[link.well];
       });
-    Network::Rows resistances = ports.update(fixed);
+    return with_resistances(std::move(open), std::move(has_rate), ports.update(fixed));
+  }
+
+  template <int dim>
+  Network
+  Conduits<dim>::with_resistances(std::vector<Network::Link> open,
+                                  std::vector<char>          has_rate,
+                                  Network::Rows              resistances) const
+  {
     for (const auto &[row, column, value] : mutual)
       resistances[row].emplace_back(column, value);
     return {std::move(open), std::move(has_rate), resistances};

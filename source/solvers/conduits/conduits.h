@@ -18,6 +18,13 @@ namespace MFD::internal
     Network
     update(const FixedValues &fixed, const std::vector<WellControl> &controls);
 
+    /// The Network of some @p open links, whose ports have these @p resistances and the mutual
+    /// ones.
+    Network
+    with_resistances(std::vector<Network::Link> open,
+                     std::vector<char>          has_rate,
+                     Network::Rows              resistances) const;
+
     Ports<dim>                              ports;
     std::shared_ptr<const Completions<dim>> completions;
 

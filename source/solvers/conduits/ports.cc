@@ -53,7 +53,7 @@ namespace MFD::internal
       {
         list[p].weights.clear();
         const std::optional<PointSource> &source = list[p].source;
-        for (Index i = 0; list[p].is_connected && source && i < source->dofs.size(); ++i)
+        for (Index i = 0; list[p].connected_cell && source && i < source->dofs.size(); ++i)
           if (const Index dof = source->dofs[i]; !fixed.is_fixed[dof])
             weights.push_back({p,
                                {method.dof_handler.partitioner()->local_to_global(dof),

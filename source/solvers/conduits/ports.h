@@ -17,8 +17,8 @@ namespace MFD::internal
       Index      cell;
       Point<dim> point;
 
-      /// Whether a connection ends here, whose other end needs the #weights.
-      bool is_connected;
+      /// If a connection ends here, whose other end needs the #weights: the cell's global index.
+      std::optional<GlobalIndex> connected_cell;
 
       /// Empty on the other ranks, and where the cell is cut off.
       std::optional<PointSource> source = {};

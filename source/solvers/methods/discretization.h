@@ -6,6 +6,7 @@
 #include "contributions.h"
 #include "flows.h"
 #include "jumps.h"
+#include "local/cellwise_form.h"
 #include "solvers/model/cell_data.h"
 
 namespace MFD::internal
@@ -73,6 +74,16 @@ namespace MFD::internal
     /// Computes a @p part of each element's system.
     virtual CellWorker<dim>
     worker(Part part) const = 0;
+
+    /// Sets the form of a cell, and returns whether that gives its whole matrix.
+    using FormWorker = std::function<bool(Index cell, CellwiseForm &)>;
+
+    /// Empty, unless the method can be solved on its cells.
+    virtual FormWorker
+    form_worker() const
+    {
+      return {};
+    }
 
     /// Whether the load needs CellData::source_moments.
     virtual bool

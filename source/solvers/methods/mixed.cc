@@ -64,6 +64,22 @@ namespace MFD::internal
           };
       }
 
+      typename Base::FormWorker
+      form_worker() const override
+      {
+        if (dynamic_cast<const CellwiseStabilization<dim> *>(settings.stabilization.get()) ==
+            nullptr)
+          return {};
+        return [this, values = MixedValues<dim>(), barriers = std::vector<Barrier>()](
+                 const Index c, CellwiseForm &form) mutable {
+          values.reinit({mesh, c}, modes);
+          form.reinit(values, data.diffusion[c]);
+          form.absorption = data.seals.is_active(c) ? data.absorption(c) * mesh.measure(c) : 0;
+          return !data.seals.get_barriers(c, barriers) ||
+                 form.add_barriers(values, data.diffusion[c], barriers);
+        };
+      }
+
       Solution<dim>
       recover(const Potential &u, const Flows &flows) const override
       {

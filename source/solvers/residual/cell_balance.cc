@@ -9,12 +9,13 @@ namespace MFD::internal
   CellBalance<dim>::CellBalance(const Discretization<dim>         &method,
                                 const FixedValues                 &fixed,
                                 const std::vector<MatrixBlock>    &blocks,
-                                std::optional<std::vector<double>> assembled_load)
+                                std::optional<std::vector<double>> assembled_load,
+                                const std::vector<Index>          &irregular)
     : method(method)
     , fixed(fixed)
     , blocks(blocks)
     , layout(method.dof_handler.partitioner())
-    , rows(method, fixed, blocks)
+    , rows(method, fixed, blocks, irregular)
     , unassembled(rows.collect(Part::system))
   {
     const bool absorbs = !method.problem.reaction.is_zero() || method.problem.transient;

@@ -17,11 +17,13 @@ namespace MFD::internal
   public:
     /// Holds as long as the matrix of the @p method, the set of @p fixed values and the @p blocks
     /// stay as they are. @p load is the assembled right-hand side, with all fixed values taken as
-    /// zero. Without it only the unassembled rows are right.
+    /// zero. Without it only the unassembled rows are right. The matrix will not be asked for the
+    /// flows of the @p irregular cells.
     CellBalance(const Discretization<dim>         &method,
                 const FixedValues                 &fixed,
                 const std::vector<MatrixBlock>    &blocks,
-                std::optional<std::vector<double>> load);
+                std::optional<std::vector<double>> load,
+                const std::vector<Index>          &irregular = {});
 
     /// Reads the load and the jumps again.
     void

@@ -11,7 +11,8 @@ namespace MFD::internal
   template <int dim>
   UnassembledRows<dim>::UnassembledRows(const Discretization<dim>      &method,
                                         const FixedValues              &fixed,
-                                        const std::vector<MatrixBlock> &blocks)
+                                        const std::vector<MatrixBlock> &blocks,
+                                        const std::vector<Index>       &irregular)
     : is_unassembled(fixed.is_fixed)
     , method(method)
     , fixed(fixed)
@@ -28,6 +29,11 @@ namespace MFD::internal
           get_local_dofs(dof_handler, c, dofs);
           mark(dofs);
         }
+    for (const Index c : irregular)
+      {
+        get_local_dofs(dof_handler, c, dofs);
+        mark(dofs);
+      }
     for (const MatrixBlock &block : blocks)
       mark(block.dofs);
     if (n_ranks(method.mesh.communicator()) > 1)

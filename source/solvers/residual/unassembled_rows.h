@@ -43,10 +43,11 @@ namespace MFD::internal
   class UnassembledRows
   {
   public:
-    /// Collective.
+    /// All rows of the @p irregular cells are among them too. Collective.
     UnassembledRows(const Discretization<dim>      &method,
                     const FixedValues              &fixed,
-                    const std::vector<MatrixBlock> &blocks);
+                    const std::vector<MatrixBlock> &blocks,
+                    const std::vector<Index>       &irregular);
 
     /// Computes a @p part of the systems of the cells at these rows. Collective.
     CellEntries

@@ -59,7 +59,8 @@ namespace MFD::internal
     controls.clear();
     for (const auto &[name, well] : method.problem.wells)
       controls.push_back(modes.control(name));
-    network        = conduits.update(fixed, controls);
+    network = conduits.update(fixed, controls);
+    outer_network.reset();
     n_perforations = network.links.size() - conduits.connections.size();
 
     contact_shares.clear();
@@ -95,6 +96,7 @@ namespace MFD::internal
         return;
       MatrixBlock &block = matrix.blocks.emplace_back(
         MatrixBlock{source.cell, source.dofs, FullMatrix<double>(source.dofs.size())});
+      block.is_of_cell_flows = true;
       for (const auto &[link, conductance] : network.local_inverse[k])
         {
           const PointSource &seen =
@@ -108,9 +110,13 @@ namespace MFD::internal
       if (other == invalid_index)
         return;
       block.far_columns = conduits.ports.list[other].weights;
+      block.far_cell    = conduits.ports.list[other].connected_cell;
       for (const double weight : source.weights)
         block.far_factors.push_back(-network.conductances[k] * weight);
     });
+    if (!network.links.empty())
+      matrix.cell_flows.emplace_back(
+        [this](const auto &value_of, const auto &give) { add_cell_flows(value_of, give); });
     if (!controls.empty() || !network.is_diagonal)
       matrix.vmult_adds.emplace_back(
         [this](const double *argument, double *result) { vmult_add(argument, result); });
@@ -174,6 +180,23 @@ namespace MFD::internal
       for (const auto &[link, conductance] : network.local_inverse[k])
         rest -= assembled_shares[k] * conductance * along[link];
       source.add_weights(-sign * rest, result);
+    });
+  }
+
+  template <int dim>
+  void
+  ConduitTerm<dim>::add_cell_flows(const std::function<double(Index)>       &value_of,
+                                   const std::function<void(Index, double)> &give) const
+  {
+    if (!outer_network)
+      outer_network = conduits.with_resistances(
+        network.links, network.has_rate, Network::Rows(conduits.ports.list.size()));
+    const std::vector<double> zeros(controls.size()),
+      values = conduits.ports.collect(
+        [&](Index, const PointSource &source) { return value_of(source.cell); }),
+      flows = outer_network->solve(drops(values, zeros), zeros).flows;
+    for_each_end([&](const Index k, const PointSource &source, const double sign) {
+      give(source.cell, -sign * flows[k]);
     });
   }
 

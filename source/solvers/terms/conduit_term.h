@@ -66,10 +66,17 @@ namespace MFD::internal
     void
     vmult_add(const double *argument, double *result) const;
 
+    void
+    add_cell_flows(const std::function<double(Index)>       &value_of,
+                   const std::function<void(Index, double)> &give) const;
+
     const Discretization<dim> &method;
     Conduits<dim>              conduits;
     WellModes<dim>             modes;
     Network                    network;
+
+    /// The same without the resistances within the cells, once it has been needed.
+    mutable std::optional<Network> outer_network;
 
     /// The links of the network that come from wells, which are its first.
     Index n_perforations = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "solvers/methods/contributions.h"
@@ -43,6 +44,12 @@ namespace MFD::internal
     /// Further entries, if any: row i has far_factors[i] times the weight in each of these columns.
     std::vector<double>    far_factors = {};
     std::vector<FarWeight> far_columns = {};
+
+    /// The Mesh::global_index() of the cell that these belong to.
+    std::optional<GlobalIndex> far_cell = {};
+
+    /// Whether it is a part of TermMatrix::cell_flows.
+    bool is_of_cell_flows = false;
   };
 
   /// What all terms add to the matrix of the cells.
@@ -54,5 +61,15 @@ namespace MFD::internal
     /// The rest. Each adds its product with an argument to a result, both with ghosts. All ranks
     /// have as many, and they may communicate.
     std::vector<std::function<void(const double *argument, double *result)>> vmult_adds;
+
+    /**
+     * For a method whose point sources see only the value of their cell: the wells and the
+     * connections, both their blocks and their rest, as flows between these values. Each calls
+     * give(cell, outflow) for the owned cells, which have the values value_of(cell). They too may
+     * communicate.
+     */
+    std::vector<std::function<void(const std::function<double(Index)>       &value_of,
+                                   const std::function<void(Index, double)> &give)>>
+      cell_flows;
   };
 } // namespace MFD::internal
