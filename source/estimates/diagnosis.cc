@@ -4,6 +4,8 @@
 #include <iomanip>
 #include <mutex>
 
+#include "diagnosis_parts.h"
+#include "lac/multigrid/thin_cells/anisotropy.h"
 #include "solvers/checks.h"
 #include "solvers/methods/discretization.h"
 
@@ -58,27 +60,31 @@ namespace MFD
         if (solution.is_active(c) && (solution.well_flows.empty() || solution.well_flows[c] == 0) &&
             (!given.fine || is_within_agglomerate(given_mesh, c)))
           cells.push_back(c);
-      double total = 0, consistent = 0;
+      const auto sum_range = [&](const Index begin, const Index end) {
+        const auto [total, consistent] =
+          discretization->energy({cells.data() + begin, end - begin}, solution);
+        // Where nothing flows, the energy is that of the rounding of u.
+        constexpr double rounding = 1e-12;
+        double           noise    = 0;
+        for (Index k = begin; k < end; ++k)
+          for (const Index f : mesh.cell_faces(cells[k]))
+            noise += std::pow(rounding * solution.values[cells[k]], 2) *
+                     conductance(mesh, f, data.diffusion[cells[k]]) / mesh.measure(cells[k]);
+        return Tensor<1, 3>({total, consistent, noise});
+      };
+      std::map<Index, Tensor<1, 3>> parts;
       collectively(mesh.communicator(), [&] {
-        std::map<Index, typename Discretization<dim>::Energy> parts;
-        std::mutex                                            mutex;
+        std::mutex mutex;
         for_each_range(cells.size(), [&](const Index begin, const Index end) {
-          const auto part = discretization->energy({cells.data() + begin, end - begin}, solution);
+          const Tensor<1, 3>    part = sum_range(begin, end);
           const std::lock_guard lock(mutex);
           parts[begin] = part;
         });
-        for (const auto &[begin, part] : parts)
-          std::tie(total, consistent) = std::pair(total + part.total, consistent + part.consistent);
       });
-
-      // Where nothing flows, the energy is that of the rounding of u.
-      constexpr double rounding = 1e-12;
-      double           noise    = 0;
-      for (const Index c : cells)
-        for (const Index f : mesh.cell_faces(c))
-          noise += std::pow(rounding * solution.values[c], 2) *
-                   (mesh.face_area_vector(f) * data.diffusion[c] * mesh.face_area_vector(f)) /
-                   mesh.measure(c);
+      Tensor<1, 3> sums;
+      for (const auto &[begin, part] : parts)
+        sums += part;
+      double total = sums[0], consistent = sums[1], noise = sums[2];
       sum_over_ranks({&total, &consistent, &noise}, mesh.communicator());
       return total > noise ? std::clamp(1 - consistent / total, 0., 1.) : 0;
     }
@@ -138,6 +144,29 @@ namespace MFD
   } // namespace
 
   template <int dim>
+  void
+  internal::warn_of_flows(const Solution<dim> &solution, std::vector<std::string> &warnings)
+  {
+    if (!solution.has_trusted_flows())
+      warnings.push_back(concatenate("The flows cannot be trusted: they may be off by ",
+                                     percent(solution.flow_uncertainty),
+                                     " of the flow through the model",
+                                     solution.flow_uncertainty < 1 ? "." : " or more."));
+  }
+
+  template <int dim>
+  void
+  internal::warn_of_values(const Problem<dim>       &problem,
+                           const Solution<dim>      &solution,
+                           std::vector<std::string> &warnings)
+  {
+    if (solution.overshoot > most_overshoot)
+      warnings.push_back(overshoot_warning(problem, solution));
+    for (const auto &[reason, names] : solution.well_doubts)
+      warnings.push_back(well_warning(reason, names));
+  }
+
+  template <int dim>
   Diagnosis
   diagnose(const Mesh<dim>     &mesh,
            const Problem<dim>  &problem,
@@ -148,11 +177,7 @@ namespace MFD
     check_solution(mesh, solution);
     check_task(mesh, problem, method, settings);
     Diagnosis result;
-    if (!solution.has_trusted_flows())
-      result.warnings.push_back(concatenate("The flows cannot be trusted: they may be off by ",
-                                            percent(solution.flow_uncertainty),
-                                            " of the flow through the model",
-                                            solution.flow_uncertainty < 1 ? "." : " or more."));
+    internal::warn_of_flows(solution, result.warnings);
     if (!solution.fine && needs_multiscale(mesh, problem))
       result.warnings.push_back(
         concatenate("The agglomerates take the mean of K, which is not smooth within them, so the "
@@ -168,18 +193,41 @@ namespace MFD
         " of the energy, so it decides the answer, which may be off by as much. The cells are too "
         "coarse for the solution, or a strong anisotropy crosses them and locks the method. Try "
         "finer cells, or cells that follow the axes of K, and compare with the other method."));
-    if (solution.overshoot > most_overshoot)
-      result.warnings.push_back(overshoot_warning(problem, solution));
-    for (const auto &[reason, names] : solution.well_doubts)
-      result.warnings.push_back(well_warning(reason, names));
+    internal::warn_of_values(problem, solution, result.warnings);
     return result;
   }
 
-#define INSTANTIATE(dim)                             \
-  template Diagnosis diagnose(const Mesh<dim> &,     \
-                              const Problem<dim> &,  \
-                              Method,                \
-                              const Solution<dim> &, \
+  template <int dim>
+  bool
+  favors_cellwise(const Mesh<dim> &mesh, const Problem<dim> &problem)
+  {
+    // On fewer cells the default takes a second at most.
+    constexpr GlobalIndex fewest_cells = 5000;
+    return !mesh.is_agglomerated() && mesh.n_global_cells() >= fewest_cells &&
+           has_thin_warped_cells(mesh, problem);
+  }
+
+  template <int dim>
+  bool
+  internal::has_thin_warped_cells(const Mesh<dim> &mesh, const Problem<dim> &problem)
+  {
+    const Anisotropy anisotropy = Anisotropy::of<dim>(mesh, [&](const CellAccessor<dim> &cell) {
+      const SymmetricTensor<2, dim> K = problem.diffusion.value(cell, cell.centroid());
+      return is_definite(K) ? K : dealii::unit_symmetric_tensor<dim>();
+    });
+    return anisotropy.is_thin && anisotropy.is_skewed;
+  }
+
+#define INSTANTIATE(dim)                                                                    \
+  template bool internal::has_thin_warped_cells(const Mesh<dim> &, const Problem<dim> &);   \
+  template void internal::warn_of_flows(const Solution<dim> &, std::vector<std::string> &); \
+  template void internal::warn_of_values(                                                   \
+    const Problem<dim> &, const Solution<dim> &, std::vector<std::string> &);               \
+  template bool      favors_cellwise(const Mesh<dim> &, const Problem<dim> &);              \
+  template Diagnosis diagnose(const Mesh<dim> &,                                            \
+                              const Problem<dim> &,                                         \
+                              Method,                                                       \
+                              const Solution<dim> &,                                        \
                               const Settings<dim> &);
   INSTANTIATE(2)
   INSTANTIATE(3)

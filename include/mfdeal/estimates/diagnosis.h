@@ -35,4 +35,10 @@ namespace MFD
            Method               method,
            const Solution<dim> &solution,
            const Settings<dim> &settings = {});
+
+  /// Whether so many cells are thin and warped that the mixed method is slow on this @p problem,
+  /// unless it has the CellwiseStabilization. It looks at a sample of them. Collective.
+  template <int dim>
+  bool
+  favors_cellwise(const Mesh<dim> &mesh, const Problem<dim> &problem);
 } // namespace MFD

@@ -1,4 +1,5 @@
 #include <mfdeal/compare.h>
+#include <mfdeal/estimates/diagnosis.h>
 #include <mfdeal/estimates/error_estimate.h>
 
 #include "cli/console.h"
@@ -200,6 +201,11 @@ namespace MFD::CLI
           report = new_report("solve");
           report_reservoir(domain.source.file, report);
 
+          if (cycle == 0 && method == Method::mixed && options.text("stabilization") == "default" &&
+              favors_cellwise(mesh, problem))
+            note("The cells are thin and warped, which makes the default slow. --stabilization "
+                 "cellwise takes about a tenth of the time, and its flows differ by a few per "
+                 "cent.");
           double step_seconds = 0;
           solution            = span ? TimeRun<dim>{options, *span, domain, *setup, probes}.run(
                               {mesh, problem, method, settings}, steps, step_seconds) :
