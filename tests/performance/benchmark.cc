@@ -2,9 +2,11 @@
 //     mfdeal_benchmark [REPEATS [PART]]
 //     mfdeal_benchmark REPEATS upscale UPSCALE_PERM DECK...
 //     mfdeal_benchmark REPEATS multiscale SPE10_TABLE LAYERS
+//     mfdeal_benchmark REPEATS field DECK...
 //
-// The parts are boxes, decks, steps, ranks, errors, hints and start. The second form runs beside
-// OPM's program, and the third on the top layers of SPE10.
+// The parts are boxes, decks, steps, ranks, errors, hints, start and multigrids. The second form
+// runs beside OPM's program, the third on the top layers of SPE10, and the last compares the
+// methods on decks of your own.
 #include <mfdeal/base/serial_run.h>
 
 #include <deal.II/base/mpi.h>
@@ -14,6 +16,7 @@
 #include "beside_opm.h"
 #include "in_process.h"
 #include "models.h"
+#include "other_multigrids.h"
 #include "spe10.h"
 #include "traffic.h"
 
@@ -47,7 +50,8 @@ namespace
           runs.insert(runs.end(),
                       {{method, 64, is_distorted, 2}, {method, 64, is_distorted, 1, 2}});
         }
-      for (const char *method : {"nodal", "mixed"})
+      runs.push_back({"cellwise", 64, true});
+      for (const char *method : {"nodal", "mixed", "cellwise"})
         for (const unsigned int aspect : {1, 100})
           runs.push_back({method, 24, true, 1, 1, aspect});
       for (int repeat = 0; repeat < repeats; ++repeat)
@@ -81,7 +85,8 @@ namespace
       print_ratio("total", {"mixed", 64, false}, rt0);
       print_ratio("total", {"mixed", 64, true}, rt0);
       print_ratio("memory", {"mixed", 64, true}, rt0);
-      for (const char *method : {"nodal", "mixed"})
+      print_ratio("total", {"cellwise", 64, true}, {"mixed", 64, true});
+      for (const char *method : {"nodal", "mixed", "cellwise"})
         print_ratio("total", {method, 24, true, 1, 1, 100}, {method, 24, true, 1, 1, 1});
       const double bandwidth = measure_bandwidth();
       for (const auto &[method, is_distorted] : families)
@@ -224,10 +229,17 @@ main(int argc, char **argv)
   try
     {
       const int repeats = argc > 1 ? std::max(1, std::stoi(argv[1])) : 5;
-      if (argc > 4 && std::string(argv[2]) == "upscale")
+      if (argc > 4 && (std::string(argv[2]) == "upscale" || std::string(argv[2]) == "run"))
         {
           for (int deck = 4; deck < argc; ++deck)
-            compare_with_opm(argv[3], argv[deck], repeats);
+            (std::string(argv[2]) == "run" ? compare_with_flow :
+                                             compare_with_opm)(argv[3], argv[deck], repeats);
+          return 0;
+        }
+      if (argc > 3 && std::string(argv[2]) == "field")
+        {
+          for (int deck = 3; deck < argc; ++deck)
+            compare_on_field(argv[deck], repeats);
           return 0;
         }
       if (argc == 5 && std::string(argv[2]) == "multiscale")
@@ -242,7 +254,10 @@ main(int argc, char **argv)
         return part.empty() || part == name;
       };
       if (wants("decks"))
-        compare_decks(repeats);
+        {
+          compare_decks(repeats, "mixed", false);
+          compare_decks(repeats, "cellwise", true);
+        }
       if (wants("steps"))
         compare_time_steps(repeats);
       if (wants("ranks"))
@@ -253,19 +268,23 @@ main(int argc, char **argv)
         compare_memory_hints(repeats);
       if (wants("start"))
         compare_start_up(repeats);
+      std::optional<Boxes> boxes;
       if (wants("boxes"))
+        boxes.emplace(repeats).print_ratios();
+      // Only now, or the commands would take themselves for a part of this MPI job.
+      MFD::isolate_serial_run();
+      const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv);
+      if (boxes)
         {
-          const Boxes boxes(repeats);
-          boxes.print_ratios();
-          // Only now, or the commands would take themselves for a part of this MPI job.
-          MFD::isolate_serial_run();
-          const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv);
-          boxes.print_table(solve_q1_with_own_multigrid(repeats));
+          boxes->print_table(solve_q1_with_own_multigrid(repeats));
           compare_public_paths(repeats);
         }
+      if (wants("multigrids"))
+        compare_multigrids(repeats);
       if (!is_known)
         throw std::runtime_error(
-          "The parts are boxes, decks, steps, ranks, errors, hints and start, not " + part);
+          "The parts are boxes, decks, steps, ranks, errors, hints, start and multigrids, not " +
+          part);
       return 0;
     }
   catch (const std::exception &error)

@@ -4,24 +4,29 @@
 #include "faulted_deck.h"
 #include "runs.h"
 
-/// Times the mixed method on faulted decks of 100,000 and of a million cells.
+/// Times a @p method on faulted decks of 100,000 and of a million cells.
 inline void
-compare_decks(const int repeats)
+compare_decks(const int repeats, const std::string &method, const bool is_warped)
 {
   const std::string                  path = temporary_file(".grdecl");
   std::vector<std::array<double, 3>> medians;
   for (const auto &[nx, nz] : {std::pair(50, 40), {158, 40}})
     {
-      write_faulted_deck(path, nx, nz);
+      write_faulted_deck(path, nx, nz, is_warped);
       Figures figures;
       for (int repeat = 0; repeat < repeats; ++repeat)
-        measure("", "--mesh '" + path + "' --dirichlet 0=1 --dirichlet 1=0 --threads 1", figures);
+        measure("",
+                "--mesh '" + path + "' --dirichlet 0=1 --dirichlet 1=0 --threads 1" +
+                  method_options(method),
+                figures);
       const auto [building, solving, memory] = medians.emplace_back(
         std::array{median_of(figures["mesh"]) + median_of(figures["setup"]),
                    median_of(figures["assembly"]) + median_of(figures["solve"]),
                    median_of(figures["memory"])});
-      std::printf("deck of %d cells: read and built in %.2f s, solved in %.2f s and %.0f "
+      std::printf("%s, %s deck of %d cells: read and built in %.2f s, solved in %.2f s and %.0f "
                   "iterations, %.0f MB\n",
+                  method.c_str(),
+                  is_warped ? "warped" : "plane",
                   nx * nx * nz,
                   building,
                   solving,
@@ -35,6 +40,27 @@ compare_decks(const int repeats)
               medians[1][0] / medians[0][0],
               medians[1][1] / medians[0][1],
               medians[1][2] / medians[0][2]);
+}
+
+/// Solves from I- to I+ of a @p deck by the nodal, the mixed and the cell-wise method.
+inline void
+compare_on_field(const std::string &deck, const int repeats)
+{
+  const std::string model = "--mesh '" + deck + "' --dirichlet 0=1 --dirichlet 1=0 --threads 1";
+  std::map<std::string, Figures> results;
+  for (int repeat = 0; repeat < repeats; ++repeat)
+    for (const char *method : {"nodal", "mixed", "cellwise"})
+      measure("", model + method_options(method), results[method]);
+  measure(launcher_of(3), model + method_options("cellwise"), results["cellwise on 3 ranks"]);
+  std::printf("%s\n", deck.c_str());
+  for (auto &[method, figures] : results)
+    std::printf("  %-20s %7.3f s, %5.2f times the nodal method's; %3.0f iterations; flow %+.1f%% "
+                "from the mixed one\n",
+                method.c_str(),
+                median_of(figures["total"]),
+                median_of(figures["total"]) / median_of(results["nodal"]["total"]),
+                figures["iterations"][0],
+                100 * (figures["flow"][0] / results["mixed"]["flow"][0] - 1));
 }
 
 /// Times 50 steps of a pumping test against one steady solve, in a box whose sides hold u.

@@ -38,6 +38,20 @@ temporary_file(const std::string &ending)
          ("mfdeal-benchmark-" + std::to_string(getpid()) + ending);
 }
 
+/// Those that choose a @p method, which may also be "cellwise".
+inline std::string
+method_options(const std::string &method)
+{
+  return method == "cellwise" ? " --stabilization cellwise" : " --method " + method;
+}
+
+inline std::string
+launcher_of(const unsigned int ranks)
+{
+  return "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 mpirun --oversubscribe -np " +
+         std::to_string(ranks) + ' ';
+}
+
 /// Adds the @p figures of one solve with these @p options.
 inline void
 measure(const std::string &launcher, const std::string &options, Figures &figures)
@@ -55,6 +69,8 @@ measure(const std::string &launcher, const std::string &options, Figures &figure
     figures[count].push_back(result[count]);
   if (result.contains("errors"))
     figures["error"].push_back(result["errors"]["l2"]);
+  if (result["boundary_flux"].contains("1"))
+    figures["flow"].push_back(result["boundary_flux"]["1"]);
   figures["memory"].push_back(result["peak_memory_mb"]);
 }
 
@@ -64,15 +80,11 @@ inline void
 measure(const Run &run, Figures &figures, const std::string &environment = "")
 {
   const std::string n = std::to_string(run.n), width = std::to_string(run.aspect);
-  measure(
-    run.ranks > 1 ?
-      "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 mpirun --oversubscribe -np " +
-        std::to_string(run.ranks) + ' ' :
-      environment,
-    "--generate box:" + n + ',' + n + ',' + n +
-      (run.aspect > 0 ? ':' + width + ',' + width + ",1 --dirichlet 0=1 --dirichlet 1=0" :
-                        " --case sines") +
-      (run.is_distorted ? " --distort 0.2" : "") + " --method " + run.method + " --threads " +
-      std::to_string(run.threads),
-    figures);
+  measure(run.ranks > 1 ? launcher_of(run.ranks) : environment,
+          "--generate box:" + n + ',' + n + ',' + n +
+            (run.aspect > 0 ? ':' + width + ',' + width + ",1 --dirichlet 0=1 --dirichlet 1=0" :
+                              " --case sines") +
+            (run.is_distorted ? " --distort 0.2" : "") + method_options(run.method) +
+            " --threads " + std::to_string(run.threads),
+          figures);
 }
