@@ -120,6 +120,12 @@ namespace MFD::internal
   {
     Stopwatch stopwatch;
     clear();
+    recycled.forget_matrix();
+    if (const std::pair unknowns(model.method_version(), model.fixed().is_fixed);
+        model.problem().transient &&
+        on_any_rank(std::exchange(recycled_unknowns, unknowns) != unknowns,
+                    model.method().mesh.communicator()))
+      recycled.clear();
     const Discretization<dim> &method   = model.method();
     LinearSolverSettings       settings = method.settings.solver;
     const Anisotropy anisotropy         = Anisotropy::of(method.mesh, cell_diffusion(method.data));
@@ -322,7 +328,9 @@ namespace MFD::internal
     ConstrainedOperator<dim> equations(model, solvable->cells);
     Iterate<dim>             iterate(
       result.u, equations, *solvable->matrix, solver.inverse_diagonal(), move_to_start);
-    const Convergence state           = solver.solve(iterate);
+    const Convergence state = solver.solve(
+      iterate,
+      model.problem().transient && model.problem().advection.is_zero() ? &recycled : nullptr);
     result.flows                      = std::move(equations.flows);
     result.defect                     = state.defect;
     statistics.unknowns               = method.dof_handler.n_dofs() - solvable->n_fixed;

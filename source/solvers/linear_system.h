@@ -2,6 +2,7 @@
 
 #include "lac/assembly/extra_elements.h"
 #include "lac/krylov/linear_solver.h"
+#include "lac/krylov/recycled_space.h"
 #include "lac/multigrid/thin_cells/anisotropy.h"
 #include "lac/trilinos.h"
 #include "solvers/model/model.h"
@@ -90,5 +91,10 @@ namespace MFD::internal
 
     std::optional<Solvable> solvable;
     unsigned int            matrix_version = 0, load_version = 0;
+
+    /// In time, it outlives the matrices, but not the Model::method_version() and the fixed values
+    /// that it was made with.
+    RecycledSpace                              recycled;
+    std::pair<unsigned int, std::vector<char>> recycled_unknowns;
   };
 } // namespace MFD::internal

@@ -2,10 +2,12 @@
 
 #include <mfdeal/base/exceptions.h>
 
+#include "base/huge_pages.h"
 #include "base/stopwatch.h"
 #include "custom_preconditioner.h"
 #include "lac/matrices/block_rows.h"
 #include "lac/trilinos.h"
+#include "recycled_space.h"
 
 namespace MFD::internal
 {
@@ -101,12 +103,23 @@ namespace MFD::internal
   }
 
   Convergence
-  LinearSolver::solve(Equations &equations)
+  LinearSolver::solve(Equations &equations, RecycledSpace *const recycled)
   {
     Vector       residual, correction;
     const double reference = equations.start(residual);
     set_to_zero(correction, residual.get_partitioner());
     const LinearMap multiply = [&](const double *x, double *y) { equations.multiply(x, y); };
+    std::optional<std::vector<double>> change;
+    const auto                         correct = [&] {
+      equations.correct(correction);
+      if (recycled != nullptr && !change)
+        change = large_copy(correction);
+      else if (recycled != nullptr)
+        split_vector(change->size())
+          .for_each(
+            [to = change->data(), from = correction.begin()](const Index i) { to[i] += from[i]; });
+    };
+    bool may_project = recycled != nullptr && !recycled->empty();
     // A preconditioner that suits needs far fewer iterations. GMRES gets three of its restarts.
     const unsigned int trial_length = character == Character::symmetric ? 300 : 180;
     Convergence        state;
@@ -120,6 +133,17 @@ namespace MFD::internal
           if (is_hopeless)
             return 0U;
           goal.cost_of_alternative = reserves.empty() ? HUGE_VAL : reserves.back().cost / step_cost;
+          if (std::exchange(may_project, false))
+            {
+              const auto before = residual_norms(residual, weights);
+              recycled->project(multiply, residual, correction);
+              correct();
+              const auto after = residual_norms(residual, weights);
+              goal.error_reduction *= after[0] > 0 ? before[0] / after[0] : 1;
+              goal.mass_reduction *= after[1] > 0 ? before[1] / after[1] : 1;
+              if (std::min(goal.error_reduction, goal.mass_reduction) >= 1)
+                return 0U;
+            }
           std::optional<Outcome> outcome =
             own_iteration ? own_iteration(weights, goal, residual, correction) : std::nullopt;
           if (!outcome)
@@ -128,7 +152,7 @@ namespace MFD::internal
                               goal,
                               residual,
                               correction);
-          equations.correct(correction);
+          correct();
           is_hopeless = outcome->has_given_up;
           return outcome->steps;
         };
@@ -149,6 +173,8 @@ namespace MFD::internal
         build_next_preconditioner();
       }
     state.require_accuracy(settings);
+    if (change)
+      recycled->add(std::move(*change));
     return state;
   }
 } // namespace MFD::internal

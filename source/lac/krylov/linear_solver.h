@@ -5,6 +5,7 @@
 namespace MFD::internal
 {
   class BlockRows;
+  class RecycledSpace;
 
   /// What decides the Krylov method and its preconditioner.
   enum class Character
@@ -95,9 +96,10 @@ namespace MFD::internal
                  LinearSolverSettings               settings);
 
     /// Improves the iterate of @p equations until converge() ends, and throws ExcFailure if it is
-    /// not accurate then. Collective.
+    /// not accurate then. It starts in the @p recycled space, which only a symmetric system may
+    /// have, and adds to it. Collective.
     Convergence
-    solve(Equations &equations);
+    solve(Equations &equations, RecycledSpace *recycled = nullptr);
 
     /// One over the size of each owned diagonal entry.
     const std::vector<double> &

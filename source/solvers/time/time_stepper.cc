@@ -180,11 +180,17 @@ namespace MFD::internal
       return guesses[stage].empty() ? solver.last_dofs : guesses[stage].at(log_age(time));
     };
 
+    // Without advection, the linear solver finds a better start in its RecycledSpace.
+    const auto remember = [&](const unsigned int stage, const double time) {
+      if (!solver.model.problem().advection.is_zero())
+        guesses[stage].add(log_age(time), solver.last_dofs);
+    };
+
     set_time(middle, attempt);
     step.is_intermediate = true;
     solve_stage(step, guess(0, middle), attempt);
-    step.is_intermediate = false;
-    guesses[0].add(log_age(middle), solver.last_dofs);
+    step.needs_only_values = leaves_out_fluxes;
+    remember(0, middle);
     add_flows(solver.model.method(), attempt.solution, (1 - Sdirk::gamma) * length, attempt.budget);
 
     const std::map<std::string, WellMode> first_modes = attempt.solution.well_modes;
@@ -192,7 +198,7 @@ namespace MFD::internal
     step.past = second_past(attempt.u, state());
     set_time(before_end, attempt);
     solve_stage(step, guess(1, end), attempt);
-    guesses[1].add(log_age(end), solver.last_dofs);
+    remember(1, end);
     add_flows(solver.model.method(), attempt.solution, Sdirk::gamma * length, attempt.budget);
     if (has_stopped_a_well(first_modes, attempt.solution.well_modes))
       {
