@@ -2,6 +2,8 @@
 
 #include <mfdeal/base/exceptions.h>
 
+#include <unistd.h>
+
 #include <iomanip>
 #include <iostream>
 
@@ -45,6 +47,29 @@ namespace MFD::CLI
     if (is_root())
       std::cout << "Note: " << text << std::endl;
   }
+
+  /// One line on a terminal that is written over, and wiped at the end.
+  class ProgressLine
+  {
+  public:
+    ProgressLine()                     = default;
+    ProgressLine(const ProgressLine &) = delete;
+
+    ~ProgressLine()
+    {
+      show("");
+    }
+
+    void
+    show(const std::string &text) const
+    {
+      if (is_shown)
+        std::cerr << "\r\033[K" << text << std::flush;
+    }
+
+  private:
+    bool is_shown = is_root() && isatty(STDERR_FILENO) != 0;
+  };
 
   /// @p value with a given number of significant @p digits.
   inline std::string

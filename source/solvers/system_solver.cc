@@ -72,7 +72,9 @@ namespace MFD::internal
   SystemSolver<dim>::solve_once(const std::vector<double> *const start, const bool is_last)
   {
     update();
-    const auto [u, flows, defect] = system.solve(start, statistics);
+    last_result.reset();
+    auto result                    = system.solve(start, statistics);
+    const auto &[u, flows, defect] = result;
     if (is_last)
       system.clear();
     if (model.problem().transient)
@@ -100,7 +102,22 @@ namespace MFD::internal
     const AllowedRange range  = model.allowed_range();
     solution.allowed_range    = {range.low, range.high};
     solution.overshoot        = range.overshoot_of(value_range(model.method().mesh, solution));
+    if (model.method().data.step.needs_only_values)
+      last_result.emplace(std::move(result));
     return solution;
+  }
+
+  template <int dim>
+  void
+  SystemSolver<dim>::complete(Solution<dim> &solution)
+  {
+    if (!last_result)
+      return;
+    Solution<dim> whole = model.recover_wholly(last_result->u, last_result->flows);
+    last_result.reset();
+    solution.gradients   = std::move(whole.gradients);
+    solution.fluxes      = std::move(whole.fluxes);
+    solution.face_fluxes = std::move(whole.face_fluxes);
   }
 
   template <int dim>

@@ -43,6 +43,11 @@ namespace MFD::internal
     Solution<dim>
     solve(const std::vector<double> *start, bool is_last = false);
 
+    /// Adds the gradients and the fluxes to the @p solution of the last solve in time, if that had
+    /// TimeStep::needs_only_values.
+    void
+    complete(Solution<dim> &solution);
+
     /// The unknowns of the last update. The reference stays valid when a new method changes them.
     const DoFHandler<dim> &
     unknowns() const
@@ -64,5 +69,9 @@ namespace MFD::internal
 
     /// In time, the owned degrees of freedom of the last solve.
     std::vector<double> last_dofs;
+
+  private:
+    /// Of the last solve, if it can be completed.
+    std::optional<typename LinearSystem<dim>::Result> last_result;
   };
 } // namespace MFD::internal

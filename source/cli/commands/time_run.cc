@@ -3,8 +3,6 @@
 #include <mfdeal/io/time_series.h>
 #include <mfdeal/io/vtu.h>
 
-#include <unistd.h>
-
 #include <filesystem>
 #include <fstream>
 #include <regex>
@@ -15,6 +13,7 @@
 #include "cli/reports/reservoir_report.h"
 #include "cli/setup/restart.h"
 #include "io/text.h"
+#include "solvers/time/run_totals.h"
 
 namespace MFD::CLI
 {
@@ -22,60 +21,6 @@ namespace MFD::CLI
 
   namespace
   {
-    /// One line on a terminal that is written over, and wiped at the end.
-    class ProgressLine
-    {
-    public:
-      ProgressLine()                     = default;
-      ProgressLine(const ProgressLine &) = delete;
-
-      ~ProgressLine()
-      {
-        show("");
-      }
-
-      void
-      show(const std::string &text) const
-      {
-        if (is_shown)
-          std::cerr << "\r\033[K" << text << std::flush;
-      }
-
-    private:
-      bool is_shown = is_root() && isatty(STDERR_FILENO) != 0;
-    };
-
-    /// The cost and the worst doubts of the steps so far.
-    struct RunTotals
-    {
-      template <int dim>
-      explicit RunTotals(const Solution<dim> &solution)
-        : statistics(solution.statistics)
-        , uncertainty(solution.flow_uncertainty)
-        , overshoot(solution.overshoot)
-        , well_doubts(solution.well_doubts)
-      {
-      }
-
-      /// The values of a step that @p is_reported count too.
-      template <int dim>
-      void
-      add_to(Solution<dim> &solution, const bool is_reported) const
-      {
-        solution.statistics += statistics;
-        solution.flow_uncertainty = std::max(uncertainty, solution.flow_uncertainty);
-        solution.overshoot        = std::max(overshoot, is_reported ? solution.overshoot : 0);
-        if (!is_reported)
-          solution.well_doubts.clear();
-        for (const auto &[reason, names] : well_doubts)
-          solution.well_doubts[reason].insert(names.begin(), names.end());
-      }
-
-      Statistics                                 statistics;
-      double                                     uncertainty, overshoot;
-      std::map<WellDoubt, std::set<std::string>> well_doubts;
-    };
-
     /// Throws if a frame of the series could not be written, or is an input. A restart may continue
     /// its own series.
     void

@@ -90,7 +90,7 @@ namespace MFD::internal
         resize_large(solution.face_fluxes, mesh.n_faces());
         collectively(mesh.communicator(), [&] {
           for_each_range(mesh.n_cells(), [&](const Index begin, const Index end) {
-            if (data.step.is_intermediate && has_shares())
+            if (data.step.needs_only_values && has_shares())
               recover_values(begin, end, u, flows, solution);
             else
               recover_cells(begin, end, u, flows, solution, from_behind);

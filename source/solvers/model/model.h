@@ -132,6 +132,14 @@ namespace MFD::internal
     Solution<dim>
     recover(const Potential &u, const Flows &flows) const;
 
+    /// The method's part of that, whatever TimeStep::needs_only_values says. Collective.
+    Solution<dim>
+    recover_wholly(const Potential &u, const Flows &flows)
+    {
+      rock->data.step.needs_only_values = false;
+      return method().recover(u, flows);
+    }
+
     /// Whether the terms need another solve after this @p solution; see Term::revise().
     bool
     revise(const Solution<dim> &solution);

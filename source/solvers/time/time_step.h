@@ -29,9 +29,9 @@ namespace MFD::internal
     /// The time from the last jump of a well's control to that result.
     double since_well_jump = HUGE_VAL;
 
-    /// Whether only the next stage reads the solution, which then needs no gradients and no inner
-    /// fluxes.
-    bool is_intermediate = false;
+    /// Whether the solution may lack its gradients and inner fluxes, as when only the next stage
+    /// reads it.
+    bool needs_only_values = false;
 
     /// A value near the past ones, the same on all ranks. The storage term is computed from
     /// differences to it, so that a large constant part of u costs no digits.

@@ -13,14 +13,6 @@ namespace MFD::internal
     /// rounded sum of steps.
     constexpr double time_margin = 1e-12;
 
-    /// A jump excites modes that are too fast for the step after it, and the method would turn
-    /// their signs. It damps them to 0.2% in this many parts.
-    constexpr unsigned int parts_after_jump = 4;
-
-    /// Those modes have not yet faded before a step that is this many times the time since the
-    /// jump.
-    constexpr double longest_whole_step = 1.25;
-
     TimeState
     second_past(const TimeState &start, TimeState first_stage)
     {
@@ -146,7 +138,7 @@ namespace MFD::internal
     last_length = length;
 
     const unsigned int n_parts =
-      length > longest_whole_step * (start - memory.last_jump) ? parts_after_jump : 1;
+      length > Sdirk::longest_whole_step * (start - memory.last_jump) ? Sdirk::parts_after_jump : 1;
     for (unsigned int part = 1; part <= n_parts; ++part)
       {
         if (n_parts > 1)
@@ -187,7 +179,7 @@ namespace MFD::internal
     };
 
     set_time(middle, attempt);
-    step.is_intermediate = true;
+    step.needs_only_values = true;
     solve_stage(step, guess(0, middle), attempt);
     step.needs_only_values = leaves_out_fluxes;
     remember(0, middle);
@@ -247,6 +239,9 @@ namespace MFD::internal
     const Statistics cost        = std::exchange(solution, {}).statistics;
     solution                     = solver.solve(has_start ? &start : nullptr);
     solution.statistics += cost;
+    for (const auto &[name, mode] : solution.well_modes)
+      if (mode == WellMode::stopped)
+        stopped_wells.insert(name);
     solution.flow_uncertainty = std::max(solution.flow_uncertainty, uncertainty);
     attempt.memory.peak_flow  = std::max(attempt.memory.peak_flow, solver.last_flow);
     attempt.range             = {solution.allowed_range[0], solution.allowed_range[1]};

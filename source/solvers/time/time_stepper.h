@@ -33,6 +33,13 @@ namespace MFD::internal
       return present.time;
     }
 
+    /// If set, the solutions lack their gradients and inner fluxes until SystemSolver::complete(),
+    /// which is faster.
+    bool leaves_out_fluxes = false;
+
+    /// The wells that their limits have stopped in any stage, since the caller cleared this.
+    std::set<std::string> stopped_wells;
+
   private:
     using Part = typename Model<dim>::Part;
 
