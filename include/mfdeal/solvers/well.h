@@ -26,7 +26,8 @@ namespace MFD
       return {true, value};
     }
 
-    /// Whether the #value is a rate.
+    /// Whether the #value is a rate. An infinite one needs a limit, which the well then holds as
+    /// long as it does not have to reverse its flow.
     bool is_rate = true;
 
     /// The rate or u.

@@ -23,7 +23,7 @@ namespace MFD::internal
     std::vector<Index> junction_of_well;
     for (const auto &[name, well] : method.problem.wells)
       {
-        AssertThrow(std::isfinite(well.control.value),
+        AssertThrow(std::isfinite(modes.control(name).value) && !std::isnan(well.control.value),
                     ExcInput("The rate or u of the well ", name, " is not finite."));
         AssertThrow(well.limits.u_min <= well.limits.u_max && well.limits.u_min != HUGE_VAL &&
                       well.limits.u_max != -HUGE_VAL,

@@ -79,8 +79,13 @@ namespace MFD::internal
           const auto add = [&, prefix = "well " + name](const char *datum, const double value) {
             sums[prefix + datum] = {value, std::abs(value)};
           };
-          add(" control", well.control.value);
-          add(" kind", well.is_shut ? 0 : well.control.is_rate ? 1 : 2);
+          const bool is_endless = std::isinf(well.control.value);
+          add(" control", is_endless ? 0 : well.control.value);
+          add(" kind",
+              well.is_shut         ? 0 :
+              is_endless           ? std::copysign(3., well.control.value) :
+              well.control.is_rate ? 1 :
+                                     2);
           add(" u_min", std::isfinite(well.limits.u_min) ? well.limits.u_min : 0);
           add(" u_max", std::isfinite(well.limits.u_max) ? well.limits.u_max : 0);
         }

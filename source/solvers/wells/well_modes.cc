@@ -34,10 +34,12 @@ namespace MFD::internal
     const Well<dim> &well = wells.at(name);
     if (well.is_shut || !std::isfinite(limit_of(well)))
       return well.is_shut ? WellMode::shut : WellMode::as_given;
-    const auto found = chosen.find(name);
-    if (found != chosen.end() && (!is_steady || n_revisions > 0))
+    const auto found       = chosen.find(name);
+    const bool has_no_rate = std::isinf(well.control.value);
+    if (found != chosen.end() && (!is_steady || n_revisions > 0) &&
+        found->second != WellMode::shut && !(has_no_rate && found->second == WellMode::as_given))
       return found->second;
-    return is_steady ? WellMode::at_limit : WellMode::as_given;
+    return is_steady || has_no_rate ? WellMode::at_limit : WellMode::as_given;
   }
 
   template <int dim>
@@ -66,12 +68,16 @@ namespace MFD::internal
     const WellMode   own  = mode(name);
     if (own == WellMode::shut || !std::isfinite(limit_of(well)))
       return own;
-    const double share  = state.rate / well.control.value,
-                 excess = (state.u - limit_of(well)) * well.control.value;
+    const double sign   = std::copysign(1., well.control.value),
+                 share  = state.rate / well.control.value,
+                 excess = (state.u - limit_of(well)) * sign,
+                 scale =
+                   std::isinf(well.control.value) ? largest_rate : std::abs(well.control.value);
+
     if (own == WellMode::at_limit)
-      return share > 1 + rate_tolerance ? WellMode::as_given :
-             share < -rate_tolerance    ? WellMode::stopped :
-                                          own;
+      return share > 1 + rate_tolerance                  ? WellMode::as_given :
+             sign * state.rate < -rate_tolerance * scale ? WellMode::stopped :
+                                                           own;
     return (own == WellMode::as_given ? excess > 0 : excess < 0) ? WellMode::at_limit : own;
   }
 
@@ -81,6 +87,9 @@ namespace MFD::internal
   {
     std::map<std::string, WellMode> changes;
     bool                            keeps_a_level = !is_steady;
+    for (const auto &[name, state] : states)
+      largest_rate = std::max(largest_rate, std::abs(state.rate));
+
     for (const auto &[name, state] : states)
       {
         const WellMode next = proposal(name, state);

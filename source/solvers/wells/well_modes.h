@@ -50,6 +50,9 @@ namespace MFD::internal
     /// The modes that revise() has set, and those of apply().
     std::map<std::string, WellMode> chosen, applied;
 
+    /// Of any well so far. It is the scale of the solver's error in a well whose rate is infinite.
+    double largest_rate = 0;
+
     /// Since the last solve that needed none.
     unsigned int n_revisions = 0;
   };
