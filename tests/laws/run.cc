@@ -186,7 +186,7 @@ namespace Laws
                   well.skin};
         problem.wells[name].limits = {units.level + units.drop * well.limits.u_min,
                                       units.level + units.drop * well.limits.u_max};
-        for (const auto &[from, to, radius, skin, index] : well.further_intervals)
+        for (const auto &[from, to, radius, skin, index, cell] : well.further_intervals)
           problem.wells[name].further_intervals.push_back(
             {placed(model, from),
              placed(model, to),

@@ -182,4 +182,55 @@ BOOST_AUTO_TEST_CASE(cuts_find_jumps_and_pulses_and_leave_smooth_data_alone)
   BOOST_CHECK_CLOSE_FRACTION(stored, 3 * std::sqrt(dealii::numbers::PI), 0.005);
 }
 
+BOOST_AUTO_TEST_CASE(an_infinite_rate_holds_the_limit_or_stops)
+{
+  const Mesh<2> mesh         = basin();
+  Problem<2>    problem      = mixed_basin();
+  problem.wells["P"].control = WellControl::rate(-HUGE_VAL);
+  BOOST_CHECK_EXCEPTION(
+    Solver<2>(mesh, problem, Method::mixed).advance(1), ExcInput, says("not finite"));
+  for (const auto &[limit, rate] : {std::pair(6., -2 * std::exp(-0.1)), {12., 0.}})
+    {
+      problem.wells["P"].limits.u_min = limit;
+      BOOST_CHECK_SMALL(
+        Solver<2>(mesh, problem, Method::mixed).advance(20).wells.at("P").rate - rate, 1e-3);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_well_that_was_shut_while_another_switched_opens_again)
+{
+  const Mesh<2> mesh              = basin();
+  Problem<2>    problem           = mixed_basin();
+  problem.wells["P"].limits.u_min = 9;
+  problem.wells["Q"]              = {{1.5, 1.5}, {}, 0.01};
+  problem.wells["Q"].limits.u_max = 100;
+  problem.wells["Q"].is_shut      = true;
+  Solver<2> solver(mesh, problem, Method::mixed);
+  BOOST_TEST((solver.advance(1).well_modes.at("P") == WellMode::at_limit));
+  solver.set_well_control("Q", WellControl::rate(2));
+  BOOST_TEST(solver.advance(1).wells.at("Q").rate == 2);
+}
+
+BOOST_AUTO_TEST_CASE(a_completion_of_one_cell_has_the_index_of_radial_flow)
+{
+  // The layers are sealed from each other, so the flow in the middle one is Thiem's.
+  const Mesh<3> mesh  = field_box<3>({11, 11, 3}, {550, 550, 6});
+  const auto    thiem = [](const Point<3> &p) {
+    return -std::log(std::hypot(p[0] - 275, p[1] - 275) / 0.1);
+  };
+  Problem<3> problem;
+  problem.barriers = [](const CellAccessor<3> &cell, const unsigned int f) {
+    return std::abs(cell.centroid()[2] - cell.neighbor(f).centroid()[2]) > 1 ? Barrier::seal() :
+                                                                               Barrier();
+  };
+  surround<3>(problem, thiem);
+  problem.wells["I"]      = {{275, 275, 2}, {275, 275, 4}, 0.1, WellControl::u(0)};
+  problem.wells["I"].cell = 181;
+  BOOST_CHECK_CLOSE_FRACTION(
+    solve(mesh, problem, Method::mixed).wells.at("I").rate, 2 * full_turn, 0.002);
+  problem.wells["I"].cell = 180;
+  BOOST_CHECK_EXCEPTION(
+    solve(mesh, problem, Method::mixed), ExcInput, says("does not pass through its cell 180"));
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -65,6 +65,9 @@ namespace MFD
 
     /// The index, if it is given.
     std::optional<double> index = {};
+
+    /// The one cell that it is open to, if that is given.
+    std::optional<GlobalIndex> cell = {};
   };
 
   /**
@@ -106,11 +109,18 @@ namespace MFD
     /// from one layer to another.
     bool is_shut = false;
 
+    /**
+     * If set, it is a completion as in a reservoir simulator: from #from to #to it is open to the
+     * fine cell with this global index alone, and its computed index is that of radial flow in the
+     * cell's own rock, whatever lies beyond its ends.
+     */
+    std::optional<GlobalIndex> cell = {};
+
     /// The one from #from to #to, and then the further ones.
     std::vector<WellInterval<dim>>
     intervals() const
     {
-      std::vector<WellInterval<dim>> all = {{from, to, radius, skin, index}};
+      std::vector<WellInterval<dim>> all = {{from, to, radius, skin, index, cell}};
       all.insert(all.end(), further_intervals.begin(), further_intervals.end());
       return all;
     }

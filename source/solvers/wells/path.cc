@@ -40,8 +40,16 @@ namespace MFD::internal
         , fine(fine)
         , well(well)
         , length(well.from.distance(well.to))
-        , sides(fine.n_vertices())
       {
+      }
+
+      /// The fine cells that do not have all their vertices on one side of the well.
+      std::vector<Index>
+      candidates() const
+      {
+        // For each vertex, two bits for each direction: whether it lies below the well, or above.
+        std::vector<std::uint8_t> sides(fine.n_vertices());
+
         parallel_for(fine.n_vertices(), [&](const Index v) {
           const Tensor<1, dim> x = frame * (fine.vertices()[v] - well.from);
           for (unsigned int d = 0; d < dim; ++d)
@@ -50,16 +58,16 @@ namespace MFD::internal
                                                                       0U)
                         << (2 * d);
         });
-      }
-
-      /// False if all vertices of the fine @p cell lie on one side of the well.
-      bool
-      may_meet(const Index cell) const
-      {
-        unsigned int common = ~0U;
-        for (const Index v : fine.cell_vertices(cell))
-          common &= sides[v];
-        return common == 0;
+        std::vector<Index> cells;
+        for (Index c = 0; c < fine.n_cells(); ++c)
+          {
+            unsigned int common = ~0U;
+            for (const Index v : fine.cell_vertices(c))
+              common &= sides[v];
+            if (common == 0)
+              cells.push_back(c);
+          }
+        return cells;
       }
 
       /// Adds the passage of each line through a fine @p cell. Its exits count as positive and its
@@ -121,9 +129,6 @@ namespace MFD::internal
       const Mesh<dim>         &fine;
       const WellInterval<dim> &well;
       double                   length;
-
-      /// For each vertex, two bits for each direction: whether it lies below the well, or above.
-      std::vector<std::uint8_t> sides;
     };
 
     /// The width of a @p cell across a well with this @p frame: in its narrowest direction, or in
@@ -158,15 +163,27 @@ namespace MFD::internal
       double span = 0;
     };
 
+    /// The owned fine cell with this global index, if there is one.
+    template <int dim>
+    std::vector<Index>
+    cell_named(const Mesh<dim> &fine, const GlobalIndex name)
+    {
+      for (Index c = 0; c < fine.n_cells(); ++c)
+        if (fine.global_index(c) == name)
+          return {c};
+      return {};
+    }
+
     template <int dim>
     std::vector<RingPassage>
     trace_rings(const Mesh<dim> &mesh, const WellInterval<dim> &interval)
     {
       const Tracer<dim>                             tracer(mesh.finest(), interval);
       std::map<Index, std::array<Passage, n_lines>> passages;
-      for (Index c = 0; c < mesh.finest().n_cells(); ++c)
-        if (tracer.may_meet(c))
-          tracer.add_passages(c, passages[mesh.parent(c)]);
+      for (const Index c :
+           interval.cell ? cell_named(mesh.finest(), *interval.cell) : tracer.candidates())
+        tracer.add_passages(c, passages[mesh.parent(c)]);
+
       std::vector<RingPassage> rings;
       for (const auto &[cell, lines] : passages)
         {
@@ -188,6 +205,15 @@ namespace MFD::internal
                    const WellInterval<dim> &interval,
                    const RingPassage       &ring)
     {
+      if (interval.cell && (ring.span > 0 || interval.index))
+        {
+          const double length = dim == 2 ? 1 : interval.from.distance(interval.to);
+          return Perforation<dim>{ring.cell,
+                                  mesh.global_index(ring.cell),
+                                  dim == 2 ? interval.from : (interval.from + interval.to) / 2,
+                                  length,
+                                  length};
+        }
       if (ring.span <= (dim == 2 ? 0.5 : 10 * ring_radius * interval.radius))
         return {};
       const Tensor<1, dim> along = frame_along<dim>(interval.to - interval.from)[dim - 1];
@@ -222,7 +248,7 @@ namespace MFD::internal
       const double         tolerance = ring_radius * last.radius;
       const Tensor<1, dim> straight  = next.from.distance(next.to) * last.direction();
       return dim == 3 && last.radius == next.radius && last.skin == next.skin && !last.index &&
-             !next.index && last.to.distance(next.from) < tolerance &&
+             !next.index && !last.cell && !next.cell && last.to.distance(next.from) < tolerance &&
              next.to.distance(last.to + straight) < tolerance;
     }
 
@@ -238,7 +264,7 @@ namespace MFD::internal
             std::isfinite(given.from.norm() + given.to.norm() + given.radius + given.skin) &&
               given.radius > 0,
             ExcInput("The well ", name, " needs finite numbers, and a positive radius."));
-          AssertThrow(dim == 2 || given.from.distance(given.to) > given.radius,
+          AssertThrow(dim == 2 || given.from.distance(given.to) > (given.cell ? 0 : given.radius),
                       ExcInput("The well ",
                                name,
                                " is no longer than its radius from (",
@@ -249,7 +275,8 @@ namespace MFD::internal
           AssertThrow(std::isfinite(given.index.value_or(0)) && given.index.value_or(0) >= 0,
                       ExcInput("The well ", name, " has the index ", *given.index, "."));
           for (const OpenInterval<dim> &other : intervals)
-            AssertThrow(!overlap(other, next),
+            AssertThrow((next.cell && other.cell && next.cell != other.cell) ||
+                          !overlap(other, next),
                         ExcInput("Two intervals of the well ",
                                  name,
                                  " overlap: those from (",
@@ -307,17 +334,22 @@ namespace MFD::internal
     for (Index i = 0; i < intervals.size(); ++i)
       {
         Passage total;
+        bool    is_met = false;
         for (const RingPassage &ring : trace_rings<dim>(mesh, intervals[i]))
           {
             const auto perforation = perforation_of<dim>(mesh, intervals[i], ring);
-            meets_mesh             = meets_mesh || perforation;
+            is_met                 = is_met || perforation;
             if (!seals.is_active(ring.cell))
               continue;
             total.add(ring, 1);
             if (perforation)
               perforations.emplace_back(*perforation).interval = i;
           }
-        for (unsigned int end = 0; end < 2; ++end)
+        meets_mesh = meets_mesh || is_met;
+        AssertThrow(
+          !intervals[i].cell || on_any_rank(is_met, communicator),
+          ExcInput("The well ", name, " does not pass through its cell ", *intervals[i].cell, "."));
+        for (unsigned int end = 0; end < 2 && !intervals[i].cell; ++end)
           intervals[i].ends_in_rock[end] =
             on_any_rank(total.beyond[end] > 0.5 / n_lines, communicator);
       }

@@ -143,6 +143,7 @@ namespace MFD::internal
         const Tensor<1, dim> along = line.direction();
         line.from -= (given.ends_in_rock[0] || real.intervals.size() > 1 ? 0 : far) * along;
         line.to += (given.ends_in_rock[1] || real.intervals.size() > 1 ? 0 : far) * along;
+        line.cell.reset();
         rock.intervals.push_back(line);
       }
 

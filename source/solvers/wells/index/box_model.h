@@ -65,6 +65,7 @@ namespace MFD::internal
         interval.to   = site.middle + far * along;
       }
     interval.ends_in_rock = {};
+    interval.cell.reset();
     return interval;
   }
 } // namespace MFD::internal

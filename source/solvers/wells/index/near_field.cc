@@ -9,7 +9,22 @@ namespace MFD::internal
     : rock(rock)
     , site(site)
   {
-    const Index        own = position(rock.names, site.global_cell);
+    const Index own = position(rock.names, site.global_cell);
+    if (const OpenInterval<dim> &interval = rock.intervals[site.interval]; interval.cell)
+      add_real_patch(own, endless_line(site, interval), {}, 1);
+    else
+      add_patches(own);
+
+    double drop = rock.intervals[site.interval].skin;
+    for (const Part &part : parts)
+      drop += part.weight * part.patch->drop();
+    outlets = spread_flow(rock, site, drop, *main_patch.first, main_patch.second);
+  }
+
+  template <int dim>
+  void
+  NearField<dim>::add_patches(const Index own)
+  {
     const Bedding<dim> bedding(rock, own, site);
     if (bedding.weight > 0)
       boxes.emplace(rock, own, site, bedding.normal, false);
@@ -19,11 +34,6 @@ namespace MFD::internal
       add_real_patch(own, rock.intervals[site.interval], {}, 1 - weight);
     if (weight > 0)
       add_layers(own, bedding.normal, weight);
-
-    double drop = rock.intervals[site.interval].skin;
-    for (const Part &part : parts)
-      drop += part.weight * part.patch->drop();
-    outlets = spread_flow(rock, site, drop, *main_patch.first, main_patch.second);
   }
 
   template <int dim>

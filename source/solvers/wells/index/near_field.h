@@ -11,7 +11,8 @@ namespace MFD::internal
    *
    * In rock that is uniform nearby, a UniformPatch tells. Otherwise a LayeredPatch does, whose
    * cells are boxes. The effect of the real cells' shapes is then added: what an endless well in
-   * uniform rock gives on them, less what it gives on the boxes.
+   * uniform rock gives on them, less what it gives on the boxes. The completion of a given cell
+   * counts as such an endless well.
    */
   template <int dim>
   class NearField
@@ -39,6 +40,8 @@ namespace MFD::internal
       bool                            is_in_boxes;
     };
 
+    void
+    add_patches(Index own);
     void
     add_layers(Index own, const Tensor<1, dim> &normal, double weight);
     void
