@@ -15,6 +15,17 @@ namespace MFD
 {
   using namespace internal;
 
+  namespace
+  {
+    MeshFile
+    read_on_rank_0(const std::string &path, const std::string &id_array, MPI_Comm communicator)
+    {
+      MeshFile file;
+      on_rank_0(communicator, [&] { file = read_mesh_file(path, id_array); });
+      return file;
+    }
+  } // namespace
+
   void
   internal::broadcast_file(MeshFile &file, const bool with_cells, MPI_Comm communicator)
   {
@@ -108,10 +119,18 @@ namespace MFD
                                         MPI_Comm           communicator,
                                         const Contacts     contacts,
                                         const std::string &id_array)
+    : DistributedFile(read_on_rank_0(path, id_array, communicator), communicator, contacts)
+  {
+  }
+
+  template <int dim>
+  DistributedFile<dim>::DistributedFile(MeshFile       file,
+                                        MPI_Comm       communicator,
+                                        const Contacts contacts)
+    : contents(std::move(file))
   {
     on_rank_0(communicator, [&] {
-      contents = read_mesh_file(path, id_array);
-      part     = std::make_shared<const Mesh<dim>>(contents.take_cells<dim>(contacts));
+      part = std::make_shared<const Mesh<dim>>(contents.take_cells<dim>(contacts));
     });
     if (n_ranks(communicator) == 1)
       return;

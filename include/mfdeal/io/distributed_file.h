@@ -25,6 +25,10 @@ namespace MFD
                     Contacts           contacts = Contacts::join,
                     const std::string &id_array = "");
 
+    /// The same for a @p file that rank 0 has read, and whose cells have not been taken. The other
+    /// ranks pass an empty one.
+    DistributedFile(MeshFile file, MPI_Comm communicator, Contacts contacts = Contacts::join);
+
     /// This rank's part of the mesh. Its global indices are the places of the cells in the whole.
     const Mesh<dim> &
     mesh() const

@@ -11,7 +11,8 @@ namespace MFD::internal
     double
     default_of(const std::string &name)
     {
-      return contains(multiplier_keywords, name) || is_one_of(name, "ACTNUM NTG MULTPV MULTNUM") ?
+      return contains(multiplier_keywords, name) ||
+                 is_one_of(name, "ACTNUM NTG MULTPV MULTNUM PVTNUM EQLNUM ROCKNUM SATNUM") ?
                1 :
                NAN;
     }
@@ -78,7 +79,8 @@ namespace MFD::internal
     return {(system == "FEET" ? cubic_feet_per_barrel : 1) * std::pow(length, 3),
             length / (system == "FEET" ? field_rate :
                       system == "CM"   ? lab_rate :
-                                         metric_rate)};
+                                         metric_rate),
+            length};
   }
 
   void

@@ -8,6 +8,8 @@
 #include <optional>
 #include <set>
 
+#include "run_input.h"
+
 namespace MFD::internal
 {
   /// A range of cells in i, j and k, counted from 0 and with both ends.
@@ -83,7 +85,7 @@ namespace MFD::internal
     /// The deck's units in those of its geometry, with K in millidarcy.
     struct Units
     {
-      double pore_volume, transmissibility;
+      double pore_volume, transmissibility, length;
     };
 
     /// The arrays that a simulator computes from the grid, in that order.
@@ -213,6 +215,9 @@ namespace MFD::internal
     /// The keywords that would change the flow, and are not applied.
     std::set<std::string>    unapplied;
     std::vector<std::string> notes, files;
+
+    /// If it is set, all sections are read, and it gets what a run of the deck needs.
+    std::optional<RunInput> run;
   };
 
   /// Whether a file that begins with @p start is a deck in text form.

@@ -96,6 +96,28 @@ namespace MFD::internal
       reservoir.unapplied_keywords.assign(deck.unapplied.begin(), deck.unapplied.end());
       return reservoir;
     }
+
+    MeshFile
+    make_file(Deck &deck)
+    {
+      MeshFile file;
+      file.reservoir = make_reservoir(deck);
+      note_unapplied(deck);
+      for (auto &[name, values] : deck.arrays)
+        file.arrays[name].values = std::move(values);
+      for (unsigned int d = 0; d < 3; ++d)
+        {
+          std::vector<double> &values = file.arrays[{"ijk"[d]}].values;
+          for (Index c = 0; c < deck.n_cells(); ++c)
+            values.push_back(file.reservoir->grid.position(c)[d] + 1);
+        }
+      file.notes                              = std::move(deck.notes);
+      file.source_files                       = std::move(deck.files);
+      const std::array<const char *, 7> names = {"I-", "I+", "J-", "J+", "K-", "K+", "other"};
+      for (BoundaryId id = 0; id < names.size(); ++id)
+        file.boundary_groups[id] = {names[id], {id}};
+      return file;
+    }
   } // namespace
 
   std::string
@@ -127,24 +149,28 @@ namespace MFD::internal
       }
     else
       read_deck_text(path, deck);
+    return make_file(deck);
+  }
 
-    MeshFile file;
-    file.reservoir = make_reservoir(deck);
-    note_unapplied(deck);
-    for (auto &[name, values] : deck.arrays)
-      file.arrays[name].values = std::move(values);
-    for (unsigned int d = 0; d < 3; ++d)
-      {
-        std::vector<double> &values = file.arrays[{"ijk"[d]}].values;
-        for (Index c = 0; c < deck.n_cells(); ++c)
-          values.push_back(file.reservoir->grid.position(c)[d] + 1);
-      }
-    file.notes                              = std::move(deck.notes);
-    file.source_files                       = std::move(deck.files);
-    const std::array<const char *, 7> names = {"I-", "I+", "J-", "J+", "K-", "K+", "other"};
-    for (BoundaryId id = 0; id < names.size(); ++id)
-      file.boundary_groups[id] = {names[id], {id}};
-    return file;
+  std::pair<MeshFile, RunInput>
+  read_deck_to_run(const std::string &path)
+  {
+    Deck      deck;
+    RunInput &input = deck.run.emplace(RunInput{path});
+    read_deck_text(path, deck);
+    AssertThrow(
+      deck.is_whole,
+      ExcInput(
+        path,
+        ": there is no RUNSPEC, so this is no whole deck. mfdeal solve --mesh takes a bare grid."));
+    MeshFile file          = make_file(deck);
+    file.path              = path;
+    file.format            = "grdecl";
+    input.places           = deck.places;
+    input.system_unit      = deck.system_unit;
+    input.length           = deck.units().length;
+    input.transmissibility = deck.units().transmissibility;
+    return {std::move(file), std::move(input)};
   }
 
   CellList<3>

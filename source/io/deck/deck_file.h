@@ -3,6 +3,8 @@
 #include <mfdeal/io/mesh_file.h>
 #include <mfdeal/io/table.h>
 
+#include "run_input.h"
+
 // What the other readers need of decks.
 namespace MFD::internal
 {
@@ -14,6 +16,10 @@ namespace MFD::internal
   /// Reads a deck in this @p format.
   MeshFile
   read_deck(const std::string &path, const std::string &format);
+
+  /// Reads all sections of a whole deck in text form.
+  std::pair<MeshFile, RunInput>
+  read_deck_to_run(const std::string &path);
 
   /// Makes the cells of a @p file that read_deck() has read, and sets its input_rows.
   CellList<3>

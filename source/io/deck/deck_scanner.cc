@@ -31,8 +31,15 @@ namespace MFD::internal
     bool
     has_data(const std::string &keyword)
     {
-      const std::array lists = {
-        used_arrays, region_arrays, data_keywords, operations, unapplied_keywords, report_lists};
+      const std::array lists = {used_arrays,
+                                region_arrays,
+                                data_keywords,
+                                operations,
+                                unapplied_keywords,
+                                report_lists,
+                                run_arrays,
+                                table_keywords,
+                                schedule_lists};
       return std::any_of(
         lists.begin(), lists.end(), [&](const char *list) { return is_one_of(keyword, list); });
     }
@@ -115,11 +122,24 @@ namespace MFD::internal
   {
     if (!is_one_of(keyword, operations) && !is_one_of(keyword, named_records))
       return false;
+    return is_at_numbers();
+  }
+
+  bool
+  DeckScanner::is_at_numbers()
+  {
     const auto start = std::pair(place, line);
-    const bool lacks_name =
+    const bool answer =
       skip_blanks() && std::string_view("0123456789.-+*/").find(text[place]) != std::string::npos;
     std::tie(place, line) = start;
-    return lacks_name;
+    return answer;
+  }
+
+  void
+  DeckScanner::skip_to(const std::string &ends)
+  {
+    for (std::string next = "-"; !next.empty() && !is_one_of(next, ends);)
+      next = keyword(true);
   }
 
   std::string
@@ -173,13 +193,12 @@ namespace MFD::internal
   }
 
   std::vector<std::string>
-  DeckScanner::record(const bool has_paths)
+  DeckScanner::record(const bool has_paths, const std::size_t most_items)
   {
-    constexpr double         most_items = 1000;
     std::vector<std::string> items;
     while (std::optional<Token> token = item(has_paths))
       {
-        AssertThrow(double(items.size()) + token->count <= most_items,
+        AssertThrow(double(items.size()) + token->count <= double(most_items),
                     ExcInput("a record has more than ", most_items, " items."));
         if (std::string_view &value = token->value;
             value.size() > 1 && (value[0] == '\'' || value[0] == '"'))

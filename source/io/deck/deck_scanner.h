@@ -22,7 +22,7 @@ namespace MFD::internal
 
     /// The items up to the next slash, with repeats written out. A default is empty.
     std::vector<std::string>
-    record(bool has_paths = false);
+    record(bool has_paths = false, std::size_t most_items = 1000);
 
     /// The same for a record of paths, in which a slash within a word ends nothing.
     std::vector<std::string>
@@ -39,6 +39,14 @@ namespace MFD::internal
     /// place.
     std::optional<double>
     count_numbers();
+
+    /// Whether a number, a default or a slash comes next. It stays in place.
+    bool
+    is_at_numbers();
+
+    /// Passes over all up to one of the keywords in the list @p ends, and over that.
+    void
+    skip_to(const std::string &ends);
 
     /// Passes over the rest of this line, and the title: the next line, or after empty ones the
     /// first that is more than a keyword.

@@ -1,3 +1,5 @@
+#include <boost/algorithm/string/predicate.hpp>
+
 #include <filesystem>
 
 #include "deck_scanner.h"
@@ -25,7 +27,7 @@ namespace MFD::internal
       read(const std::string &path)
       {
         open(path);
-        while (!files.empty() && section != Section::later)
+        while (!files.empty() && (section != Section::later || (deck.run && section_name != "END")))
           {
             File       &file = *files.back();
             std::string keyword;
@@ -107,10 +109,14 @@ namespace MFD::internal
         if (is_one_of(keyword, unapplied_keywords) &&
             !(section == Section::edit && can_be_edited(keyword)))
           deck.unapplied.insert(keyword);
-        if (read_structure(keyword, scanner) || read_header(keyword, scanner))
+        if (read_structure(keyword, scanner) ||
+            (section != Section::later && read_header(keyword, scanner)))
           return;
         if (section == Section::edit && read_edit(keyword, file))
           return;
+        if (deck.run && section != Section::grid && read_for_run(keyword, file))
+          return;
+
         if (section != Section::grid ||
             !(read_geometry(keyword, scanner) || read_changes(keyword, file) ||
               read_array(keyword, scanner)))
@@ -123,13 +129,6 @@ namespace MFD::internal
       {
         for (Record record(scanner.record()); !record.empty(); record = Record(scanner.record()))
           visit(record);
-      }
-
-      static void
-      skip_to(const std::string &ends, DeckScanner &scanner)
-      {
-        for (std::string next = "-"; !next.empty() && !is_one_of(next, ends);)
-          next = scanner.keyword(true);
       }
 
       /// The keywords that say what is to be read. These functions return whether they know the @p
@@ -145,11 +144,11 @@ namespace MFD::internal
                                                    Section::later;
             skips_data    = true; // a line of dashes or equals signs may follow
             deck.is_whole = deck.is_whole || section == Section::runspec;
+            section_name  = keyword;
+            if (section == Section::edit || section == Section::later)
+              box.reset();
             if (section == Section::edit)
-              {
-                box.reset();
-                set_multipliers_aside();
-              }
+              set_multipliers_aside();
           }
         else if (keyword == "INCLUDE")
           open(locate(Record(scanner.record_of_paths())));
@@ -160,11 +159,11 @@ namespace MFD::internal
         else if (keyword == "TITLE")
           scanner.skip_title();
         else if (is_one_of(keyword, "SKIP SKIP100"))
-          skip_to("ENDSKIP", scanner);
+          scanner.skip_to("ENDSKIP");
         else if (is_one_of(keyword, report_lists))
           scanner.record();
         else if (is_one_of(keyword, local_grids))
-          skip_to("ENDFIN", scanner);
+          scanner.skip_to("ENDFIN");
         else if (is_one_of(keyword, record_lists))
           for_each_record(scanner, [](const Record &) {});
         else
@@ -216,6 +215,27 @@ namespace MFD::internal
         return can_be_edited(keyword) && read_array(keyword, file.scanner);
       }
 
+      /// Of the cell arrays after EDIT, a run needs the regions and the pressure.
+      static bool
+      is_read_late(const std::string &array)
+      {
+        return is_one_of(array, run_arrays) ||
+               (boost::ends_with(array, "NUM") && !is_one_of(array, used_arrays));
+      }
+
+      bool
+      read_for_run(const std::string &keyword, File &file)
+      {
+        if (is_one_of(section_name, "PROPS REGIONS SOLUTION"))
+          {
+            if (is_one_of(keyword, operations) || is_one_of(keyword, "BOX ENDBOX"))
+              return read_changes(keyword, file);
+            if (is_read_late(keyword))
+              return read_array(keyword, file.scanner);
+          }
+        return deck.run->read(section_name, keyword, file.path, file.scanner);
+      }
+
       /// Makes a @p change to an @p array, at once or when the array has been computed.
       void
       apply(const std::string &array, std::function<void(Deck &)> change)
@@ -249,8 +269,12 @@ namespace MFD::internal
             {
               if (is_one_of(target, unapplied_keywords))
                 deck.unapplied.insert(target + " in EDIT");
+              else if (deck.run)
+                deck.run->pass_over(target, file.place());
               return;
             }
+          if (section == Section::later && !is_read_late(target))
+            return deck.run->pass_over(target, file.place());
           deck.places[target] = file.place();
           apply(target, [=](Deck &edited) { operate(keyword, record, cells, edited); });
         });
@@ -358,7 +382,8 @@ namespace MFD::internal
       bool
       read_array(const std::string &keyword, DeckScanner &scanner)
       {
-        const bool is_used = is_one_of(keyword, used_arrays) || section == Section::edit;
+        const bool is_used = is_one_of(keyword, used_arrays) || section == Section::edit ||
+                             (section == Section::later && is_one_of(keyword, run_arrays));
         if (const double count =
               deck.n_cells() == 0 && is_table && is_used ? scanner.count_numbers().value_or(1) : 0;
             count > 0)
@@ -405,6 +430,7 @@ namespace MFD::internal
       std::map<std::string, std::string> aliases;
       std::optional<Box>                 box;
       Section                            section = Section::grid;
+      std::string                        section_name;
 
       std::vector<decltype(Deck::arrays)::node_type> earlier_multipliers;
 

@@ -29,7 +29,7 @@ namespace MFD::internal
   /// The other keywords that are read and have data.
   inline constexpr const char *data_keywords =
     "SPECGRID DIMENS COORD ZCORN DXV DYV DZV DEPTHZ BOX MINPV MINPORV PINCH MAPAXES MAPUNITS "
-    "GRIDUNIT GRIDOPTS GDFILE IMPORT INCLUDE PATHS FAULTS MULTFLT MULTREGT NNC EDITNNC";
+    "GRIDUNIT GRIDOPTS GDFILE IMPORT INCLUDE PATHS FAULTS MULTFLT MULTREGT NNC EDITNNC START TSTEP";
 
   /// Their records begin with a name, as those of the operations do.
   inline constexpr const char *named_records = "GRIDUNIT MAPUNITS GRIDOPTS FAULTS MULTFLT PATHS";
@@ -48,6 +48,16 @@ namespace MFD::internal
 
   /// The sections after those that can change the grid.
   inline constexpr const char *later_sections = "PROPS REGIONS SOLUTION SUMMARY SCHEDULE END";
+
+  /// The cell arrays of those sections that a run of the deck uses.
+  inline constexpr const char *run_arrays = "PRESSURE PVTNUM EQLNUM ROCKNUM SATNUM";
+
+  /// Their keywords that it applies: those with one record for each region, and those of the
+  /// schedule with records up to an empty one.
+  inline constexpr const char
+    *table_keywords = "PVTW PVCDO ROCK DENSITY GRAVITY EQUIL",
+    *schedule_lists =
+      "WELSPECS COMPDAT WCONINJE WCONPROD WCONHIST WCONINJH WELOPEN WELTARG WPIMULT DATES";
 
   /// These open a local grid, whose keywords run up to ENDFIN.
   inline constexpr const char *local_grids = "CARFIN RADFIN RADFIN4 REFINE";

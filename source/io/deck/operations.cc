@@ -143,7 +143,8 @@ namespace MFD::internal
           deck.unapplied.insert(concatenate(operation, " of ", target, ", for want of ", needed));
           return;
         }
-    if (!deck.has(target) && !is_one_of(target, used_arrays) && !boost::ends_with(target, "NUM"))
+    if (!deck.has(target) && !is_one_of(target, used_arrays) && !boost::ends_with(target, "NUM") &&
+        !(deck.run && is_one_of(target, run_arrays)))
       deck.notes.push_back(concatenate(
         operation, " makes the array ", target, ", which by itself does not change the flow."));
 

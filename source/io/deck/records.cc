@@ -30,6 +30,37 @@ namespace MFD::internal
     return *value;
   }
 
+  double
+  Record::positive(const std::size_t i, const std::optional<double> fallback) const
+  {
+    const double value = number(i, fallback);
+    AssertThrow(value > 0, ExcInput("item ", i + 1, " must be positive, not ", value, "."));
+    return value;
+  }
+
+  std::string
+  Record::choice(const std::size_t i, const std::string &choices, const std::string &fallback) const
+  {
+    std::string word = text(i).empty() ? fallback : name(i);
+    AssertThrow(
+      word.find(' ') == std::string::npos && is_one_of(word, choices),
+      ExcInput("item ", i + 1, " must be one of ", choices, ", not ", excerpt(text(i)), "."));
+    return word;
+  }
+
+  Index
+  Record::index(const std::size_t           i,
+                const unsigned int          axis,
+                const std::array<Index, 3> &size) const
+  {
+    const double value = number(i);
+    AssertThrow(
+      value >= 1 && value <= size[axis] && value == std::floor(value),
+      ExcInput(
+        "item ", i + 1, " is ", value, ", but ", "ijk"[axis], " runs from 1 to ", size[axis], "."));
+    return Index(value) - 1;
+  }
+
   std::string
   Record::regions(const std::size_t i, const std::string &standard) const
   {

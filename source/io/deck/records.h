@@ -35,6 +35,19 @@ namespace MFD::internal
     double
     number(std::size_t i, std::optional<double> fallback = {}) const;
 
+    /// The same, and throws unless it is above zero.
+    double
+    positive(std::size_t i, std::optional<double> fallback = {}) const;
+
+    /// Item @p i, which must be one of the words in the list @p choices, or else the @p fallback if
+    /// that is not empty.
+    std::string
+    choice(std::size_t i, const std::string &choices, const std::string &fallback = "") const;
+
+    /// Item @p i as an index along an @p axis of a grid of this @p size, from 0.
+    Index
+    index(std::size_t i, unsigned int axis, const std::array<Index, 3> &size) const;
+
     /// The array of regions that item @p i names by its first letter, or else the @p standard.
     std::string
     regions(std::size_t i, const std::string &standard) const;
