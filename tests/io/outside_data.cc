@@ -8,7 +8,7 @@
 
 #include "grid/traversal.h"
 #include "io/text.h"
-#include "support/support.h"
+#include "support/schedules.h"
 
 // Tests on other people's meshes, which the folder MFDEAL_DATA_DIR holds if it exists.
 using namespace Testing;
@@ -243,6 +243,28 @@ BOOST_AUTO_TEST_CASE(the_effective_permeabilities_are_exact_or_near_those_of_opm
               }
           }
       }
+}
+
+BOOST_AUTO_TEST_CASE(a_box_deck_runs_as_in_opm_flow)
+{
+  const DeckResult result     = run_deck(internal::read_text(data + "schedules/BOX.DATA"));
+  unsigned int     n_compared = 0;
+  // Its columns are the time, two cells, the field, two pressures, and two rates with their totals.
+  for (const std::vector<std::string> &row : rows_of("schedules/BOX.csv"))
+    if (const double time = std::stod(row[0]);
+        std::fmod(time, 20) >= 4 && std::fmod(time, 0.25) == 0)
+      {
+        const DeckStep      &step     = result.steps.at(std::size_t(4 * time) - 1);
+        const DeckWellState &injector = step.wells.at("INJ"), &producer = step.wells.at("PROD");
+        BOOST_CHECK_SMALL(step.mean_pressure - std::stod(row[3]), 1.);
+        BOOST_CHECK_SMALL(
+          (injector.mode == WellMode::shut ? 0 : injector.pressure) - std::stod(row[4]), 1.);
+        BOOST_CHECK_SMALL(producer.pressure - std::stod(row[5]), 1.);
+        BOOST_CHECK_SMALL(injector.rate - std::stod(row[6]), 0.02 * 380);
+        BOOST_CHECK_SMALL(producer.rate + std::stod(row[8]), 0.02 * 380);
+        ++n_compared;
+      }
+  BOOST_TEST(n_compared == 192U);
 }
 
 BOOST_AUTO_TEST_SUITE_END()
