@@ -55,12 +55,12 @@ namespace MFD::CLI
      "How far the rock around a multiscale face shapes its modes, in widths of an agglomerate."},
     {"method", "NAME", "auto|nodal|mixed|fe|rt", "s", false,
      "fe is P1 or Q1, and rt is RT0. auto is mixed, or nodal if there is advection."},
-    {"stabilization", "NAME", "default", "scu", false,
-     "default, isotropic, soft, two-point, rt0, or a number that multiplies the default. upscale's "
-     "default is softer than 1."},
+    {"stabilization", "NAME", "default", "srcu", false,
+     "default, cellwise, isotropic, soft, two-point, rt0, or a number that multiplies the default. upscale's "
+     "default is softer than 1, and run picks one that suits the grid."},
     {"tau", "EXPR", "", "sc", false,
      "The streamline diffusion parameter. 0 switches it off; unset, it follows the Peclet number."},
-    {"flatness", "T", "1e-6", "scu", false,
+    {"flatness", "T", "1e-6", "srcu", false,
      "The warp below which the mixed method takes a face as flat. Raise it for rounded coordinates."},
     {"case", "NAME", "", "scu", false,
      "A built-in problem: linear, sines, fvca6-1, advection; in 3D fvca6-2, fvca6-3, fvca6-5; in 2D "
@@ -108,7 +108,7 @@ namespace MFD::CLI
     {"restart", "FRAME", "", "s", false,
      "Go on from a frame of a series, with its mesh, ids, time and state, in place of --mesh and --initial. "
      "--time then has the end, and the steps that are left."},
-    {"output-every", "N", "1", "s", false,
+    {"output-every", "N", "1", "sr", false,
      "A series has every N-th step, and the last."},
     {"periodic", "AXES", "", "s", false,
      "Join the opposite sides of the bounding box across these axes, as in x or xy. They need not "
@@ -132,20 +132,20 @@ namespace MFD::CLI
      "Bound the energy error, and write one indicator per cell."},
     {"adapt", "N", "0", "s", false,
      "Refine quadrilaterals or hexahedra by the indicators, N times."},
-    {"tolerance", "T", "1e-10", "scu", false,
+    {"tolerance", "T", "1e-10", "srcu", false,
      "The relative residual, measured so that units and the level of u do not matter. The flows must "
-     "balance too. Rounding level counts as converged."},
-    {"max-iterations", "N", "1000", "scu", false,
+     "balance too. Rounding level counts as converged. The default of run is 1e-7."},
+    {"max-iterations", "N", "1000", "srcu", false,
      "The iterations after which the solver gives up."},
-    {"solver", "NAME", "iterative|direct", "scu", false,
+    {"solver", "NAME", "iterative|direct", "srcu", false,
      "A Krylov method with algebraic multigrid, or a sparse factorization."},
-    {"threads", "N", "0", "scuk", false,
+    {"threads", "N", "0", "srcuk", false,
      "Threads per rank. 0 shares the cores among the ranks."},
-    {"output", "FILE", "", "suk", false,
-     "The results by cell: FILE.vtu, with --time the series FILE.pvd, "
+    {"output", "FILE", "", "sruk", false,
+     "The results by cell: FILE.vtu, with --time or run the series FILE.pvd, "
      "or with a Triangulation another ending that DataOut knows. "
      "upscale writes the agglomerates' tensors as a table, or as the deck FILE.grdecl."},
-    {"report", "FILE.json", "", "scuk", false,
-     "The figures of the run. compare and --time also write FILE.csv and FILE.html."}}};
+    {"report", "FILE.json", "", "srcuk", false,
+     "The figures of the run. compare, run and --time also write FILE.csv and FILE.html."}}};
   // clang-format on
 } // namespace MFD::CLI

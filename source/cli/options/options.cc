@@ -220,8 +220,9 @@ namespace MFD::CLI
                          equals == std::string::npos ? "true" :
                                                        argument->substr(equals + 1));
         }
-      else if (command == "check" || (command == "compare" && last_option == "mesh" &&
-                                      !boost::ends_with(*argument, ".prm")))
+      else if (command == "check" ||
+               ((command == "run" || (command == "compare" && last_option == "mesh")) &&
+                !boost::ends_with(*argument, ".prm")))
         given["mesh"].push_back(*argument);
       else
         {
@@ -239,6 +240,9 @@ namespace MFD::CLI
           }))
         for (const std::string &name : rivals)
           values[name].clear();
+    for (const Declaration &option : declarations)
+      if (given.count(option.name) > 0 || text(option.name) != default_of(option))
+        given_names.insert(option.name);
     for (const auto &[name, list] : given)
       values[name] = list;
     if (command == "solve" && has("restart"))
@@ -321,6 +325,8 @@ namespace MFD::CLI
          "differences.\n\n"
          "Usage:\n"
          "  mfdeal solve   [PROBLEM.prm] [options]   one solve\n"
+         "  mfdeal run     DECK [options]            a deck of one liquid, with its wells and "
+         "schedule\n"
          "  mfdeal compare [PROBLEM.prm] [options]   every applicable method, on one or more "
          "meshes\n"
          "  mfdeal upscale [PROBLEM.prm] [options]   the effective K of a sample or its blocks\n"
@@ -367,7 +373,7 @@ namespace MFD::CLI
   Options::markdown()
   {
     const std::map<char, const char *> commands = {
-      {'s', "solve"}, {'c', "compare"}, {'u', "upscale"}, {'k', "check"}};
+      {'s', "solve"}, {'r', "run"}, {'c', "compare"}, {'u', "upscale"}, {'k', "check"}};
     std::ostringstream out;
     out << "# Parameters\n\n"
            "Each option is also an entry of the parameter file, as `set NAME = VALUE`; the command "

@@ -3,6 +3,7 @@
 #include <mfdeal/base/types.h>
 
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,13 @@ namespace MFD::CLI
     /// Whether the option has a value that is not empty or "false".
     bool
     has(const std::string &name) const;
+
+    /// Whether the command line names the option, or the parameter file changes its default.
+    bool
+    is_given(const std::string &name) const
+    {
+      return given_names.count(name) > 0;
+    }
 
     /// The value, or empty.
     std::string
@@ -70,6 +78,7 @@ namespace MFD::CLI
   private:
     std::string                                     parameter_file;
     std::map<std::string, std::vector<std::string>> values;
+    std::set<std::string>                           given_names;
   };
 
   /// Splits @p text at each @p separator outside parentheses, and trims the parts.

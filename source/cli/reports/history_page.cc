@@ -104,12 +104,7 @@ namespace MFD::CLI
           }
         const bool is_growing =
           steps.back()["time"] > 2 * double(steps.size()) * steps[0]["time"].get<double>();
-        out << "<div>";
-        write_plot(out, curves, {"time", is_growing}, {quantity, false});
-        out << "<p>";
-        for (const Curve &curve : curves)
-          write_legend_entry(out, curve);
-        out << "</p></div>\n";
+        write_plot_with_legend(out, curves, {"time", is_growing}, {quantity, false});
       }
 
       void

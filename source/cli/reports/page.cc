@@ -198,4 +198,18 @@ th, td { padding: .25em .6em; text-align: left; border-bottom: 1px solid #ddd } 
       }
     out << "</svg>\n";
   }
+
+  void
+  write_plot_with_legend(std::ostream             &out,
+                         const std::vector<Curve> &curves,
+                         const Scale              &x,
+                         const Scale              &y)
+  {
+    out << "<div>";
+    write_plot(out, curves, x, y);
+    out << "<p>";
+    for (const Curve &curve : curves)
+      write_legend_entry(out, curve);
+    out << "</p></div>\n";
+  }
 } // namespace MFD::CLI

@@ -53,4 +53,11 @@ namespace MFD::CLI
   /// positive.
   void
   write_plot(std::ostream &out, const std::vector<Curve> &curves, const Scale &x, const Scale &y);
+
+  /// The same with the names of the curves below it, as one item of the "plots".
+  void
+  write_plot_with_legend(std::ostream             &out,
+                         const std::vector<Curve> &curves,
+                         const Scale              &x,
+                         const Scale              &y);
 } // namespace MFD::CLI

@@ -70,6 +70,17 @@ namespace MFD::CLI
             {"energy", errors.energy}};
   }
 
+  Json
+  describe(const WellState &well, const WellMode mode)
+  {
+    constexpr std::array<const char *, 4> modes = {
+      "", "at its limit", "stopped by its limit", "shut"};
+    Json report = {{"rate", well.rate}, {"u", well.u}};
+    if (mode != WellMode::as_given)
+      report["mode"] = modes.at(std::size_t(mode));
+    return report;
+  }
+
   template <int dim>
   Json
   describe_flows(const Domain<dim> &domain, const Solution<dim> &solution)
@@ -77,13 +88,7 @@ namespace MFD::CLI
     const auto groups = domain.boundary_groups();
     Json       report = {{"boundary_flux", sums_by_group(solution.boundary_fluxes, groups)}};
     for (const auto &[name, well] : solution.wells)
-      {
-        constexpr std::array<const char *, 4> modes = {
-          "", "at its limit", "stopped by its limit", "shut"};
-        report["wells"][name] = {{"rate", well.rate}, {"u", well.u}};
-        if (const WellMode mode = solution.well_modes.at(name); mode != WellMode::as_given)
-          report["wells"][name]["mode"] = modes.at(std::size_t(mode));
-      }
+      report["wells"][name] = describe(well, solution.well_modes.at(name));
     if (solution.time > 0)
       report.update({{"time", solution.time},
                      {"storage_rate", solution.storage_rate},

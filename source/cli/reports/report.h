@@ -29,6 +29,9 @@ namespace MFD::CLI
   Json
   describe(const Errors &errors);
 
+  Json
+  describe(const WellState &well, WellMode mode);
+
   /// The flows through the sides and the wells, and into storage. Collective.
   template <int dim>
   Json

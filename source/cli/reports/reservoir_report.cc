@@ -7,7 +7,7 @@ namespace MFD::CLI
   using namespace internal;
 
   void
-  report_reservoir(const MeshFile &file, Json &report)
+  report_reservoir(const MeshFile &file, Json &report, const std::string &units)
   {
     if (!file.reservoir)
       return;
@@ -42,8 +42,9 @@ namespace MFD::CLI
     if (model.n_connections > 0)
       print("connections", model.n_connections, " that are no faces: across pinch-outs, or listed");
     print("units",
-          model.length_unit.empty() ? "not stated" : model.length_unit,
-          "; nothing is converted");
+          units.empty() ? concatenate(model.length_unit.empty() ? "not stated" : model.length_unit,
+                                      "; nothing is converted") :
+                          units);
     std::vector<std::string> numbers;
     for (const double number : model.map_axes)
       numbers.push_back(rounded(number, 10));

@@ -7,9 +7,9 @@
 namespace MFD::CLI
 {
   /// Prints what is known of a corner-point model and adds it to the @p report, if the @p file is
-  /// one.
+  /// one. The text of the @p units replaces that of its grid.
   void
-  report_reservoir(const MeshFile &file, Json &report);
+  report_reservoir(const MeshFile &file, Json &report, const std::string &units = "");
 
   /// Adds the names of the domain's sides and materials to the @p output, and if it comes from a
   /// deck, i, j, k and its arrays. Collective.
