@@ -2,11 +2,16 @@
 """Renders the manual's pictures from real output.
 
 Run `./quickstart test` and `./quickstart demo` first, and `build/bin/mfdeal_benchmark 3 errors
-> build/errors.csv`; then `doc/render.py build`.
+> build/errors.csv`; then `doc/render.py build`. With the path of OPM Flow as a further argument,
+it draws only the skewed case.
 It needs Debian's python3-vtk9 and python3-matplotlib.
 """
 import csv
+import json
+import re
+import subprocess
 import sys
+import tempfile
 from collections import defaultdict
 from pathlib import Path
 
@@ -15,6 +20,8 @@ import numpy as np
 import vtk
 from matplotlib.collections import LineCollection, PolyCollection
 from vtk.util.numpy_support import numpy_to_vtk, vtk_to_numpy
+
+root = Path(__file__).resolve().parent.parent
 
 
 def read(path):
@@ -100,11 +107,11 @@ def draw_cutaway(axes, grid, values):
                  (values.min(), values.max()), edgecolors="#00000090", linewidths=0.3)[0]
 
 
-def draw_reservoir(axes, grid, wells, limits, stretch):
+def draw_reservoir(axes, grid, array, wells, limits, stretch):
     """Paints the cells' faces from back to front, with the depth downward and stretched."""
     eye = np.array([-0.45, -0.72, 0.53])
     cells = [([face * [1, 1, -stretch] for face in faces_of(grid.GetCell(c))], value)
-             for c, value in enumerate(cell_array(grid, "u"))]
+             for c, value in enumerate(cell_array(grid, array))]
     scale, view = paint(axes, cells, eye, lambda face, _: face.mean(axis=0)[:2] @ eye[:2], limits,
                         edgecolors="#00000070", linewidths=0.25)
     points = vtk_to_numpy(grid.GetPoints().GetData())
@@ -116,12 +123,12 @@ def draw_reservoir(axes, grid, wells, limits, stretch):
     return scale
 
 
-def render_reservoirs(target, sources, wells, stretch):
+def render_reservoirs(target, sources, wells, stretch, array="u"):
     figure, all_axes = plt.subplots(1, len(sources), figsize=(6 + 3 * len(sources), 4.5), squeeze=False)
     grids = [read(source) for source in sources]
-    values = np.concatenate([cell_array(grid, "u") for grid in grids])
+    values = np.concatenate([cell_array(grid, array) for grid in grids])
     for axes, grid in zip(all_axes[0], grids):
-        scale = draw_reservoir(axes, grid, wells, (values.min(), values.max()), stretch)
+        scale = draw_reservoir(axes, grid, array, wells, (values.min(), values.max()), stretch)
         axes.autoscale()
         axes.set_aspect("equal")
         axes.axis("off")
@@ -197,10 +204,45 @@ def render_side_by_side(target, sources):
     figure.savefig(target, dpi=100, bbox_inches="tight")
 
 
+def last_array(path, name):
+    """The last array of this name in a formatted file of a simulator."""
+    *_, text = re.findall(rf"'{name} *'.*\n([^']*)", path.read_text(encoding="ascii"))
+    return np.array(text.split(), float)
+
+
+def render_skewed(target, build, flow):
+    """Runs the skewed deck by OPM Flow and by mfdeal, and draws their pressures side by side."""
+    deck = subprocess.check_output(["awk", "-f", root / "examples/demo/make_skewed_deck.awk"], text=True)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "A.DATA").write_text(deck.replace("METRIC", "METRIC\nFMTOUT\nUNIFOUT"))
+        for command in [flow, "A.DATA"], [build.resolve() / "bin/mfdeal", "run", "A.DATA", "--output", "a.vtu", "--report", "a.json"]:
+            subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+        grid, summary = read(folder / "a.vtu"), json.loads((folder / "a.json").read_text())["steps"][-1]["summary"]
+        results = {"Two-point fluxes, by OPM Flow": (last_array(folder / "A.FUNRST", "PRESSURE"), last_array(folder / "A.FUNSMRY", "PARAMS")[-2:]),
+                   "mfdeal run": (cell_array(grid, "pressure"), [summary["WWPR:EAST"], summary["WWPR:WEST"]])}
+    polygons = [corners(grid.GetCell(c))[:, :2] for c in range(grid.GetNumberOfCells())]
+    centers = np.array([polygon.mean(axis=0) for polygon in polygons])
+    figure, all_axes = plt.subplots(1, 2, figsize=(14, 4))
+    for axes, (title, (pressures, rates)) in zip(all_axes, results.items()):
+        columns = [np.unique(polygon, axis=0) for polygon in polygons]
+        outlines = [own[np.argsort(np.arctan2(*(own - own.mean(axis=0)).T))] for own in columns]
+        cells = PolyCollection(outlines, array=pressures, clim=(200, 232), edgecolors="#000000a0", linewidths=0.4, snap=False)
+        axes.add_collection(cells)
+        axes.tricontour(*centers.T, pressures, np.arange(200, 233, 2), colors="white", linewidths=0.6)
+        for x, y, text in (730, 30, f"{rates[0]:.1f} out"), (90, 30, f"{rates[1]:.1f} out"), (410, 390, "200 in"):
+            axes.annotate(text, (x, y), xytext=(0, -24 if y < 100 else 14), textcoords="offset points", ha="center", weight="bold")
+            axes.plot(x, y, "o", color="#c01010")
+        axes.set(aspect="equal", xlim=(0, 820), ylim=(0, 420))
+        axes.set_title(title, pad=18)
+        axes.axis("off")
+    figure.colorbar(cells, ax=all_axes, shrink=0.8, label="pressure, bar")
+    figure.savefig(target, dpi=100, bbox_inches="tight")
+
+
 def main(build):
-    root = Path(__file__).resolve().parent.parent
-    wells = [(row["name"], float(row["x1"]), float(row["y1"])) for row in read_table(root / "examples/demo/wells.csv")]
-    render_reservoirs(root / "doc/demo.png", [build / "demo.vtu"], wells, 5)
+    wells = [("I1", 480, 552), ("P1", 1670, 1402), ("I2", 2690, 722)]
+    render_reservoirs(root / "doc/demo.png", [build / "demo-000024.vtu"], wells, 5, "pressure")
     plot_errors(root / "doc/errors.png", build / "errors.csv")
 
     def picture(number):
@@ -221,4 +263,7 @@ def main(build):
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1] if len(sys.argv) > 1 else "build"))
+    if len(sys.argv) > 2:
+        render_skewed(root / "doc/skewed.png", Path(sys.argv[1]), Path(sys.argv[2]).resolve())
+    else:
+        main(Path(sys.argv[1] if len(sys.argv) > 1 else "build"))
