@@ -215,7 +215,7 @@ namespace MFD
       const SymmetricTensor<2, dim> K = problem.diffusion.value(cell, cell.centroid());
       return is_definite(K) ? K : dealii::unit_symmetric_tensor<dim>();
     });
-    return anisotropy.is_thin && anisotropy.is_skewed;
+    return anisotropy.is_warped;
   }
 
 #define INSTANTIATE(dim)                                                                    \

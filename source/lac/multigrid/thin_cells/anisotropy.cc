@@ -1,5 +1,7 @@
 #include "anisotropy.h"
 
+#include <mfdeal/grid/face_modes.h>
+
 #include "base/sharing.h"
 
 namespace MFD::internal
@@ -73,6 +75,18 @@ namespace MFD::internal
                least_squared_cosine * (way * metric * way) * conductance(mesh, f, K);
       });
     }
+
+    template <int dim>
+    bool
+    has_warped_face(const Mesh<dim> &mesh, const Index cell)
+    {
+      for (const Index f : mesh.cell_faces(cell))
+        for (const Index v : mesh.face_vertices(f))
+          if (std::abs((mesh.vertices()[v] - mesh.face_centroid(f)) * mesh.face_area_vector(f)) >
+              default_flatness * mesh.measure(cell))
+            return true;
+      return false;
+    }
   } // namespace
 
   template <int dim>
@@ -82,9 +96,9 @@ namespace MFD::internal
     // Enough to count some 40 cells at the notable share.
     constexpr GlobalIndex n_samples = 2048;
     const GlobalIndex     stride    = 1 + mesh.n_global_cells() / n_samples;
-    std::array<double, 5> counts{};
+    std::array<double, 6> counts{};
     collectively(mesh.communicator(), [&] {
-      auto &[sampled, thin, skewed, misaligned, layered] = counts;
+      auto &[sampled, thin, skewed, misaligned, layered, warped] = counts;
       for (const auto &cell : mesh.active_cell_iterators())
         if (const Index c = cell.index(); scramble(mesh.global_index(c)) % stride == 0)
           {
@@ -98,12 +112,17 @@ namespace MFD::internal
             skewed += has_skewed_face(mesh, c, K, metric);
             misaligned += ratio > misalignment_factor * distance_ratio(cell, metric);
             layered += strong_faces(mesh, c, K)[0] != invalid_index;
+            warped += has_warped_face(mesh, c);
           }
     });
     all_reduce({counts.data(), counts.size()}, MPI_SUM, mesh.communicator());
-    const auto [sampled, thin, skewed, misaligned, layered] = counts;
-    const double notable                                    = notable_share * sampled;
-    return {thin > notable, skewed > notable, misaligned > notable, layered > 0.5 * thin};
+    const auto [sampled, thin, skewed, misaligned, layered, warped] = counts;
+    const double notable                                            = notable_share * sampled;
+    return {thin > notable,
+            skewed > notable,
+            misaligned > notable,
+            layered > 0.5 * thin,
+            warped > notable};
   }
 
   template Anisotropy

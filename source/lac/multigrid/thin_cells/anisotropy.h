@@ -5,7 +5,7 @@
 // The shapes of the cells in the metric of K, as far as they matter to the linear solver.
 namespace MFD::internal
 {
-  /// Properties that at least 2% of the cells have. The last three count thin cells only.
+  /// Properties that at least 2% of the cells have. The last four count thin cells only.
   struct Anisotropy
   {
     /// Looks at a sample of the cells, which does not depend on the partition. Collective.
@@ -25,6 +25,9 @@ namespace MFD::internal
 
     /// Most thin cells have two strong_faces(), as layers do.
     bool is_layered;
+
+    /// A face leaves its plane by enough to have more than one mode.
+    bool is_warped;
   };
 
   /// The conductance of @p face, a . K a with its area vector a, times the volume of its cell.
