@@ -1,12 +1,13 @@
 // Measures mfdeal against deal.II's elements, and prints the medians of one run.
 //     mfdeal_benchmark [REPEATS [PART]]
 //     mfdeal_benchmark REPEATS upscale UPSCALE_PERM DECK...
+//     mfdeal_benchmark REPEATS run FLOW DECK...
 //     mfdeal_benchmark REPEATS multiscale SPE10_TABLE LAYERS
 //     mfdeal_benchmark REPEATS field DECK...
 //
-// The parts are boxes, decks, steps, ranks, errors, hints, start and multigrids. The second form
-// runs beside OPM's program, the third on the top layers of SPE10, and the last compares the
-// methods on decks of your own.
+// The parts are boxes, decks, steps, ranks, errors, hints, start and multigrids. The second and
+// third forms run beside OPM's programs, the fourth on the top layers of SPE10, and the last
+// compares the methods on decks of your own.
 #include <mfdeal/base/serial_run.h>
 
 #include <deal.II/base/mpi.h>
