@@ -36,4 +36,8 @@ namespace MFD
 
   /// Stands for a degree of freedom that does not exist.
   inline constexpr DoFIndex invalid_dof = static_cast<DoFIndex>(-1);
+
+  /// The highest degree of u in a cell. Beyond it, monomials would lose more digits to rounding
+  /// than the degree gains.
+  inline constexpr unsigned int highest_degree = 8;
 } // namespace MFD
