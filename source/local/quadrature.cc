@@ -1,3 +1,4 @@
+#include <mfdeal/base/exceptions.h>
 #include <mfdeal/local/quadrature.h>
 
 #include <deal.II/base/geometry_info.h>
@@ -31,24 +32,12 @@ namespace MFD
       return rule;
     }
 
-    template <int n>
-    SimplexRule<n>
-    degree_5_rule()
+    unsigned int
+    checked_degree(const Exactness exactness)
     {
-      const std::conditional_t<n == 2, dealii::QGauss<1>, dealii::QWitherdenVincentSimplex<n - 1>>
-                   source(3);
-      const double total =
-        std::accumulate(source.get_weights().begin(), source.get_weights().end(), 0.);
-      SimplexRule<n> rule(source.size());
-      for (unsigned int q = 0; q < source.size(); ++q)
-        {
-          auto &[coordinates, weight] = rule[q];
-          coordinates[n - 1]          = 1;
-          for (unsigned int i = 0; i < n - 1; ++i)
-            coordinates[n - 1] -= coordinates[i] = source.point(q)[i];
-          weight = source.weight(q) / total;
-        }
-      return rule;
+      AssertThrow(exactness.degree <= highest_rule_degree,
+                  ExcInput("No quadrature is exact beyond the degree ", highest_rule_degree, "."));
+      return exactness.degree;
     }
 
     /// A Gauss point of the reference cube, with the multilinear shape functions in VTK's order.
@@ -120,13 +109,62 @@ namespace MFD
           points.push_back({centroid + offset, gauss.weight * dealii::determinant(jacobian)});
         }
     }
+
+    /// Adds Gauss points that are exact up to this @p degree, if the quadrilateral or hexahedron is
+    /// an affine image of a cube. Returns whether it is.
+    template <int dim>
+    bool
+    add_affine_cube(const CellAccessor<dim>           &cell,
+                    const unsigned int                 degree,
+                    std::vector<QuadraturePoint<dim>> &points)
+    {
+      Tensor<2, dim> edges;
+      for (unsigned int d = 0; d < dim; ++d)
+        edges[d] = cell.vertex(d == 0 ? 1 : d + 2) - cell.vertex(0);
+      const double volume = dealii::determinant(edges);
+      if (!(volume > 0))
+        return false;
+      // In units of the edges. A cell this close to such an image differs only by rounding.
+      constexpr double     most_deviation = 1e-11;
+      const Tensor<2, dim> inverse        = dealii::invert(edges);
+      for (unsigned int v = 0; v < CubePoint<dim>::n_corners; ++v)
+        if (((cell.vertex(v) - cell.vertex(0)) * inverse -
+             dealii::GeometryInfo<dim>::unit_cell_vertex(info(Shape::hexahedron).deal_ii_vertex[v]))
+              .norm() > most_deviation)
+          return false;
+      static const auto rules = [] {
+        std::vector<dealii::QGauss<dim>> all;
+        for (unsigned int n = 1; n <= highest_rule_degree / 2 + 1; ++n)
+          all.emplace_back(n);
+        return all;
+      }();
+      const dealii::QGauss<dim> &rule = rules[degree / 2];
+      for (unsigned int q = 0; q < rule.size(); ++q)
+        points.push_back({cell.vertex(0) + Tensor<1, dim>(rule.point(q)) * edges,
+                          rule.weight(q) * cell.measure()});
+      return true;
+    }
   } // namespace
+
+  template <int dim>
+  CellQuadrature<dim>::CellQuadrature(const Exactness exactness)
+    : accuracy(Accuracy::exact)
+    , degree(checked_degree(exactness))
+  {
+  }
+
+  template <int dim>
+  FaceQuadrature<dim>::FaceQuadrature(const Exactness exactness)
+    : accuracy(Accuracy::exact)
+    , degree(checked_degree(exactness))
+  {
+  }
 
   template <int n>
   const SimplexRule<n> &
   internal::simplex_rule(const Accuracy accuracy)
   {
-    static const SimplexRule<n> fast = degree_2_rule<n>(), accurate = degree_5_rule<n>();
+    static const SimplexRule<n> fast = degree_2_rule<n>(), &accurate = exact_simplex_rule<n>(5);
     return accuracy == Accuracy::fast ? fast : accurate;
   }
 
@@ -146,12 +184,15 @@ namespace MFD
   CellQuadrature<dim>::add_fine_cell(const Mesh<dim> &mesh, const Index cell)
   {
     const auto add_simplex = [&](const Point<dim> &apex, const auto &corners, const double volume) {
-      for (const auto &[coordinates, weight] : simplex_rule<dim + 1>(accuracy))
+      for (const auto &[coordinates, weight] :
+           degree ? exact_simplex_rule<dim + 1>(*degree) : simplex_rule<dim + 1>(accuracy))
         points.push_back({apex + combine<dim>(corners, coordinates), weight * volume});
     };
 
-    if (info(mesh.shape(cell)).n_vertices == CubePoint<dim>::n_corners &&
-        accuracy != Accuracy::exact)
+    const bool is_cube = info(mesh.shape(cell)).n_vertices == CubePoint<dim>::n_corners;
+    if (is_cube && degree && add_affine_cube<dim>({mesh, cell}, *degree, points))
+      return;
+    if (is_cube && accuracy != Accuracy::exact)
       (accuracy == Accuracy::fast ? add_fast_cube<dim> :
                                     add_accurate_cube<dim>)(mesh, cell, points);
     else if (mesh.cell_vertices(cell).size() == dim + 1)
@@ -185,7 +226,8 @@ namespace MFD
     for_each_facet(mesh, face, origin, [&](const Facet<dim> &facet, const double area) {
       if (area == 0)
         return;
-      for (const auto &[coordinates, weight] : simplex_rule<dim>(accuracy))
+      for (const auto &[coordinates, weight] :
+           degree ? exact_simplex_rule<dim>(*degree) : simplex_rule<dim>(accuracy))
         {
           const Point<dim> point = origin + combine<dim>(facet.corners, coordinates);
           points.push_back({point, weight * area});

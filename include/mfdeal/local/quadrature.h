@@ -20,6 +20,13 @@ namespace MFD
     exact
   };
 
+  /// Asks for a quadrature that is exact for polynomials, on every cell or face.
+  struct Exactness
+  {
+    /// Their degree, which is at most 2 highest_degree + 2.
+    unsigned int degree;
+  };
+
   /// A point of a quadrature. Its weight may be negative in a non-convex cell or face.
   template <int dim>
   struct QuadraturePoint
@@ -48,6 +55,9 @@ namespace MFD
     {
     }
 
+    /// The same, with a given @p exactness.
+    explicit CellQuadrature(Exactness exactness);
+
     /// Moves to @p cell and returns the points, whose weights sum to its volume.
     const std::vector<QuadraturePoint<dim>> &
     reinit(const CellAccessor<dim> &cell);
@@ -57,6 +67,7 @@ namespace MFD
     add_fine_cell(const Mesh<dim> &mesh, Index cell);
 
     Accuracy                          accuracy;
+    std::optional<unsigned int>       degree;
     std::vector<QuadraturePoint<dim>> points;
   };
 
@@ -76,6 +87,9 @@ namespace MFD
       : accuracy(accuracy)
     {
     }
+
+    /// The same, with a given @p exactness.
+    explicit FaceQuadrature(Exactness exactness);
 
     /// Moves to @p face of @p mesh and returns the points, whose weights sum to its area.
     const std::vector<QuadraturePoint<dim>> &
@@ -109,9 +123,29 @@ namespace MFD
 
   private:
     Accuracy                          accuracy;
+    std::optional<unsigned int>       degree;
     unsigned int                      n_vertices = 0;
     std::vector<QuadraturePoint<dim>> points;
     std::vector<Tensor<1, dim>>       normals;
     std::vector<double>               shape_values;
   };
+
+  namespace internal
+  {
+    /// The CellQuadrature or FaceQuadrature with which a method of this @p degree reads its data.
+    template <typename Quadrature>
+    Quadrature
+    data_quadrature(const unsigned int degree)
+    {
+      return degree == 1 ? Quadrature(Accuracy::fast) : Quadrature(Exactness{2 * degree});
+    }
+
+    /// The finer one for the norms of its errors.
+    template <typename Quadrature>
+    Quadrature
+    norm_quadrature(const unsigned int degree)
+    {
+      return degree == 1 ? Quadrature(Accuracy::accurate) : Quadrature(Exactness{2 * degree + 2});
+    }
+  } // namespace internal
 } // namespace MFD
