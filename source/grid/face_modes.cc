@@ -56,15 +56,6 @@ namespace MFD
       double         gross_area = 0, extent_square = 0;
     };
 
-    /// The volume that the tolerance of flatness refers to.
-    template <int dim>
-    double
-    smaller_volume(const Mesh<dim> &mesh, const Index face)
-    {
-      const auto [inner, outer] = mesh.face_cells(face);
-      return std::min(mesh.measure(inner), mesh.measure(outer == invalid_index ? inner : outer));
-    }
-
     /// Appends the one mode of a quadrilateral that append_modes() would clearly find flat, and
     /// returns whether it is one. With x = center + a s + b t + twist s t on [-1, 1]^2, its facets
     /// have the area vectors area / 4 +- p and area / 4 +- q.

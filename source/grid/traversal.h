@@ -80,6 +80,15 @@ namespace MFD::internal
     return all;
   }
 
+  /// The volume that the tolerance of flatness refers to.
+  template <int dim>
+  double
+  smaller_volume(const Mesh<dim> &mesh, const Index face)
+  {
+    const auto [inner, outer] = mesh.face_cells(face);
+    return std::min(mesh.measure(inner), mesh.measure(outer == invalid_index ? inner : outer));
+  }
+
   /// Calls visit(face) for the boundary faces that have an area.
   template <int dim, typename Visitor>
   void
