@@ -1,6 +1,7 @@
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/dofs/dof_handler.h>
 
+#include "local_dofs.h"
 #include "numbering.h"
 
 namespace MFD
@@ -8,9 +9,20 @@ namespace MFD
   using namespace internal;
 
   template <int dim>
+  DoFHandler<dim>::DoFHandler(const Mesh<dim> &mesh, const unsigned int degree)
+    : grid(mesh)
+    , cell_degree(degree)
+  {
+    check_degree(degree);
+  }
+
+  template <int dim>
   void
   DoFHandler<dim>::distribute_dofs(const Space space, const double flatness)
   {
+    AssertThrow(cell_degree == 1 || space == Space::faces,
+                ExcNotApplicable(
+                  "Only Space::faces has the degree ", cell_degree, ": the others need degree 1."));
     const Mesh<dim> &mesh = this->mesh();
     mesh_fingerprint      = 0;
     kind                  = space;
@@ -30,7 +42,12 @@ namespace MFD
           sharing = edge_list->shared();
           break;
         case Space::faces:
-          modes.emplace(mesh, flatness);
+          if (cell_degree == 1)
+            modes.emplace(mesh, flatness);
+          else
+            polynomials.emplace(mesh, cell_degree, flatness);
+          for (Index f = 0; polynomials && f < mesh.n_faces(); ++f)
+            face_counts.push_back(polynomials->n_modes(f));
           n       = mesh.n_faces();
           sharing = mesh.shared_faces();
           break;
@@ -46,6 +63,8 @@ namespace MFD
   void
   DoFHandler<dim>::distribute_face_dofs(std::vector<unsigned int> counts)
   {
+    AssertThrow(cell_degree == 1,
+                ExcNotApplicable("A basis of your own needs a DoFHandler of degree 1."));
     const Mesh<dim> &mesh = this->mesh();
     AssertThrow(!on_any_rank(counts.size() != mesh.n_faces(), mesh.communicator()),
                 ExcInput("There are ",
@@ -148,10 +167,21 @@ namespace MFD
     check_dofs();
     AssertThrow(modes,
                 ExcInput("This needs a DoFHandler that has distributed Space::faces",
+                         cell_degree > 1 ?
+                           " with degree 1." :
                          kind == Space::faces ?
                            " with FaceModes, and not another basis such as the multiscale one." :
                            "."));
     return *modes;
+  }
+
+  template <int dim>
+  const FacePolynomials<dim> &
+  DoFHandler<dim>::face_polynomials() const
+  {
+    check_dofs();
+    AssertThrow(polynomials, ExcInput("This needs a DoFHandler of a degree above 1."));
+    return *polynomials;
   }
 
   template class DoFHandler<2>;

@@ -6,6 +6,15 @@
 // the ghosts.
 namespace MFD::internal
 {
+  /// Throws unless u can have this @p degree in a cell.
+  inline void
+  check_degree(const unsigned int degree)
+  {
+    AssertThrow(
+      degree >= 1 && degree <= highest_degree,
+      ExcInput("The degree must lie between 1 and ", highest_degree, ", but is ", degree, "."));
+  }
+
   /// The number of locally relevant degrees of freedom.
   template <int dim>
   Index

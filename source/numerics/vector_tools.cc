@@ -1,6 +1,7 @@
 #include <mfdeal/numerics/vector_tools.h>
 
 #include "base/communication.h"
+#include "grid/face_points.h"
 #include "local/face_trace.h"
 #include "local/simplex_rule.h"
 
@@ -47,6 +48,34 @@ namespace MFD::internal
                (k == 0 ? quadrature.normal(q) : dof_handler.face_modes()[face][k].normal / area);
       return sum / area;
     }
+
+    /// The interpolant of a higher degree: the best approximation on each face.
+    template <int dim>
+    std::vector<std::pair<DoFIndex, double>>
+    face_projections(const DoFHandler<dim>       &dof_handler,
+                     const dealii::Function<dim> &function,
+                     const dealii::IndexSet      &wanted)
+    {
+      AssertThrow(
+        function.n_components == 1,
+        ExcNotApplicable("The normal components of a vector need a DoFHandler of degree 1."));
+      std::vector<std::pair<DoFIndex, double>> values;
+      collectively(dof_handler.mesh().communicator(), [&] {
+        FacePoints<dim>     points;
+        std::vector<double> coefficients;
+        for (Index f = 0; f < dof_handler.n_entities(); ++f)
+          if (dof_handler.n_dofs_on(f) > 0 && wanted.is_element(dof_handler.dof_index(f)))
+            {
+              points.reinit(dof_handler.mesh(), f, 2 * dof_handler.degree());
+              points.evaluate(dof_handler.face_polynomials()[f]);
+              coefficients.clear();
+              points.project([&](const Point<dim> &x) { return function.value(x); }, coefficients);
+              for (Index k = 0; k < coefficients.size(); ++k)
+                values.emplace_back(dof_handler.dof_index(f, k), coefficients[k]);
+            }
+      });
+      return values;
+    }
   } // namespace
 
   template <int dim>
@@ -56,6 +85,8 @@ namespace MFD::internal
               const dealii::IndexSet      &wanted)
   {
     dof_handler.check_dofs();
+    if (dof_handler.degree() > 1)
+      return face_projections(dof_handler, function, wanted);
     const Space        space    = dof_handler.space();
     const bool         is_trace = space == Space::faces && function.n_components == 1;
     const unsigned int n_components =

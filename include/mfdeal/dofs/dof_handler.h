@@ -2,7 +2,7 @@
 
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/edges.h>
-#include <mfdeal/grid/face_modes.h>
+#include <mfdeal/grid/face_polynomials.h>
 
 #include <deal.II/base/index_set.h>
 #include <deal.II/base/partitioner.h>
@@ -21,7 +21,7 @@ namespace MFD
     edges,
 
     /// The mean normal component through each oriented face, then its higher FaceModes if it is
-    /// warped.
+    /// warped. With a higher degree, its FacePolynomials.
     faces,
 
     /// The mean over each cell.
@@ -49,6 +49,17 @@ namespace MFD
     explicit DoFHandler(const Mesh<dim> &mesh)
       : grid(mesh)
     {
+    }
+
+    /// The same for the mixed method with this @p degree of u in a cell. Above 1 it has only
+    /// Space::faces.
+    DoFHandler(const Mesh<dim> &mesh, unsigned int degree);
+
+    /// The degree of u in a cell.
+    unsigned int
+    degree() const
+    {
+      return cell_degree;
     }
 
     /// Numbers the degrees of freedom of @p space; @p flatness is that of FaceModes. Collective.
@@ -147,7 +158,7 @@ namespace MFD
     const Edges<dim> &
     edges() const;
 
-    /// Whether the space is Space::faces, and comes from distribute_dofs().
+    /// Whether the space is Space::faces of degree 1, and comes from distribute_dofs().
     bool
     has_face_modes() const
     {
@@ -157,6 +168,10 @@ namespace MFD
     /// The modes of the faces. Throws unless has_face_modes().
     const FaceModes<dim> &
     face_modes() const;
+
+    /// The functions on the faces. Throws unless the degree is above 1.
+    const FacePolynomials<dim> &
+    face_polynomials() const;
 
     /// @cond INTERNAL
     /// Throws unless the degrees of freedom are distributed on the mesh as it is now.
@@ -174,15 +189,17 @@ namespace MFD
     void
     number_entities(Index n, const internal::Sharing &sharing);
 
-    internal::Observer<Mesh<dim>> grid;
-    std::uint64_t                 mesh_fingerprint = 0;
-    Space                         kind             = Space::nodes;
-    std::optional<Edges<dim>>     edge_list;
-    std::optional<FaceModes<dim>> modes;
-    std::vector<unsigned int>     face_counts;
-    std::vector<Index>            cell_numbers;
-    std::vector<DoFIndex>         first_dofs;
-    dealii::IndexSet              owned, relevant;
+    internal::Observer<Mesh<dim>>       grid;
+    std::uint64_t                       mesh_fingerprint = 0;
+    Space                               kind             = Space::nodes;
+    std::optional<Edges<dim>>           edge_list;
+    std::optional<FaceModes<dim>>       modes;
+    std::optional<FacePolynomials<dim>> polynomials;
+    unsigned int                        cell_degree = 1;
+    std::vector<unsigned int>           face_counts;
+    std::vector<Index>                  cell_numbers;
+    std::vector<DoFIndex>               first_dofs;
+    dealii::IndexSet                    owned, relevant;
 
     std::shared_ptr<const dealii::Utilities::MPI::Partitioner> layout;
   };
