@@ -36,9 +36,9 @@ namespace MFD
 
     template <int dim>
     void
-    set_linear_functions(const Mesh<dim>     &mesh,
-                         const Solution<dim> &solution,
-                         ElementSpace<dim>   &space)
+    set_cell_functions(const Mesh<dim>     &mesh,
+                       const Solution<dim> &solution,
+                       ElementSpace<dim>   &space)
     {
       std::vector<DoFIndex> dofs;
       for (Index c = 0; c < space.cells.size(); ++c)
@@ -50,11 +50,13 @@ namespace MFD
           cell->get_dof_indices(dofs);
           for (unsigned int i = 0; i < dofs.size(); ++i)
             space.set(dofs[i],
-                      solution.value({mesh, mesh.parent(c)},
-                                     dofs.size() == 1 ?
-                                       mesh.finest().centroid(c) :
-                                       mapping.transform_unit_to_real_cell(
-                                         cell, cell->get_fe().unit_support_point(i))));
+                      dofs.size() == 1 && !mesh.is_agglomerated() ?
+                        solution.values[c] :
+                        solution.value({mesh, mesh.parent(c)},
+                                       dofs.size() == 1 ?
+                                         mesh.finest().centroid(c) :
+                                         mapping.transform_unit_to_real_cell(
+                                           cell, cell->get_fe().unit_support_point(i))));
         }
     }
   } // namespace
@@ -86,7 +88,7 @@ namespace MFD
     if (is_on_vertices)
       set_vertex_values(solution, dof_handler, space);
     else
-      set_linear_functions(mesh, solution, space);
+      set_cell_functions(mesh, solution, space);
     return space.with_ghosts();
   }
 

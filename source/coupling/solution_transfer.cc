@@ -93,6 +93,10 @@ namespace MFD
     {
       const auto cells = owned_cells(mesh.unchanged_triangulation("A SolutionTransfer"));
       check_solution(mesh, solution);
+      AssertThrow(
+        !solution.polynomials.exist(),
+        ExcNotApplicable("A SolutionTransfer carries linear functions, and so needs degree 1. For "
+                         "polynomials, transfer the vector of interpolate_solution()."));
       if (solution.fine)
         return records_of(mesh.finest(), *solution.fine);
       typename Archive<dim>::Records records;

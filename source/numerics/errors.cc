@@ -12,22 +12,25 @@ namespace MFD
 
   namespace
   {
-    /// The errors against reference(fine_cell, point), which returns a value and a gradient.
+    /// The errors against reference(fine_cell, point), which returns a value and a gradient. It may
+    /// be a polynomial of the @p reference_degree.
     template <int dim, typename Reference>
     Errors
     compare(const Mesh<dim>              &mesh,
             const Solution<dim>          &solution,
             const TensorCoefficient<dim> &K,
+            const unsigned int            reference_degree,
             const Reference              &reference)
     {
       check_solution(mesh, solution);
       if (solution.fine)
-        return compare(mesh.finest(), *solution.fine, K, reference);
+        return compare(mesh.finest(), *solution.fine, K, reference_degree, reference);
       std::map<Index, std::array<ErrorSums<dim>, 2>> sums_by_range;
       std::mutex                                     mutex;
       const auto sum_range = [&](const Index begin, const Index end) {
-        ErrorSums<dim>      at_centroids, integrated;
-        CellQuadrature<dim> quadrature(Accuracy::accurate);
+        ErrorSums<dim> at_centroids, integrated;
+        auto           quadrature = norm_quadrature<CellQuadrature<dim>>(
+          std::max(solution.polynomials.degree, reference_degree));
         for (Index c = begin; c < end; ++c)
           {
             if (!solution.is_active(c))
@@ -45,7 +48,7 @@ namespace MFD
                   const auto [value, gradient] = reference(part, point);
                   integrated.add(weight,
                                  solution.value(cell, point),
-                                 solution.gradients[c],
+                                 solution.gradient(cell, point),
                                  value,
                                  gradient,
                                  K.value(part, point));
@@ -53,8 +56,8 @@ namespace MFD
             });
             const auto [value, gradient] = reference({mesh.finest(), nearest}, centroid);
             at_centroids.add(cell.measure(),
-                             solution.values[c],
-                             solution.gradients[c],
+                             solution.value(cell, centroid),
+                             solution.gradient(cell, centroid),
                              value,
                              gradient,
                              dealii::unit_symmetric_tensor<dim>());
@@ -104,9 +107,10 @@ namespace MFD
                  const ExactSolution<dim>     &exact,
                  const TensorCoefficient<dim> &K)
   {
-    return compare(mesh, solution, K, [&](const CellAccessor<dim> &cell, const Point<dim> &point) {
-      return std::pair(exact.value(point), exact.gradient_in(cell, point));
-    });
+    return compare(
+      mesh, solution, K, 1, [&](const CellAccessor<dim> &cell, const Point<dim> &point) {
+        return std::pair(exact.value(point), exact.gradient_in(cell, point));
+      });
   }
 
   template <int dim>
@@ -122,11 +126,15 @@ namespace MFD
     check_solution(reference_mesh, reference);
     if (reference.fine)
       return compute_differences(mesh, solution, mesh.finest(), *reference.fine, K);
-    return compare(mesh, solution, K, [&](const CellAccessor<dim> &cell, const Point<dim> &point) {
-      const Index parent = reference_mesh.parent(cell.index());
-      return std::pair(reference.value({reference_mesh, parent}, point),
-                       reference.gradients[parent]);
-    });
+    return compare(
+      mesh,
+      solution,
+      K,
+      reference.polynomials.degree,
+      [&](const CellAccessor<dim> &cell, const Point<dim> &point) {
+        const CellAccessor<dim> parent(reference_mesh, reference_mesh.parent(cell.index()));
+        return std::pair(reference.value(parent, point), reference.gradient(parent, point));
+      });
   }
 
 #define INSTANTIATE(dim)                                          \

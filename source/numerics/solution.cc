@@ -94,7 +94,9 @@ namespace MFD
     check_solution(mesh, solution);
     double sum = 0;
     for (Index c = 0; c < mesh.n_cells(); ++c)
-      sum -= mesh.measure(c) * solution.fluxes.at(c) * solution.gradients[c];
+      sum += solution.cell_energies.empty() ?
+               -mesh.measure(c) * solution.fluxes.at(c) * solution.gradients[c] :
+               solution.cell_energies[c][0];
     return global_sum(sum, mesh.communicator());
   }
 

@@ -15,11 +15,9 @@ namespace MFD
    *     dof_handler.distribute_dofs(dealii::FE_Q<3>(1));
    *     const auto u = MFD::interpolate_solution(mesh, solution, dof_handler);
    *
-   * | Element | Gets |
-   * |---|---|
-   * | `FE_Q(1)`, `FE_SimplexP(1)` | The nodal method's vertex values. Those at hanging nodes give
-   * way to deal.II's constraints, so that the function is continuous. | | `FE_DGQ(k)`,
-   * `FE_SimplexDGP(k)` | Each cell's linear function, from any method |
+   * `FE_Q(1)` and `FE_SimplexP(1)` get the nodal method's vertex values. Those at hanging nodes
+   * give way to deal.II's constraints, so that the function is continuous. `FE_DGQ(k)` and
+   * `FE_SimplexDGP(k)` get each cell's linear function or polynomial, from any method.
    *
    * Collective.
    */

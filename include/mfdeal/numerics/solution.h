@@ -3,6 +3,7 @@
 #include <mfdeal/base/exceptions.h>
 #include <mfdeal/grid/mesh.h>
 #include <mfdeal/lac/linear_solver_settings.h>
+#include <mfdeal/numerics/cell_polynomials.h>
 #include <mfdeal/numerics/run_history.h>
 
 #include <optional>
@@ -125,8 +126,9 @@ namespace MFD
 
   /**
    * The result of any method on a Mesh: a linear function @f$ u_P + g_P \cdot (x - x_P) @f$ on each
-   * owned cell, and what the method adds. The functions that take it with a mesh throw if that has
-   * other cells.
+   * owned cell, and what the method adds. With a higher degree these are the means of u and its
+   * gradient, and value() has the whole polynomial. The functions that take it with a mesh throw if
+   * that has other cells.
    *
    *     const MFD::Solution<3> solution = MFD::solve(mesh, problem, MFD::Method::mixed);
    *     const double outflow = solution.boundary_fluxes.at(1), u = solution.value(cell, x);
@@ -134,10 +136,10 @@ namespace MFD
   template <int dim>
   struct Solution
   {
-    /// The value at each centroid.
+    /// The mean on each cell, which the linear function has at the centroid.
     std::vector<double> values;
 
-    /// The gradient on each cell.
+    /// The mean of the gradient on each cell.
     std::vector<Tensor<1, dim>> gradients;
 
     /// The mean of the flux -K grad u on each cell.
@@ -252,27 +254,54 @@ namespace MFD
     /// For Solver::resume().
     internal::StepMemory step_memory = {};
 
+    /// With #polynomials, for each cell: the integral of grad u . K grad u, and the method's whole
+    /// energy of diffusion.
+    std::vector<std::array<double, 2>> cell_energies = {};
+
+    /// With #polynomials and in time, TimeState::variations.
+    std::vector<double> stored_variations = {};
+
     /// Whether nothing shows that this is the solution on another mesh.
     bool
     fits(const Mesh<dim> &mesh) const
     {
       return (mesh_fingerprint == 0 || mesh_fingerprint == mesh.fingerprint()) &&
-             values.size() == mesh.n_cells() && gradients.size() == mesh.n_cells();
+             values.size() == mesh.n_cells() && gradients.size() == mesh.n_cells() &&
+             (!polynomials.exist() || polynomials.origins.size() == mesh.n_cells());
     }
     /// @endcond
 
-    /// The linear function of @p cell at @p point.
+    /// With a degree above 1: on each cell, u less its mean.
+    CellPolynomials<dim> polynomials = {};
+
+    /// From the mixed method of such a degree: u on each face, at the places that
+    /// FacePolynomials::first() gives. The #face_values are its modes.
+    std::vector<double> face_coefficients = {};
+
+    /// The linear function or the polynomial of @p cell at @p point.
     double
     value(const CellAccessor<dim> &cell, const Point<dim> &point) const
     {
       AssertThrow(fits(cell.mesh()), ExcInput("The Solution belongs to another mesh."));
       AssertIndexRange(cell.index(), values.size());
-      return values[cell.index()] + gradients[cell.index()] * (point - cell.centroid());
+      return values[cell.index()] + (polynomials.exist() ?
+                                       polynomials.value(cell.index(), point) :
+                                       gradients[cell.index()] * (point - cell.centroid()));
+    }
+
+    /// Its gradient.
+    Tensor<1, dim>
+    gradient(const CellAccessor<dim> &cell, const Point<dim> &point) const
+    {
+      AssertThrow(fits(cell.mesh()), ExcInput("The Solution belongs to another mesh."));
+      AssertIndexRange(cell.index(), gradients.size());
+      return polynomials.exist() ? polynomials.gradient(cell.index(), point) :
+                                   gradients[cell.index()];
     }
   };
 
-  /// The piecewise linear @p solution at @p points, which all ranks pass alike. Throws if one lies
-  /// outside.
+  /// Solution::value() of the @p solution at @p points, which all ranks pass alike. Throws if one
+  /// lies outside.
   template <int dim>
   std::vector<double>
   point_values(const Mesh<dim>               &mesh,
@@ -304,8 +333,8 @@ namespace MFD
   double
   energy(const Mesh<dim> &mesh, const Solution<dim> &solution);
 
-  /// The least and the greatest value at the centroids, and at the vertices if there are any.
-  /// Collective.
+  /// The least and the greatest of the Solution::values, and of those at the vertices if there are
+  /// any. Collective.
   template <int dim>
   std::array<double, 2>
   value_range(const Mesh<dim> &mesh, const Solution<dim> &solution);

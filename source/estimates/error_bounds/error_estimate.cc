@@ -129,6 +129,15 @@ namespace MFD
         estimate.caveats.emplace_back("K is zero along an axis");
       return estimate;
     }
+
+    template <int dim>
+    void
+    check_linear(const Solution<dim> &solution)
+    {
+      AssertThrow(
+        !solution.polynomials.exist(),
+        ExcNotApplicable("The error bound needs degree 1, not ", solution.polynomials.degree, "."));
+    }
   } // namespace
 
   template <int dim>
@@ -138,6 +147,8 @@ namespace MFD
                  const Solution<dim> &nodal,
                  const Solution<dim> &mixed)
   {
+    check_linear(nodal);
+    check_linear(mixed);
     AssertThrow(
       !on_any_rank(nodal.vertex_values.size() != mesh.n_vertices() ||
                      mixed.face_fluxes.size() != mesh.finest().n_faces(),
@@ -155,6 +166,7 @@ namespace MFD
                  const Settings<dim> &given_settings)
   {
     check_solution(mesh, solution);
+    check_linear(solution);
     Settings<dim> settings = given_settings;
     settings.stabilization = Settings<dim>().stabilization;
     std::optional<Solution<dim>> nodal, mixed;
