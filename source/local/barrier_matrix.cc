@@ -185,12 +185,7 @@ namespace MFD::internal
                FullMatrix<double>             &W)
   {
     for (const Barrier &barrier : barriers)
-      AssertThrow(barrier.is_valid(),
-                  ExcInput("A barrier has the resistance ",
-                           barrier.resistance,
-                           " and the multiplier ",
-                           barrier.multiplier,
-                           "."));
+      check_barrier(barrier);
     const std::vector<ModeBarrier> modes = by_mode(values, K, barriers);
     if (std::any_of(
           modes.begin(), modes.end(), [](const Barrier &mode) { return mode.multiplier > 1; }))

@@ -5,6 +5,18 @@
 
 namespace MFD::internal
 {
+  /// Throws unless the @p barrier is valid.
+  inline void
+  check_barrier(const Barrier &barrier)
+  {
+    AssertThrow(barrier.is_valid(),
+                ExcInput("A barrier has the resistance ",
+                         barrier.resistance,
+                         " and the multiplier ",
+                         barrier.multiplier,
+                         "."));
+  }
+
   /// Gives the inverse flux inner product @p W of a cell its half of the @p barriers, one on each
   /// of its faces. doc/reservoirs.md has the formulas.
   template <int dim>
