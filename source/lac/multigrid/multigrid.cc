@@ -6,6 +6,7 @@
 #include "dofs/local_dofs.h"
 #include "lac/multigrid/thin_cells/thin_cell_cycles.h"
 #include "lac/trilinos.h"
+#include "polynomial_cycle.h"
 #include "v_cycle.h"
 
 namespace MFD
@@ -65,6 +66,8 @@ namespace MFD
                             const Anisotropy         &anisotropy)
   {
     check_diagonal(dof_handler, [&] { return matrix.diagonal(); });
+    if (dof_handler.degree() > 1)
+      return polynomial_cycle(dof_handler, matrix, diffusion, anisotropy);
     if (dof_handler.space() == Space::faces &&
         (!dof_handler.has_face_modes() ||
          (dof_handler.mesh().is_agglomerated() && anisotropy.is_thin)))

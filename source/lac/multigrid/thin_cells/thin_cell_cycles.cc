@@ -1,10 +1,10 @@
 #include "thin_cell_cycles.h"
 
 #include <mfdeal/lac/assemble.h>
-#include <mfdeal/local/quadrature.h>
 
 #include "base/sharing.h"
 #include "dofs/local_dofs.h"
+#include "lac/multigrid/nodal_traces.h"
 #include "lac/multigrid/v_cycle.h"
 #include "lac/trilinos.h"
 #include "lines.h"
@@ -122,45 +122,6 @@ namespace MFD::internal
         std::fill(result, result + n, 0.);
         zone.prolongation.add_to(values, result);
       };
-    }
-
-    /// Gives each face that is not constrained the modes of the function that interpolates its
-    /// vertices.
-    template <int dim>
-    Prolongation
-    nodal_traces(const DoFHandler<dim> &nodes,
-                 const DoFHandler<dim> &faces,
-                 const SparseRows      &matrix)
-    {
-      const Mesh<dim>   &mesh = faces.mesh();
-      std::vector<Index> face_of_row(matrix.n_rows, invalid_index);
-      for (Index f = 0; f < mesh.n_faces(); ++f)
-        if (faces.n_dofs_on(f) > 0 && int(local_dof(faces, f)) < matrix.n_rows)
-          face_of_row[local_dof(faces, f)] = f;
-
-      Lists<Prolongation::Weight> rows;
-      FaceQuadrature<dim>         quadrature;
-      std::vector<Tensor<1, dim>> integrals;
-      for (const Index f : face_of_row)
-        if (f != invalid_index)
-          {
-            const auto  vertices = mesh.face_vertices(f);
-            const auto &points   = quadrature.reinit(mesh, f);
-            integrals.assign(vertices.size(), {});
-            for (Index q = 0; q < points.size(); ++q)
-              for (Index v = 0; v < vertices.size(); ++v)
-                integrals[v] +=
-                  points[q].weight * quadrature.shape_value(v, q) * quadrature.normal(q);
-            for (const auto &mode : faces.face_modes()[f])
-              {
-                if (!matrix.is_isolated(rows.size()))
-                  for (Index v = 0; v < vertices.size(); ++v)
-                    rows.entries.push_back(
-                      {int(local_dof(nodes, vertices[v])), float(mode.dual * integrals[v])});
-                rows.close_list();
-              }
-          }
-      return {nodes.partitioner(), std::move(rows)};
     }
   } // namespace
 
