@@ -2,8 +2,8 @@
 
 #include "base/huge_pages.h"
 #include "base/stopwatch.h"
-#include "discretization.h"
 #include "dofs/local_dofs.h"
+#include "hybrid.h"
 #include "local/face_trace.h"
 
 namespace MFD::internal
@@ -12,7 +12,7 @@ namespace MFD::internal
   {
     /// The mixed method, hybridized: its unknowns are the face values.
     template <int dim>
-    class Mixed : public Discretization<dim>
+    class Mixed : public Hybrid<dim>
     {
       using Base = Discretization<dim>;
       using Base::data, Base::dof_handler, Base::jumps, Base::mesh, Base::problem, Base::settings;
@@ -20,7 +20,7 @@ namespace MFD::internal
 
     public:
       explicit Mixed(const typename Base::Input &input)
-        : Base(input)
+        : Hybrid<dim>(input)
         , modes(dof_handler.face_modes())
       {
       }
@@ -96,28 +96,10 @@ namespace MFD::internal
               recover_cells(begin, end, u, flows, solution, from_behind);
           });
         });
-
-        // The two cells of an inner face agree on its flux up to the residual, so take their mean.
-        // A boundary face takes the flow of its condition, which the mass balance has used.
+        this->join_face_fluxes(from_behind, flows, solution);
         resize_large(solution.face_values, modes.size());
-        parallel_for(mesh.n_faces(), [&](const Index f) {
-          if (modes.n_modes(f) == 0)
-            return;
-          const Index dof = local_dof(dof_handler, f);
-          solution.face_fluxes[f] =
-            mesh.at_boundary(f) ? 0 : 0.5 * (solution.face_fluxes[f] - from_behind[f]);
-          for (Index k = 0; k < modes.n_modes(f); ++k)
-            solution.face_values[modes.first(f) + k] = u.above(dof + k, k == 0 ? -jumps.at(f) : 0);
-        });
-        Index place = 0;
-        for (const Index f : dirichlet_faces)
-          solution.face_fluxes[f] = flows.at_fixed[std::exchange(place, place + modes.n_modes(f))];
-        for (const auto &[f, outflow] : flows.through_faces)
-          solution.face_fluxes[f] = outflow;
-        mesh.shared_faces().reduce(solution.face_fluxes, std::plus<>());
-        for_each_boundary_face(mesh, [&](const Index f) {
-          solution.boundary_fluxes[mesh.boundary_id(f)] += solution.face_fluxes[f];
-        });
+        this->list_face_values(
+          u, [&](const Index f) { return modes.first(f); }, solution.face_values);
         solution.statistics.solve_seconds = stopwatch.lap(); // this is back substitution
         return solution;
       }
@@ -174,10 +156,7 @@ namespace MFD::internal
       {
         if (solution.face_values.size() != modes.size())
           return false;
-        for (Index f = 0; f < mesh.n_faces(); ++f)
-          for (Index k = 0; k < modes.n_modes(f); ++k)
-            u.local_element(local_dof(dof_handler, f) + k) =
-              solution.face_values[modes.first(f) + k] - (k == 0 ? jumps.at(f) : 0);
+        this->copy_face_values(solution.face_values, u);
         return true;
       }
 
@@ -325,12 +304,6 @@ namespace MFD::internal
         source.reference      = data.step.reference;
       }
 
-      std::vector<char>
-      idle_entities() const override
-      {
-        return data.seals.closed_faces();
-      }
-
       /// Each face gets the outflow of the cell that its normal leaves, and @p from_behind that of
       /// the other.
       void
@@ -351,18 +324,9 @@ namespace MFD::internal
               continue;
             move_to(c, data.absorption(c), condensation, barriers);
             const MixedValues<dim> &values = condensation.values();
-            get_local_dofs(dof_handler, c, dofs);
-            Index open = 0;
-            while (open + 1 < dofs.size() && data.seals.is_closed(values.face(open)))
-              ++open;
-            const double level   = u.high.local_element(dofs[open]),
+            const double            level  = this->get_rises(c, u, dofs, rises),
                          surplus = data.load_density(c) + flows.into(c) / mesh.measure(c) -
                                    data.absorption(c) * (level - data.step.reference);
-            rises.clear();
-            for (Index i = 0; i < dofs.size(); ++i)
-              rises.push_back(u.above(dofs[i], values.one(i) * level));
-            jumps.add(c, rises);
-
             const auto [rise, gradient, outflows] = condensation.recover(rises, surplus);
             solution.values[c]                    = level + rise;
             solution.gradients[c]                 = gradient;
@@ -374,39 +338,7 @@ namespace MFD::internal
           }
       }
 
-      std::vector<std::pair<Index, double>>
-      read_dirichlet_values() override
-      {
-        std::vector<Index> &faces = dirichlet_faces;
-        faces.clear();
-        for_each_dirichlet_face(mesh,
-                                problem,
-                                data.seals.closed_faces(),
-                                [&](const Index f, const auto &) { faces.push_back(f); });
-        std::vector<Tensor<1, dim>> traces(faces.size());
-        const auto                  trace_range = [&](const Index begin, const Index end) {
-          FaceQuadrature<dim> quadrature;
-          for (Index i = begin; i < end; ++i)
-            {
-              const auto &condition = problem.condition(mesh.boundary_id(faces[i]));
-              traces[i] = face_trace(mesh, modes, faces[i], quadrature, [&](const Point<dim> &x) {
-                return dirichlet_value(condition, fine_cell_at(mesh, faces[i]), x);
-              });
-            }
-        };
-        collectively(mesh.communicator(), [&] { for_each_range(faces.size(), trace_range); });
-
-        std::vector<std::pair<Index, double>> values;
-        for (Index i = 0; i < faces.size(); ++i)
-          for (Index k = 0; k < modes.n_modes(faces[i]); ++k)
-            values.emplace_back(local_dof(dof_handler, faces[i]) + k, traces[i][k]);
-        return values;
-      }
-
       const FaceModes<dim> &modes;
-
-      /// The Dirichlet faces, in the order of their fixed values.
-      std::vector<Index> dirichlet_faces;
 
       /// In time, for each cell: the share of its load that each degree of freedom gets, and last
       /// the u that a unit density gives. They hold for this TimeStep::rate and these statuses.
