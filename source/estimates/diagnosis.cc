@@ -45,7 +45,7 @@ namespace MFD
     {
       const Mesh<dim>     &mesh     = given.fine ? given_mesh.finest() : given_mesh;
       const Solution<dim> &solution = given.fine ? *given.fine : given;
-      DoFHandler<dim>      dof_handler(mesh);
+      DoFHandler<dim>      dof_handler(mesh, settings.degree);
       dof_handler.distribute_dofs(space_of(method), settings.flatness);
       const CellData<dim> data(mesh, problem);
       const auto          discretization =
@@ -180,9 +180,13 @@ namespace MFD
     internal::warn_of_flows(solution, result.warnings);
     if (!solution.fine && needs_multiscale(mesh, problem))
       result.warnings.push_back(
-        concatenate("The agglomerates take the mean of K, which is not smooth within them, so the "
-                    "flows may be several times too high. Use ",
-                    method == Method::mixed ? "" : "the mixed method with its ",
+        concatenate(settings.degree == 1 ?
+                      "The agglomerates take the mean of K, which is not smooth within them" :
+                      "K is not smooth within the agglomerates, and no polynomial follows its u",
+                    ", so the flows may be several times too high. Use ",
+                    settings.degree > 1     ? "degree 1 with its " :
+                    method == Method::mixed ? "" :
+                                              "the mixed method with its ",
                     "multiscale agglomerates, or keep each agglomerate within one rock."));
     if (is_mimetic(method))
       result.stability_share = stability_share(mesh, problem, method, solution, settings);
@@ -192,7 +196,7 @@ namespace MFD
         percent(*result.stability_share),
         " of the energy, so it decides the answer, which may be off by as much. The cells are too "
         "coarse for the solution, or a strong anisotropy crosses them and locks the method. Try "
-        "finer cells, or cells that follow the axes of K, and compare with the other method."));
+        "finer cells, cells that follow the axes of K, or the mixed method of a higher degree."));
     internal::warn_of_values(problem, solution, result.warnings);
     return result;
   }

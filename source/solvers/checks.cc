@@ -1,6 +1,7 @@
 #include "checks.h"
 
 #include "base/communication.h"
+#include "dofs/local_dofs.h"
 #include "solvers/pieces/barriers.h"
 #include "solvers/pieces/seals.h"
 
@@ -16,6 +17,32 @@ namespace MFD
 
 namespace MFD::internal
 {
+  namespace
+  {
+    /// Throws at what only degree 1 offers.
+    template <int dim>
+    void
+    check_higher_degree(const Mesh<dim>     &mesh,
+                        const Problem<dim>  &problem,
+                        const Method         method,
+                        const Settings<dim> &settings)
+    {
+      const auto refuse = [&](const bool is_asked_for, const char *feature) {
+        AssertThrow(!is_asked_for,
+                    ExcNotApplicable(feature, " degree 1, not ", settings.degree, "."));
+      };
+      const Stabilization<dim> &stabilization = *settings.stabilization;
+      refuse(!problem.advection.is_zero(), "Advection needs");
+      refuse(method == Method::nodal, "The nodal method has only");
+      refuse(!problem.wells.empty(), "Wells need");
+      refuse(!problem.connections.empty(), "Connections between cells need");
+      refuse(method == Method::mixed && typeid(stabilization) != typeid(ScaledStabilization<dim>),
+             "A stabilization that is no multiple of the default needs");
+      refuse(mesh.is_agglomerated() && settings.agglomerate_rock == AgglomerateRock::multiscale,
+             "Multiscale agglomerates need");
+    }
+  } // namespace
+
   template <int dim>
   void
   check_task(const Mesh<dim>     &mesh,
@@ -34,6 +61,9 @@ namespace MFD::internal
                   std::isfinite(settings.multiscale.reach),
                 ExcInput("Multiscale agglomerates need at least one mode, and a positive reach."));
     AssertThrow(settings.stabilization, ExcInput("The stabilization must not be null."));
+    check_degree(settings.degree);
+    if (settings.degree > 1)
+      check_higher_degree(mesh, problem, method, settings);
     AssertThrow(problem.advection.is_zero() || method == Method::nodal || method == Method::fe,
                 ExcNotApplicable(
                   "The ", to_string(method), " method has no advection: use the nodal method."));

@@ -65,10 +65,11 @@ namespace MFD::internal
     bool
     is_best_factorized(const DoFHandler<dim> &dof_handler, const Anisotropy &anisotropy)
     {
-      const Mesh<dim>   &mesh      = dof_handler.mesh();
-      constexpr DoFIndex most_rows = 120'000; // whose factors take about a gigabyte
+      const Mesh<dim>   &mesh          = dof_handler.mesh();
+      constexpr DoFIndex most_rows     = 120'000; // whose factors take about a gigabyte
+      const bool         is_multiscale = !dof_handler.has_face_modes() && dof_handler.degree() == 1;
       if (dof_handler.space() != Space::faces || !mesh.is_agglomerated() ||
-          dof_handler.n_dofs() > most_rows || (dof_handler.has_face_modes() && !anisotropy.is_thin))
+          dof_handler.n_dofs() > most_rows || (!is_multiscale && !anisotropy.is_thin))
         return false;
       // The time grows as the cube of the rows on a cut through the model. A slab that is t
       // agglomerates thick has 2 N / t faces on its boundary, and a cut meets sqrt(N t) of the N.
@@ -80,8 +81,7 @@ namespace MFD::internal
       // Up to the first a factorization costs about one such solve, and up to the second a few.
       // Multiscale agglomerates are meant for many.
       constexpr double largest_thin_cut = 1200, largest_multiscale_cut = 2000;
-      return dim == 2 ||
-             cut <= (dof_handler.has_face_modes() ? largest_thin_cut : largest_multiscale_cut);
+      return dim == 2 || cut <= (is_multiscale ? largest_multiscale_cut : largest_thin_cut);
     }
   } // namespace
 

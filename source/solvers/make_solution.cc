@@ -37,10 +37,13 @@ namespace MFD::internal
                 ExcInput("A Solution is made from values on Space::nodes or Space::faces."));
     AssertThrow(problem.wells.empty() && !problem.transient,
                 ExcNotApplicable("Wells and time steps need a Solver, and not make_solution()."));
-    check_task(
-      mesh, problem, dof_handler.space() == Space::nodes ? Method::nodal : Method::mixed, settings);
-    Settings<dim> with_mean    = settings; // the values are those of FaceModes
+    Settings<dim> with_mean    = settings; // the values are those of the handler's own basis
     with_mean.agglomerate_rock = AgglomerateRock::mean;
+    with_mean.degree           = dof_handler.degree();
+    check_task(mesh,
+               problem,
+               dof_handler.space() == Space::nodes ? Method::nodal : Method::mixed,
+               with_mean);
     Model<dim> model(dof_handler, problem, with_mean, Model<dim>::FreeLevels::given);
     model.update();
 

@@ -13,7 +13,7 @@ namespace MFD::internal
                                   const Method         method,
                                   const Settings<dim> &settings)
     : method(method)
-    , dof_handler(mesh)
+    , dof_handler(mesh, settings.degree)
     , model(number_unknowns(problem, settings), problem, settings)
     , system(model)
   {

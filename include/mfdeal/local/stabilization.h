@@ -92,8 +92,15 @@ namespace MFD
       return true;
     }
 
-  protected:
     /// The multiple of the default.
+    double
+    multiple() const
+    {
+      return factor;
+    }
+
+  protected:
+    /// The same.
     double factor;
   };
 

@@ -18,10 +18,10 @@ namespace MFD
     /// Mixed mimetic finite differences, hybridized.
     mixed,
 
-    /// deal.II's continuous elements of degree 1, for comparison.
+    /// deal.II's continuous elements, for comparison.
     fe,
 
-    /// The lowest Raviart-Thomas element, for comparison.
+    /// Raviart-Thomas elements, for comparison.
     rt
   };
 
@@ -96,6 +96,12 @@ namespace MFD
 
     /// The choices of AgglomerateRock::multiscale.
     MultiscaleSettings<dim> multiscale = {};
-  };
 
+    /**
+     * The degree N of u in a cell, up to the highest_degree. Above 1 the mixed method is that of
+     * PolynomialValues, `fe` is Q_N or P_N, and `rt` is the element of degree N - 1. The nodal
+     * method, advection, wells and connections need degree 1.
+     */
+    unsigned int degree = 1;
+  };
 } // namespace MFD

@@ -23,11 +23,11 @@ namespace MFD::internal
                                  const Problem<dim>    &problem,
                                  const Settings<dim>   &settings)
   {
-    const Mesh<dim> &mesh          = dof_handler.mesh();
-    const bool       is_multiscale = dof_handler.space() == Space::faces &&
-                               (settings.agglomerate_rock == AgglomerateRock::multiscale ||
-                                (settings.agglomerate_rock == AgglomerateRock::automatic &&
-                                 needs_multiscale(mesh, problem)));
+    const Mesh<dim> &mesh = dof_handler.mesh();
+    const bool       is_multiscale =
+      dof_handler.has_face_modes() && (settings.agglomerate_rock == AgglomerateRock::multiscale ||
+                                       (settings.agglomerate_rock == AgglomerateRock::automatic &&
+                                        needs_multiscale(mesh, problem)));
     return is_multiscale ? mesh.finest() : mesh;
   }
 
@@ -37,6 +37,8 @@ namespace MFD::internal
   {
     if (&input.data.mesh != &input.dof_handler.mesh())
       return make_multiscale<dim>(input);
+    if (input.dof_handler.degree() > 1)
+      return make_higher_degree<dim>(input);
     return input.dof_handler.space() == Space::nodes ? make_nodal<dim>(input) :
                                                        make_mixed<dim>(input);
   }

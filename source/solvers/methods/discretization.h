@@ -233,6 +233,10 @@ namespace MFD::internal
   std::unique_ptr<Discretization<dim>>
   make_mixed(const typename Discretization<dim>::Input &input);
 
+  template <int dim>
+  std::unique_ptr<Discretization<dim>>
+  make_higher_degree(const typename Discretization<dim>::Input &input);
+
   /// Here the DoFHandler is that of the mixed method on the agglomerates, and the method makes its
   /// own.
   template <int dim>

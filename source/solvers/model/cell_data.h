@@ -1,16 +1,19 @@
 #pragma once
 
+#include "polynomials/moments.h"
 #include "solvers/pieces/seals.h"
 #include "solvers/time/time_step.h"
 
 namespace MFD::internal
 {
-  /// The data of a Problem as the mimetic methods take them: constant on each owned cell.
+  /// The data of a Problem as the mimetic methods take them: their mean on each owned cell, and
+  /// what a method needs beyond it.
   template <int dim>
   struct CellData
   {
-    /// Averages the coefficients of the matrix. There is no source yet. Collective.
-    CellData(const Mesh<dim> &mesh, const Problem<dim> &problem);
+    /// Averages the coefficients of the matrix for a method of this @p degree. There is no source
+    /// yet. Collective.
+    CellData(const Mesh<dim> &mesh, const Problem<dim> &problem, unsigned int degree = 1);
 
     /// Averages the source @p g, and if asked finds its first moments. Cells that are not active
     /// get none, and the others get shift_of(cell) too, unless that is empty. Collective.
@@ -37,7 +40,15 @@ namespace MFD::internal
                  step.rate * storage[cell] * (step.past.cells[cell] - step.reference);
     }
 
-    const Mesh<dim> &mesh;
+    /// The sum over the active owned cells of the integral of s times the change of u, between
+    /// these means and TimeState::variations.
+    double
+    stored_since(const TimeState           &before,
+                 const std::vector<double> &means,
+                 const std::vector<double> &variations) const;
+
+    const Mesh<dim>   &mesh;
+    const unsigned int degree;
 
     /// K. Its zeros are replaced by tiny values, and kept in the #seals.
     CellMeans<SymmetricTensor<2, dim>> diffusion;
@@ -50,16 +61,12 @@ namespace MFD::internal
     /// Each cell's integral of g (x - x_P); empty if all are zero, or not needed.
     std::vector<Tensor<1, dim>> source_moments;
 
+    /// With a degree N above 1, each cell's integrals of g and of s times its centered monomials up
+    /// to the degree N - 1; empty if all are zero.
+    std::vector<double> source_variations, storage_variations;
+
     TimeStep step;
   };
-
-  /// Whether a @p coefficient may vary within a cell of @p mesh.
-  template <int dim>
-  bool
-  varies_within_cells(const Mesh<dim> &mesh, const ScalarCoefficient<dim> &coefficient)
-  {
-    return coefficient.is_function() || (mesh.is_agglomerated() && !coefficient.is_uniform());
-  }
 
   /// The means of a coefficient @p g on the owned cells, and the integrals of g (x - x_P). Errors
   /// give it this @p name. Collective.

@@ -7,9 +7,9 @@ namespace MFD::internal
 {
   template <int dim>
   Model<dim>::Rock::Rock(const Model &model, const Mesh<dim> &cells)
-    : data(cells, model.given)
+    : data(cells, model.given, model.dof_handler.degree())
     , method(Discretization<dim>::create({model.dof_handler, model.given, data, model.settings}))
-    , pieces(data.mesh, method->has_vertex_values())
+    , pieces(data.mesh, method->has_vertex_values(), data.degree)
     , terms(all_terms(*method, pieces))
   {
   }

@@ -20,6 +20,7 @@ namespace MFD
         ExcNotApplicable(
           "Wells, connections and time steps need a Solver, and not a MultiscaleCondensation."));
       require_mpi();
+      AssertThrow(settings.degree == 1, ExcNotApplicable("Multiscale agglomerates need degree 1."));
       check_task(mesh, problem, Method::mixed, settings);
       agglomerates.distribute_dofs(Space::faces, settings.flatness);
       settings.agglomerate_rock = AgglomerateRock::multiscale;

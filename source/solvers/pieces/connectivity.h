@@ -16,12 +16,6 @@ namespace MFD::internal
     /// Scratch space for the functions below.
     struct Quadratures
     {
-      explicit Quadratures(const Accuracy accuracy)
-        : in_cell(accuracy)
-        , on_face(accuracy)
-      {
-      }
-
       CellQuadrature<dim> in_cell;
       FaceQuadrature<dim> on_face;
     };

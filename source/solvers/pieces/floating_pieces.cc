@@ -138,7 +138,7 @@ namespace MFD::internal
   {
     std::map<GlobalIndex, double> flows;
     collectively(mesh.communicator(), [&] {
-      typename Connectivity<dim>::Quadratures fast(Accuracy::fast);
+      typename Connectivity<dim>::Quadratures fast;
       for (Index c = 0; c < mesh.n_cells(); ++c)
         if (volumes.count(pieces[c]) > 0)
           flows[pieces[c]] += given_flow(terms, c, fast).gross;
@@ -169,7 +169,7 @@ namespace MFD::internal
     for (Index j = 0; j < junction_pieces.size(); ++j)
       fixings[junction_pieces[j]] += terms.junctions[j].fixes_level ? 1 : 0;
     collectively(mesh.communicator(), [&] {
-      typename Connectivity<dim>::Quadratures fast(Accuracy::fast);
+      typename Connectivity<dim>::Quadratures fast;
       for_each_dirichlet_face(
         mesh, problem, seals.closed_faces(), [&](const Index f, const auto &) {
           fixings[pieces[mesh.face_cells(f)[0]]] = 1;
@@ -199,11 +199,14 @@ namespace MFD::internal
     std::map<GlobalIndex, double> imbalances, allowances;
     inflows.resize(mesh.n_cells());
     collectively(mesh.communicator(), [&] {
-      typename Connectivity<dim>::Quadratures fast(Accuracy::fast), accurate(Accuracy::accurate);
+      typename Connectivity<dim>::Quadratures own{data_quadrature<CellQuadrature<dim>>(degree),
+                                                  data_quadrature<FaceQuadrature<dim>>(degree)},
+        accurate{norm_quadrature<CellQuadrature<dim>>(degree),
+                 norm_quadrature<FaceQuadrature<dim>>(degree)};
       for (Index c = 0; c < mesh.n_cells(); ++c)
         if (const GlobalIndex piece = pieces[c]; volumes.count(piece) > 0)
           {
-            const double rough = inflows[c] = given_flow(terms, c, fast).net;
+            const double rough = inflows[c] = given_flow(terms, c, own).net;
             const auto [net, gross]         = given_flow(terms, c, accurate);
             shifts[piece] -= rough / volumes[piece];
             imbalances[piece] += net;

@@ -14,10 +14,12 @@ namespace MFD::internal
   class FloatingPieces
   {
   public:
-    /// None so far. Cells connect through faces, or if asked through vertices.
-    FloatingPieces(const Mesh<dim> &mesh, const bool through_vertices)
+    /// None so far. Cells connect through faces, or if asked through vertices. The method reads its
+    /// data as one of this @p degree does.
+    FloatingPieces(const Mesh<dim> &mesh, const bool through_vertices, const unsigned int degree)
       : mesh(mesh)
       , through_vertices(through_vertices)
+      , degree(degree)
     {
     }
 
@@ -57,7 +59,7 @@ namespace MFD::internal
       return is_floating(cell) && pieces[cell] == mesh.global_index(cell);
     }
 
-    /// What to add to the source in @p cell, to cancel the imbalance that the fast quadrature
+    /// What to add to the source in @p cell, to cancel the imbalance that the method's quadrature
     /// leaves.
     double
     source_shift(const Index cell) const
@@ -105,6 +107,7 @@ namespace MFD::internal
 
     const Mesh<dim> &mesh;
     bool             through_vertices;
+    unsigned int     degree;
 
     /// The names of the junctions that the #pieces were found with.
     std::optional<std::vector<std::string>> junction_names;

@@ -42,7 +42,7 @@ namespace MFD::internal
     faces.resize(indices.size());
 
     const auto integrate_range = [&](const Index begin, const Index end) {
-      FaceQuadrature<dim> quadrature;
+      auto                quadrature = data_quadrature<FaceQuadrature<dim>>(method.data.degree);
       std::vector<double> given, transfer;
       for (Index k = begin; k < end; ++k)
         {

@@ -70,13 +70,10 @@ namespace MFD::internal
     void
     report(const std::vector<double> &, Solution<dim> &solution) const override
     {
-      const TimeStep &step = data->step;
-      double          rate = 0;
-      for (Index c = 0; c < step.past.cells.size(); ++c)
-        if (data->seals.is_active(c))
-          rate += mesh.measure(c) * step.rate * data->storage[c] *
-                  (solution.values[c] - step.past.cells[c]);
-      solution.storage_rate = global_sum(rate, mesh.communicator());
+      const TimeStep &step  = data->step;
+      solution.storage_rate = global_sum(
+        step.rate * data->stored_since(step.past, solution.values, solution.stored_variations),
+        mesh.communicator());
     }
 
   private:

@@ -32,16 +32,4 @@ namespace MFD::internal
     if (!method.problem.reaction.is_zero() || !method.problem.advection.is_zero())
       budget.reaction += duration * (sources + wells - solution.storage_rate - net_sources);
   }
-
-  /// The integral of s times the change of u between two states. Collective.
-  template <int dim>
-  double
-  stored_between(const CellData<dim> &data, const TimeState &before, const TimeState &after)
-  {
-    double sum = 0;
-    for (Index c = 0; c < data.mesh.n_cells(); ++c)
-      if (data.seals.is_active(c))
-        sum += data.mesh.measure(c) * data.storage[c] * (after.cells[c] - before.cells[c]);
-    return global_sum(sum, data.mesh.communicator());
-  }
 } // namespace MFD::internal

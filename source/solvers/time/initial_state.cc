@@ -32,6 +32,32 @@ namespace MFD::internal
         }
       return corners;
     }
+
+    /// Gives a @p state the best approximation of @p u for a @p degree above 1. Collective.
+    template <int dim>
+    void
+    project_on_cells(const Mesh<dim>              &mesh,
+                     const ScalarCoefficient<dim> &u,
+                     const unsigned int            degree,
+                     TimeState                    &state)
+    {
+      const std::size_t n = Monomials<dim>::first_of(degree) - 1;
+      state.variations.resize(n * mesh.n_cells());
+      if (!varies_within_cells(mesh, u))
+        return;
+      const auto project_range = [&](const Index begin, const Index end) {
+        DataMoments<dim>    moments(degree);
+        std::vector<double> factors(n + 1);
+        for (Index c = begin; c < end; ++c)
+          {
+            const CellAccessor<dim> cell(mesh, c);
+            moments.project(cell, cell_frame(cell), u, factors.data());
+            check_finite(state.cells[c] = factors[0], "initial value", cell);
+            std::copy(factors.begin() + 1, factors.end(), &state.variations[n * c]);
+          }
+      };
+      collectively(mesh.communicator(), [&] { for_each_range(mesh.n_cells(), project_range); });
+    }
   } // namespace
 
   template <int dim>
@@ -50,6 +76,8 @@ namespace MFD::internal
       state.cells[c] = initial.is_uniform() ? initial.value({mesh.finest(), 0}, {}) : means[c];
     if (initial.is_uniform() && mesh.n_cells() > 0)
       std::fill(state.vertices.begin(), state.vertices.end(), state.cells[0]);
+    if (method.data.degree > 1)
+      project_on_cells(mesh, initial, method.data.degree, state);
     if (!with_vertices || initial.is_uniform())
       return state;
 

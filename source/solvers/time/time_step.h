@@ -14,6 +14,10 @@ namespace MFD::internal
     /// What a lumped storage adds to the vertex values within each cell, in the order of
     /// Mesh::all_cell_vertices(). It is empty unless the initial u jumps or bends within cells.
     std::vector<double> corners = {};
+
+    /// With a degree N above 1: cell by cell, the factors on the centered monomials up to the
+    /// degree N - 1.
+    std::vector<double> variations = {};
   };
 
   /// One implicit stage of a time step, in which du/dt is rate (u - past). In a steady problem the

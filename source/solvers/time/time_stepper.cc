@@ -16,7 +16,7 @@ namespace MFD::internal
     TimeState
     second_past(const TimeState &start, TimeState first_stage)
     {
-      for (const auto part : {&TimeState::cells, &TimeState::vertices})
+      for (const auto part : {&TimeState::cells, &TimeState::vertices, &TimeState::variations})
         for (std::size_t i = 0; i < (start.*part).size(); ++i)
           (first_stage.*part)[i] = Sdirk::second_past((start.*part)[i], (first_stage.*part)[i]);
       for (const double corner : start.corners)
@@ -104,7 +104,9 @@ namespace MFD::internal
         solver.model.change(Part::conditions).wells = wells;
         throw;
       }
-    attempt.budget.stored += stored_between(solver.model.method().data, present.u, attempt.u);
+    attempt.budget.stored += global_sum(
+      solver.model.method().data.stored_since(present.u, attempt.u.cells, attempt.u.variations),
+      solver.dof_handler.mesh().communicator());
     Solution<dim> solution = std::move(attempt.solution);
     solution.budget        = attempt.budget;
     solution.step_memory   = attempt.memory;
@@ -161,7 +163,7 @@ namespace MFD::internal
     TimeStep     step{
       1 / (Sdirk::gamma * length), attempt.u, last_length, end - attempt.memory.last_well_jump};
     const auto state = [&solution = attempt.solution] {
-      return TimeState{solution.values, solution.vertex_values};
+      return TimeState{solution.values, solution.vertex_values, {}, solution.stored_variations};
     };
     // After a jump, diffusion is far smoother in the logarithm of the time since then than in the
     // time.
