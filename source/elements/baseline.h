@@ -26,6 +26,31 @@ namespace MFD::internal
     std::vector<DoFIndex>      dofs;
   };
 
+  /// Throws unless the @p weight of a quadrature point in a @p cell is positive.
+  template <int dim>
+  void
+  check_mapping(const double weight, const CellAccessor<dim> &cell)
+  {
+    AssertThrow(weight > 0,
+                ExcNotApplicable("The element's mapping folds over in cell ",
+                                 cell.mesh().global_index(cell.index()),
+                                 "."));
+  }
+
+  /// An empty_solution() with room for what an element of this @p degree adds.
+  template <int dim>
+  Solution<dim>
+  element_solution(const Mesh<dim> &mesh, const unsigned int degree)
+  {
+    Solution<dim> solution = empty_solution(mesh);
+    if (degree > 1)
+      {
+        solution.polynomials = {degree, mesh.n_cells()};
+        solution.cell_energies.resize(mesh.n_cells());
+      }
+    return solution;
+  }
+
   /// Calls scratch.assemble(cell, copy) on all threads and copier(copy) in turn. Collective.
   template <int dim, typename Scratch, typename Copier>
   void

@@ -24,7 +24,7 @@ namespace MFD::internal
       mesh.periods().empty(),
       ExcNotApplicable(user, " takes no periodic mesh: use the mixed or the nodal method."));
     mesh.unchanged_triangulation(user);
-    FloatingPieces<dim> floating(mesh, method == Method::fe);
+    FloatingPieces<dim> floating(mesh, method == Method::fe, settings.degree);
     Seals<dim>          none(mesh);
     Problem<dim>        whole   = problem; // these methods cannot leave out a piece
     whole.allows_cut_off_pieces = false;

@@ -5,6 +5,7 @@
 #include <deal.II/lac/trilinos_parallel_block_vector.h>
 
 #include "base/stopwatch.h"
+#include "higher_fluxes.h"
 #include "lac/krylov/krylov.h"
 #include "lac/trilinos.h"
 #include "methods.h"
@@ -55,10 +56,7 @@ namespace MFD::internal
         for (unsigned int q = 0; q < values.points.size(); ++q)
           {
             const auto &[x, weight] = values.points[q];
-            AssertThrow(weight > 0,
-                        ExcNotApplicable("The element's mapping folds over in cell ",
-                                         task.mesh.global_index(c),
-                                         "."));
+            check_mapping(weight, cell);
             if (q == 0 || task.problem.diffusion.is_function())
               {
                 const SymmetricTensor<2, dim> K = task.problem.diffusion.value(cell, x);
@@ -170,7 +168,8 @@ namespace MFD::internal
       explicit RaviartThomasSolver(const Task<dim> &task)
         : task(task)
         , mesh(task.mesh)
-        , space(mesh)
+        , degree(task.settings.degree)
+        , space(mesh, degree)
       {
       }
 
@@ -180,9 +179,13 @@ namespace MFD::internal
         Statistics statistics;
         set_up();
         statistics.setup_seconds = stopwatch.lap();
-        assemble_cells(mesh, FluxIntegrator<dim>{task, space}, [&](const CopyData &copy) {
+        const auto add           = [&](const CopyData &copy) {
           constraints.distribute_local_to_global(copy.matrix, copy.rhs, copy.dofs, matrix, rhs);
-        });
+        };
+        if (degree == 1)
+          assemble_cells(mesh, FluxIntegrator<dim>{task, space}, add);
+        else
+          assemble_cells(mesh, HigherFluxIntegrator<dim>(task, space, degree + 1), add);
         matrix.compress(dealii::VectorOperation::add);
         rhs.compress(dealii::VectorOperation::add);
         statistics.assembly_seconds = stopwatch.lap();
@@ -231,6 +234,13 @@ namespace MFD::internal
       void
       constrain_neumann_faces()
       {
+        if (degree > 1)
+          {
+            HigherFluxIntegrator<dim> integrator(task, space, degree + 1);
+            for (Index c = 0; c < mesh.n_cells(); ++c)
+              integrator.constrain(c, constraints);
+            return;
+          }
         RaviartThomasValues<dim> values(space, Accuracy::fast);
         FaceQuadrature<dim>      quadrature;
         std::vector<DoFIndex>    dofs;
@@ -307,65 +317,119 @@ namespace MFD::internal
         return ghosted;
       }
 
+      /// Calls evaluate(cell, its unknowns in @p x), after it has set the cell's sources as the @p
+      /// integrator assembles them.
+      template <typename Integrator, typename Evaluator>
+      void
+      for_each_cell(const BlockVector  &x,
+                    Integrator          integrator,
+                    ElementResult<dim> &result,
+                    const Evaluator    &evaluate) const
+      {
+        collectively(mesh.communicator(), [&] {
+          CopyData            copy;
+          std::vector<double> local;
+          for (const auto &cell : mesh.active_cell_iterators())
+            {
+              integrator.assemble(cell.index(), copy);
+              local.resize(copy.dofs.size());
+              x.extract_subvector_to(copy.dofs, local);
+              const Index first =
+                std::count_if(copy.dofs.begin(), copy.dofs.end(), [&](const DoFIndex dof) {
+                  return dof < space.owned[0].size();
+                });
+              double source = 0, absorbed = 0;
+              for (Index i = first; i < local.size(); ++i)
+                {
+                  source -= copy.rhs(i);
+                  for (Index j = first; j < local.size(); ++j)
+                    absorbed -= copy.matrix(i, j) * local[j];
+                }
+              result.sources[cell.index()]              = source;
+              result.solution.net_sources[cell.index()] = source - absorbed;
+              evaluate(cell, local);
+            }
+        });
+      }
+
+      /// Gives the @p solution the means of a @p cell, on which the @p values of the lowest element
+      /// are, and adds to its @p errors.
+      void
+      evaluate_lowest(const CellAccessor<dim>        &cell,
+                      const RaviartThomasValues<dim> &values,
+                      const std::vector<double>      &local,
+                      Solution<dim>                  &solution,
+                      ErrorSums<dim>                 &errors) const
+      {
+        const Problem<dim> &problem = task.problem;
+        const Index         c       = cell.index();
+        const double        u = solution.values[c] = local.back();
+        for (unsigned int q = 0; q < values.points.size(); ++q)
+          {
+            const auto &[point, weight] = values.points[q];
+            Tensor<1, dim> flux;
+            for (unsigned int i = 0; i < values.outflows.size(); ++i)
+              flux += local[i] * values.shape(i, q);
+            const SymmetricTensor<2, dim> K        = problem.diffusion.value(cell, point);
+            const Tensor<1, dim>          gradient = -(dealii::invert(K) * flux);
+            solution.fluxes[c] += weight / cell.measure() * flux;
+            solution.gradients[c] += weight / cell.measure() * gradient;
+            if (problem.exact)
+              errors.add(weight,
+                         u,
+                         gradient,
+                         problem.exact->value(point),
+                         problem.exact->gradient_in(cell, point),
+                         K);
+          }
+      }
+
       ElementResult<dim>
       postprocess(const BlockVector &x) const
       {
-        const Problem<dim> &problem = task.problem;
-        ElementResult<dim> result{empty_solution(mesh), std::vector<double>(mesh.n_cells()), 0, {}};
-        Solution<dim>     &solution = result.solution;
-        std::vector<double> &totals = solution.face_fluxes, counts(mesh.n_faces());
+        ElementResult<dim> result{
+          element_solution(mesh, degree), std::vector<double>(mesh.n_cells()), 0, {}};
+        Solution<dim>       &solution = result.solution;
+        std::vector<double> &totals   = solution.face_fluxes, counts(mesh.n_faces());
         totals.resize(mesh.n_faces());
-        RaviartThomasValues<dim> values(space, Accuracy::accurate);
-        FluxIntegrator<dim>      integrator{task, space};
-        CopyData                 copy;
-        ErrorSums<dim>           errors;
-        std::vector<DoFIndex>    dofs;
-        std::vector<double>      local;
-        const auto               evaluate = [&](const CellAccessor<dim> &cell) {
-          const Index c = cell.index();
-          values.reinit(c);
-          space.get_dof_indices(c, dofs);
-          local.resize(dofs.size());
-          x.extract_subvector_to(dofs, local);
-          const double u = solution.values[c] = local.back();
-          for (unsigned int q = 0; q < values.points.size(); ++q)
-            {
-              const auto &[point, weight] = values.points[q];
-              Tensor<1, dim> flux;
-              for (unsigned int i = 0; i < values.outflows.size(); ++i)
-                flux += local[i] * values.shape(i, q);
-              const SymmetricTensor<2, dim> K = problem.diffusion.value(cell, point);
-              const Tensor<1, dim>          gradient = -(dealii::invert(K) * flux);
-              solution.fluxes[c] += weight / cell.measure() * flux;
-              solution.gradients[c] += weight / cell.measure() * gradient;
-              if (problem.exact)
-                errors.add(weight,
-                           u,
-                           gradient,
-                           problem.exact->value(point),
-                           problem.exact->gradient_in(cell, point),
-                           K);
-            }
-          integrator.assemble(c, copy);
-          const unsigned int last = local.size() - 1;
-          result.sources[c]       = -copy.rhs(last);
-          solution.net_sources[c] = copy.matrix(last, last) * u - copy.rhs(last);
-          for (unsigned int i = 0; i < values.outflows.size(); ++i)
-            if (const Index f = space.face(c, i); f != invalid_index)
-              {
-                totals[f] += mesh.face_sign(c, f) * values.outflows[i] * local[i];
-                ++counts[f];
-              }
+        ErrorSums<dim> errors;
+        const auto     add_outflow = [&](const Index c, const Index f, const double outflow) {
+          totals[f] += mesh.face_sign(c, f) * outflow;
+          ++counts[f];
         };
-        collectively(mesh.communicator(), [&] {
-          for (const auto &cell : mesh.active_cell_iterators())
-            evaluate(cell);
-        });
+        if (degree == 1)
+          {
+            RaviartThomasValues<dim> values(space, Accuracy::accurate);
+            for_each_cell(x,
+                          FluxIntegrator<dim>{task, space},
+                          result,
+                          [&](const auto &cell, const auto &local) {
+                            values.reinit(cell.index());
+                            evaluate_lowest(cell, values, local, solution, errors);
+                            for (unsigned int i = 0; i < values.outflows.size(); ++i)
+                              if (const Index f = space.face(cell.index(), i); f != invalid_index)
+                                add_outflow(cell.index(), f, values.outflows[i] * local[i]);
+                          });
+          }
+        else
+          {
+            HigherFluxIntegrator<dim> finer(task, space, degree + 2);
+            for_each_cell(x,
+                          HigherFluxIntegrator<dim>(task, space, degree + 1),
+                          result,
+                          [&](const auto &cell, const auto &local) {
+                            finer.evaluate(cell.index(), local, solution, errors);
+                            finer.for_each_outflow(
+                              cell.index(), local, [&](const Index f, const double outflow) {
+                                add_outflow(cell.index(), f, outflow);
+                              });
+                          });
+          }
         mesh.shared_faces().reduce(totals, std::plus<>());
         mesh.shared_faces().reduce(counts, std::plus<>());
         std::transform(
           totals.begin(), totals.end(), counts.begin(), totals.begin(), std::divides<>());
-        if (problem.exact)
+        if (task.problem.exact)
           solution.element_errors = errors.relative_errors(mesh.communicator());
         for_each_boundary_face(mesh, [&](const Index f) {
           solution.boundary_fluxes[mesh.boundary_id(f)] += totals[f];
@@ -377,6 +441,7 @@ namespace MFD::internal
       Stopwatch                         stopwatch;
       const Task<dim>                  &task;
       const Mesh<dim>                  &mesh;
+      const unsigned int                degree;
       RaviartThomasSpace<dim>           space;
       dealii::AffineConstraints<double> constraints;
       Trilinos::BlockSparseMatrix       matrix;

@@ -14,13 +14,15 @@
 namespace MFD::internal
 {
   /**
-   * The lowest Raviart-Thomas space with piecewise constants: deal.II's elements on quadrilaterals
-   * and hexahedra, and on simplices, where it has none, the functions (x - vertex) / (dim |P|).
+   * A Raviart-Thomas space with its discontinuous values: deal.II's elements on quadrilaterals
+   * and hexahedra, and on simplices, where it has none, the lowest one with the functions (x -
+   * vertex) / (dim |P|).
    */
   template <int dim>
   struct RaviartThomasSpace
   {
-    explicit RaviartThomasSpace(const Mesh<dim> &mesh)
+    /// The element has one less than this @p degree.
+    RaviartThomasSpace(const Mesh<dim> &mesh, const unsigned int degree)
       : mesh(mesh)
       , on_cubes(mesh.triangulation()->all_reference_cells_are_hyper_cube())
       , element_fluxes(*mesh.triangulation())
@@ -32,10 +34,12 @@ namespace MFD::internal
         on_cubes || mesh.triangulation()->all_reference_cells_are_simplex(),
         ExcNotApplicable(
           "The rt method needs a mesh of simplices only, or of quadrilaterals or hexahedra only."));
+      AssertThrow(on_cubes || degree == 1,
+                  ExcNotApplicable("On simplices the rt method has only degree 1."));
       if (on_cubes)
         {
-          element_fluxes.distribute_dofs(dealii::FE_RaviartThomas<dim>(0));
-          element_values.distribute_dofs(dealii::FE_DGQ<dim>(0));
+          element_fluxes.distribute_dofs(dealii::FE_RaviartThomas<dim>(degree - 1));
+          element_values.distribute_dofs(dealii::FE_DGQ<dim>(degree - 1));
           flux_cells  = owned_cells(element_fluxes);
           value_cells = owned_cells(element_values);
           owned       = {element_fluxes.locally_owned_dofs(), element_values.locally_owned_dofs()};
@@ -51,17 +55,19 @@ namespace MFD::internal
         }
     }
 
-    /// The fluxes of cell @p c, then its value, which is numbered after all fluxes.
+    /// The fluxes of cell @p c, then its values, which are numbered after all fluxes.
     void
     get_dof_indices(const Index c, std::vector<DoFIndex> &dofs) const
     {
-      dofs.resize(2 * dim);
-      if (on_cubes)
-        flux_cells[c]->get_dof_indices(dofs);
-      else
-        DoFCellAccessor<dim>(simplex_fluxes, c).get_dof_indices(dofs);
-      dofs.push_back(owned[0].size() +
-                     (on_cubes ? value_cells[c]->dof_index(0) : simplex_values.dof_index(c)));
+      if (!on_cubes)
+        {
+          DoFCellAccessor<dim>(simplex_fluxes, c).get_dof_indices(dofs);
+          return dofs.push_back(owned[0].size() + simplex_values.dof_index(c));
+        }
+      dofs.resize(element_fluxes.get_fe().n_dofs_per_cell());
+      flux_cells[c]->get_dof_indices(dofs);
+      for (unsigned int i = 0; i < element_values.get_fe().n_dofs_per_cell(); ++i)
+        dofs.push_back(owned[0].size() + value_cells[c]->dof_index(i));
     }
 
     /// The mesh's face that carries flux @p i of cell @p c, or invalid_index if that face is

@@ -14,10 +14,10 @@
 namespace MFD::internal
 {
 
-  /// Puts the continuous element of degree 1 on each cell, whatever its shape.
+  /// Puts the continuous element of a @p degree on each cell, whatever its shape.
   template <int dim>
   void
-  distribute_linear_elements(dealii::DoFHandler<dim> &dof_handler)
+  distribute_lagrange_elements(dealii::DoFHandler<dim> &dof_handler, const unsigned int degree = 1)
   {
     // With wedges or pyramids, deal.II 9.4's hp numbering leaves vertices unmatched, and now and
     // then crashes.
@@ -25,12 +25,19 @@ namespace MFD::internal
     AssertThrow(
       dim == 2 || kinds.size() == 1,
       ExcNotApplicable("deal.II's elements cannot be joined across 3D cells of different shapes."));
+    for (const auto &kind : kinds)
+      AssertThrow(kind.is_hyper_cube() || degree <= (kind.is_simplex() ? 2 : 1),
+                  ExcNotApplicable("deal.II's elements of degree ",
+                                   degree,
+                                   " do not take cells with ",
+                                   kind.n_vertices(),
+                                   " vertices."));
     dealii::hp::FECollection<dim> elements;
     for (const auto &kind : kinds)
       if (kind.is_hyper_cube())
-        elements.push_back(dealii::FE_Q<dim>(1));
+        elements.push_back(dealii::FE_Q<dim>(degree));
       else if (kind.is_simplex())
-        elements.push_back(dealii::FE_SimplexP<dim>(1));
+        elements.push_back(dealii::FE_SimplexP<dim>(degree));
       else if (kind.n_vertices() == 6)
         elements.push_back(dealii::FE_WedgeP<dim>(1));
       else

@@ -18,7 +18,7 @@ namespace MFD::internal
         return numbers;
       }
     dealii::DoFHandler<dim> dof_handler(triangulation);
-    distribute_linear_elements(dof_handler);
+    distribute_lagrange_elements(dof_handler);
     const std::vector<DoFIndex> dofs = vertex_dofs(dof_handler);
     return {dofs.begin(), dofs.end()};
   }
