@@ -1,15 +1,10 @@
 #include <mfdeal/io/vtu.h>
 
-#include <deal.II/base/utilities.h>
-
-#include <boost/property_tree/detail/xml_parser_utils.hpp>
-
-#include <zlib.h>
-
 #include <filesystem>
 
 #include "base/communication.h"
 #include "io/vtu_records.h"
+#include "vtu_parts.h"
 
 namespace MFD
 {
@@ -17,64 +12,6 @@ namespace MFD
 
   namespace
   {
-    std::string
-    escaped(const std::string &text)
-    {
-      return boost::property_tree::xml_parser::encode_char_entities(text);
-    }
-
-    void
-    open_file(std::ostream &out, const char *type)
-    {
-      constexpr const char *byte_order =
-        __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian";
-      out << "<?xml version=\"1.0\"?>\n<VTKFile type=\"" << type
-          << R"(" version="1.0" byte_order=")" << byte_order
-          << R"(" header_type="UInt64" compressor="vtkZLibDataCompressor">)"
-          << "\n<" << type << ">\n";
-    }
-
-    std::string
-    attributes(const char *type, const std::string &name, const unsigned int n_components)
-    {
-      return concatenate(
-        " type=\"",
-        type,
-        "\" Name=\"",
-        escaped(name),
-        '"',
-        n_components > 1 ? concatenate(" NumberOfComponents=\"", n_components, '"') : "");
-    }
-
-    /// Writes @p values as one compressed block in base 64.
-    template <typename T>
-    void
-    write_array(std::ostream         &out,
-                const std::string    &name,
-                const std::vector<T> &values,
-                const unsigned int    n_components    = 1,
-                const std::string    &more_attributes = "")
-    {
-      const uLong                size        = values.size() * sizeof(T);
-      uLongf                     packed_size = compressBound(size);
-      std::vector<unsigned char> packed(packed_size);
-      AssertThrow(compress2(packed.data(),
-                            &packed_size,
-                            reinterpret_cast<const Bytef *>(values.data()),
-                            size,
-                            Z_BEST_SPEED) == Z_OK,
-                  ExcFailure("Compressing the array '", name, "' failed."));
-      packed.resize(packed_size);
-      const std::array<std::uint64_t, 4> header = {1, size, size, packed_size};
-      const auto *const header_bytes = reinterpret_cast<const unsigned char *>(header.data());
-
-      const char *type = std::is_same_v<T, double> ? "Float64" : sizeof(T) == 1 ? "UInt8" : "Int64";
-      out << "<DataArray" << attributes(type, name, n_components) << more_attributes
-          << " format=\"binary\">\n"
-          << dealii::Utilities::encode_base64({header_bytes, header_bytes + sizeof(header)})
-          << dealii::Utilities::encode_base64(packed) << "\n</DataArray>\n";
-    }
-
     /// The optional arrays, which all pieces must share.
     struct PieceLayout
     {
@@ -188,7 +125,7 @@ namespace MFD
             shape.push_back(double(point_of_vertex[v]));
         }
 
-      open_file(out, "UnstructuredGrid");
+      open_vtk_file(out, "UnstructuredGrid");
       out << "<FieldData>\n";
       for (const auto &[name, values] : records)
         if (!values.empty())
@@ -197,10 +134,8 @@ namespace MFD
                       values,
                       1,
                       concatenate(" NumberOfTuples=\"", values.size(), '"'));
-      out << "</FieldData>\n<Piece NumberOfPoints=\"" << coordinates.size() / 3
-          << "\" NumberOfCells=\"" << mesh.n_cells() << "\">\n<Points>\n";
-      write_array(out, "Points", coordinates, 3);
-      out << "</Points>\n";
+      out << "</FieldData>\n";
+      open_piece(out, coordinates, mesh.n_cells());
       write_cells(out, mesh, point_of_vertex, has_faces);
       out << "<PointData>\n";
       if (has_vertex_values)
@@ -209,31 +144,6 @@ namespace MFD
       for (const auto &field : output.fields())
         write_array(out, field.name, field.values, field.n_components);
       out << "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
-    }
-
-    template <int dim>
-    void
-    write_index(std::ostream                   &out,
-                const CellOutput<dim>          &output,
-                const bool                      has_vertex_values,
-                const std::vector<std::string> &names)
-    {
-      const auto declare = [&](const std::string &name, const unsigned int n_components) {
-        out << "<PDataArray" << attributes("Float64", name, n_components) << "/>\n";
-      };
-      open_file(out, "PUnstructuredGrid");
-      out << "<PPoints>\n";
-      declare("Points", 3);
-      out << "</PPoints>\n<PPointData>\n";
-      if (has_vertex_values)
-        declare("u_nodal", 1);
-      out << "</PPointData>\n<PCellData>\n";
-      for (const auto &field : output.fields())
-        declare(field.name, field.n_components);
-      out << "</PCellData>\n";
-      for (auto name = names.begin(); name + 1 != names.end(); ++name)
-        out << "<Piece Source=\"" << escaped(std::filesystem::path(*name).filename()) << "\"/>\n";
-      out << "</PUnstructuredGrid>\n</VTKFile>\n";
     }
   } // namespace
 
@@ -253,22 +163,23 @@ namespace MFD
   std::string
   write_vtu(const CellOutput<dim> &output, const std::string &path, OutputFiles &files)
   {
-    MPI_Comm                       communicator = output.mesh().communicator();
-    const std::vector<std::string> names        = vtu_file_names(path, n_ranks(communicator));
+    MPI_Comm         communicator      = output.mesh().communicator();
     const bool       has_vertex_values = on_any_rank(!output.vertex_values().empty(), communicator);
     const Mesh<dim> &fine              = output.mesh().finest();
     bool             has_polyhedra     = false;
     for (Index c = 0; c < fine.n_cells(); ++c)
       has_polyhedra = has_polyhedra || fine.shape(c) == Shape::polyhedron;
     const PieceLayout layout{has_vertex_values, on_any_rank(has_polyhedra, communicator)};
-    collectively(communicator, [&] {
-      if (names.size() > 1 && this_rank(communicator) == 0)
-        files.write(names.back(),
-                    [&](std::ostream &out) { write_index(out, output, has_vertex_values, names); });
-      files.write(names[this_rank(communicator)],
-                  [&](std::ostream &out) { write_piece(out, output, layout); });
-    });
-    return names.back();
+    ArrayNames        on_cells;
+    for (const auto &field : output.fields())
+      on_cells.emplace_back(field.name, field.n_components);
+    return write_vtu_pieces(
+      path,
+      communicator,
+      has_vertex_values ? ArrayNames{{"u_nodal", 1}} : ArrayNames(),
+      on_cells,
+      [&](std::ostream &out) { write_piece(out, output, layout); },
+      files);
   }
 
   template <int dim>
