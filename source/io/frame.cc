@@ -3,6 +3,7 @@
 
 #include "base/communication.h"
 #include "io/distribution.h"
+#include "io/polynomial_array.h"
 #include "io/run_records.h"
 
 namespace MFD
@@ -122,9 +123,10 @@ namespace MFD
       {
         const std::string &name = entry.first;
         const auto        &own  = output.fields();
-        if (name == rock_array || name == "status" || name == "well_flow" ||
-            std::any_of(
-              own.begin(), own.end(), [&](const auto &field) { return field.name == name; }))
+        if (name == rock_array || name == polynomial_array || name == "status" ||
+            name == "well_flow" || std::any_of(own.begin(), own.end(), [&](const auto &field) {
+              return field.name == name;
+            }))
           continue;
         const CellArray rows = own_rows(file, name, fine);
         if (!on_any_rank(!std::all_of(rows.values.begin(),
@@ -230,6 +232,9 @@ namespace MFD
         for (unsigned int d = 0; d < dim && gradients.n_components == 3; ++d)
           solution.gradients[c][d] = gradients.values[3 * row + d];
       }
+    if (file.arrays.count(polynomial_array) > 0)
+      solution.polynomials =
+        read_polynomials(own_rows(file, polynomial_array, fine), fine, file.path);
     if (!file.nodal_values.empty())
       match_vertices(file, fine, solution);
     read_run_records(file.records, solution);

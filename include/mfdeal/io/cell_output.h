@@ -8,6 +8,12 @@
 
 namespace MFD
 {
+  namespace internal
+  {
+    /// The array with Solution::polynomials, which is no field to look at.
+    inline constexpr const char *polynomial_array = "u_polynomial";
+  } // namespace internal
+
   /**
    * Named results on the owned cells of the finest mesh, ready for write_vtu() or for
    * dealii::DataOut. The constructors and add() are collective, so that all ranks throw alike.
@@ -40,8 +46,8 @@ namespace MFD
     explicit CellOutput(const Mesh<dim> &mesh);
 
     /// Starts with u, grad_u, flux and, at the vertices, u_nodal if @p solution has it. If some
-    /// cells took no part, status is the number of their CellStatus. A time step adds the records
-    /// that read_solution() needs.
+    /// cells took no part, status is the number of their CellStatus. Polynomials add u_polynomial,
+    /// and their means at the vertices. A time step adds the records that read_solution() needs.
     CellOutput(const Mesh<dim> &mesh, const Solution<dim> &solution);
 
     /// Adds the number or vector value_of(fine_cell). Throws if one is not finite.
@@ -92,7 +98,9 @@ namespace MFD
       data_out.attach_triangulation(triangulation);
       dealii::Vector<double> column(triangulation.n_active_cells()); // DataOut copies it
       for (const Field &field : arrays)
-        for (unsigned int d = 0; d < std::min<unsigned int>(field.n_components, dim); ++d)
+        for (unsigned int d = 0; d < std::min<unsigned int>(field.n_components, dim) &&
+                                 field.name != internal::polynomial_array;
+             ++d)
           {
             for (Index c = 0; c < fine.n_cells(); ++c)
               column[fine.input_index(c)] = field.values[c * field.n_components + d];

@@ -20,6 +20,24 @@ namespace MFD
   std::string
   write_vtu(const CellOutput<dim> &output, const std::string &path, OutputFiles &files);
 
+  /**
+   * Writes u and its gradient within the cells, which shows the polynomials of a higher degree N.
+   * Quadrilaterals and hexahedra are cut N times along each axis, and other cells into quadratic
+   * simplices. Each cell has its own points, so jumps show too, and the array `cell` has its global
+   * index. Files are named as by write_vtu(). Collective.
+   */
+  template <int dim>
+  std::string
+  write_detailed_vtu(const Mesh<dim> &mesh, const Solution<dim> &solution, const std::string &path);
+
+  /// The same as part of a set of @p files, which the caller commits.
+  template <int dim>
+  std::string
+  write_detailed_vtu(const Mesh<dim>     &mesh,
+                     const Solution<dim> &solution,
+                     const std::string   &path,
+                     OutputFiles         &files);
+
   /// The files that write_vtu() makes of @p path on @p n_ranks ranks: the pieces, and last the one
   /// to open.
   std::vector<std::string>

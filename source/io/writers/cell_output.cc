@@ -1,11 +1,37 @@
 #include <mfdeal/io/cell_output.h>
 
 #include "base/communication.h"
+#include "io/polynomial_array.h"
 #include "io/run_records.h"
 
 namespace MFD
 {
   using namespace internal;
+
+  namespace
+  {
+    /// At each vertex, the mean of what the active cells around it give there. Collective.
+    template <int dim>
+    std::vector<double>
+    means_at_vertices(const Mesh<dim> &mesh, const Solution<dim> &solution)
+    {
+      const Mesh<dim>    &fine = mesh.finest();
+      std::vector<double> sums(fine.n_vertices()), counts(fine.n_vertices());
+      for (Index c = 0; c < fine.n_cells(); ++c)
+        for (const Index v : fine.cell_vertices(c))
+          if (solution.is_active(mesh.parent(c)))
+            {
+              sums[v] += solution.value({mesh, mesh.parent(c)}, fine.vertices()[v]);
+              ++counts[v];
+            }
+      if (mesh.periods().empty()) // or u may differ between the images of a vertex
+        for (std::vector<double> *const values : {&sums, &counts})
+          mesh.shared_vertices().reduce(*values, std::plus<>());
+      for (Index v = 0; v < sums.size(); ++v)
+        sums[v] /= std::max(counts[v], 1.);
+      return sums;
+    }
+  } // namespace
 
   template <int dim>
   CellOutput<dim>::CellOutput(const Mesh<dim> &mesh)
@@ -23,10 +49,17 @@ namespace MFD
     check_solution(given_mesh, given);
     const Mesh<dim>     &mesh     = given.fine ? given_mesh.finest() : given_mesh;
     const Solution<dim> &solution = given.fine ? *given.fine : given;
-    add("u", [&](const Index c) {
-      return solution.value({mesh, mesh.parent(c)}, mesh.finest().centroid(c));
+    const auto           value_of = [&](const Index c) {
+      return mesh.is_agglomerated() ?
+                         solution.value({mesh, mesh.parent(c)}, mesh.finest().centroid(c)) :
+                         solution.values[c];
+    };
+    add("u", value_of);
+    add("grad_u", [&](const Index c) {
+      return mesh.is_agglomerated() ?
+               solution.gradient({mesh, mesh.parent(c)}, mesh.finest().centroid(c)) :
+               solution.gradients[c];
     });
-    add("grad_u", [&](const Index c) { return solution.gradients[mesh.parent(c)]; });
     add("flux", [&](const Index c) { return solution.fluxes.at(mesh.parent(c)); });
     if (solution.exclusions.n_inactive_cells + solution.exclusions.n_cut_off_cells > 0)
       add("status", [&](const Index c) { return double(solution.statuses.at(mesh.parent(c))); });
@@ -36,6 +69,19 @@ namespace MFD
                mesh.measure(mesh.parent(c));
       });
     nodal = solution.vertex_values;
+    if (solution.polynomials.exist())
+      {
+        add_field(polynomial_array,
+                  n_polynomial_components<dim>(solution.polynomials.degree),
+                  [&](const Index c, double *const components) {
+                    write_polynomial(solution.polynomials,
+                                     mesh.parent(c),
+                                     solution.values[mesh.parent(c)] - value_of(c),
+                                     components);
+                  });
+        if (!on_any_rank(!nodal.empty(), mesh.communicator()))
+          nodal = means_at_vertices(mesh, solution);
+      }
     if (given.time > 0)
       numbers = run_records(given);
   }
