@@ -38,10 +38,10 @@ namespace MFD::CLI
     void
     run_methods(MeshSource source, const Options &options, Series &series, Json &report)
     {
-      Domain<dim>        domain(std::move(source), options, true);
-      const Problem<dim> problem = ProblemSetup<dim>(options).on(domain);
+      Domain<dim>         domain(std::move(source), options, true);
+      const Problem<dim>  problem  = ProblemSetup<dim>(options).on(domain);
+      const Settings<dim> settings = make_settings<dim>(options);
       domain.split_agglomerates(problem);
-      const Settings<dim>    settings = make_settings<dim>(options);
       std::map<Method, Json> entries;
       const auto             describe_run =
         [&](const MethodRun &run, const Mesh<dim> &mesh, const Solution<dim> &solution) {
@@ -102,6 +102,8 @@ namespace MFD::CLI
                                "stabilization"})
       if (options.has(option))
         report["problem"][option] = join(options.list(option), "; ");
+    if (options.count("degree") > 1)
+      report["problem"]["degree"] = options.text("degree");
 
     // A list of files, or of meshes of one family, is one series; with refinements, each starts its
     // own.

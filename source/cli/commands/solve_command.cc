@@ -1,6 +1,7 @@
 #include <mfdeal/compare.h>
 #include <mfdeal/estimates/diagnosis.h>
 #include <mfdeal/estimates/error_estimate.h>
+#include <mfdeal/io/vtu.h>
 
 #include "cli/console.h"
 #include "cli/reports/cell_files.h"
@@ -71,6 +72,7 @@ namespace MFD::CLI
     {
       print("method",
             report["method"].get<std::string>(),
+            report.contains("degree") ? concatenate(" of degree ", report["degree"]) : "",
             report.value("agglomerate_rock", "") == "multiscale" ? ", multiscale, " : ", ",
             report["unknowns"],
             " unknowns, ",
@@ -188,8 +190,10 @@ namespace MFD::CLI
           if (cycle == n_cycles && !span)
             setup.reset(); // its table may be large
           const Method method = choose_method(options, !problem.advection.is_zero());
-          domain.split_agglomerates(
-            problem, method == Method::mixed ? settings.agglomerate_rock : AgglomerateRock::mean);
+          domain.split_agglomerates(problem,
+                                    method == Method::mixed && settings.degree == 1 ?
+                                      settings.agglomerate_rock :
+                                      AgglomerateRock::mean);
           const Mesh<dim> &mesh = domain.mesh();
           print("mesh",
                 domain.source.name(),
@@ -201,8 +205,8 @@ namespace MFD::CLI
           report = new_report("solve");
           report_reservoir(domain.source.file, report);
 
-          if (cycle == 0 && method == Method::mixed && options.text("stabilization") == "default" &&
-              favors_cellwise(mesh, problem))
+          if (cycle == 0 && method == Method::mixed && settings.degree == 1 &&
+              options.text("stabilization") == "default" && favors_cellwise(mesh, problem))
             note("The cells are thin and warped, which makes the default slow. --stabilization "
                  "cellwise takes about a tenth of the time, and its flows differ by a few per "
                  "cent.");
@@ -253,13 +257,18 @@ namespace MFD::CLI
             add_model(domain.source.file, problem, output);
           write_cell_files(options, output, files);
         }
+      const std::string detail =
+        detail_path(options).empty() ?
+          "" :
+          write_detailed_vtu(domain.mesh(), solution, detail_path(options), files);
       report["peak_memory_mb"] = peak_memory_mb();
       finish(options, report, files);
       if (span && options.has("report"))
         print("wrote", beside_report(options, ".csv"), " and ", beside_report(options, ".html"));
       if (options.has("output"))
         print("wrote",
-              wants_series(options) ? options.text("output") : cell_file_names(options).back());
+              wants_series(options) ? options.text("output") : cell_file_names(options).back(),
+              detail.empty() ? "" : " and " + detail);
     }
   } // namespace
 
@@ -270,6 +279,8 @@ namespace MFD::CLI
     const bool is_adaptive = options.count("adapt") > 0;
     AssertThrow(!is_adaptive || !options.has("agglomerate"),
                 ExcInput("--adapt refines cells, not agglomerates: leave out one of the two."));
+    AssertThrow(options.count("degree") <= 1 || (!is_adaptive && !options.has("estimate")),
+                ExcNotApplicable("The error bound of --estimate and --adapt needs degree 1."));
     const bool needs_triangulation = is_adaptive || options.text("method") == "fe" ||
                                      options.text("method") == "rt" || uses_data_out(options);
     std::optional<TimeSpan> span;
@@ -281,6 +292,10 @@ namespace MFD::CLI
     AssertThrow(span || !wants_series(options),
                 ExcInput("A series FILE.pvd needs --time; one solution goes into FILE.vtu."));
     std::vector<std::string> outputs = check_outputs(options, cell_file_names(options));
+    if (!detail_path(options).empty())
+      for (const std::string &path :
+           check_outputs(options, vtu_file_names(detail_path(options), n_ranks(MPI_COMM_WORLD))))
+        outputs.push_back(path);
     if (span)
       for (const std::string &path : check_time_run(options))
         outputs.push_back(path);

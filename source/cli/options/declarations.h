@@ -22,7 +22,7 @@ namespace MFD::CLI
   };
 
   // clang-format off
-  inline constexpr std::array<Declaration, 52> declarations = {{
+  inline constexpr std::array<Declaration, 53> declarations = {{
     {"mesh", "PATH", "", "scuk", true,
      "A mesh file, a corner-point deck or an OpenFOAM case. compare takes several."},
     {"generate", "KIND:NX,NY[,NZ][:LX,LY[,LZ]]", "", "scuk", true,
@@ -55,6 +55,8 @@ namespace MFD::CLI
      "How far the rock around a multiscale face shapes its modes, in widths of an agglomerate."},
     {"method", "NAME", "auto|nodal|mixed|fe|rt", "s", false,
      "fe is P1 or Q1, and rt is RT0. auto is mixed, or nodal if there is advection."},
+    {"degree", "N", "1", "sc", false,
+     "The degree of u in a cell, up to 8. Above 1, fe is Q_N or P_N, rt is RT_(N-1), and there is no nodal method."},
     {"stabilization", "NAME", "default", "srcu", false,
      "default, cellwise, isotropic, soft, two-point, rt0, or a number that multiplies the default. upscale's "
      "default is softer than 1, and run picks one that suits the grid."},

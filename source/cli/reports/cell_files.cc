@@ -38,6 +38,15 @@ namespace MFD::CLI
     return vtu_file_names(options.text("output"), internal::n_ranks(MPI_COMM_WORLD));
   }
 
+  std::string
+  detail_path(const Options &options)
+  {
+    std::filesystem::path path = options.text("output");
+    return options.count("degree") > 1 && options.has("output") ?
+             path.replace_extension(".detail.vtu") :
+             "";
+  }
+
   template <int dim>
   void
   write_cell_files(const Options &options, const CellOutput<dim> &output, OutputFiles &files)

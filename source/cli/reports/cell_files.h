@@ -19,4 +19,8 @@ namespace MFD::CLI
   template <int dim>
   void
   write_cell_files(const Options &options, const CellOutput<dim> &output, OutputFiles &files);
+
+  /// Where write_detailed_vtu() shows the polynomials of the last solution; empty if nowhere.
+  std::string
+  detail_path(const Options &options);
 } // namespace MFD::CLI

@@ -140,6 +140,8 @@ namespace MFD::CLI
                                      {"flow_uncertainty", solution.flow_uncertainty},
                                      {"flows_trusted", solution.has_trusted_flows()}};
     const Diagnosis diagnosis     = diagnose(mesh, problem, method, solution, settings);
+    if (settings.degree > 1)
+      report["degree"] = settings.degree;
     if (diagnosis.stability_share)
       report.update(
         {{"stability_share", *diagnosis.stability_share}, {"overshoot", solution.overshoot}});
@@ -158,7 +160,10 @@ namespace MFD::CLI
       report["ghost_cells"] = GlobalIndex(global_sum(mesh.n_ghost_cells(), MPI_COMM_WORLD));
     if (mesh.is_agglomerated())
       report.update({{"fine_cells", mesh.finest().n_global_cells()},
-                     {"agglomerate_rock", solution.fine ? "multiscale" : "mean"}});
+                     {"agglomerate_rock",
+                      solution.fine       ? "multiscale" :
+                      settings.degree > 1 ? "moments" :
+                                            "mean"}});
 
     report.update(describe_flows(domain, solution));
     for (const auto &[number, group] : domain.boundary_groups())

@@ -264,6 +264,7 @@ namespace MFD::CLI
     if (const unsigned int n_modes = options.count("agglomerate-modes"); n_modes > 0)
       settings.multiscale.n_modes = n_modes;
     settings.multiscale.reach      = options.number("agglomerate-reach");
+    settings.degree                = options.count("degree");
     settings.flatness              = options.number("flatness");
     settings.solver.tolerance      = options.number("tolerance");
     settings.solver.max_iterations = options.count("max-iterations");
