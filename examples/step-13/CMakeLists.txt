@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(step-13 C CXX)
+find_package(mfdeal REQUIRED)
+add_executable(step-13 step-13.cc)
+target_link_libraries(step-13 mfdeal::mfdeal)
