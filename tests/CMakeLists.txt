@@ -17,7 +17,7 @@ target_compile_definitions(mfdeal_tests PRIVATE BOOST_TEST_DYN_LINK MFDEAL_DATA_
   MFDEAL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 mfdeal_compile_fast(mfdeal_tests)
 mfdeal_compile_in_batches(mfdeal_tests 10 ALONE support/support.cc # which defines the module
-  TOGETHER cli coupling elements estimates grid io lac local numerics simulation solvers)
+  TOGETHER cli coupling elements estimates grid io lac local numerics polynomials simulation solvers)
 
 add_executable(mfdeal_empty performance/empty.cc)
 target_link_libraries(mfdeal_empty PRIVATE mfdeal::deal_ii)
@@ -43,7 +43,7 @@ set(MFDEAL_TEST_ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONF
 # Each file is one suite. Boost.Test's own signal handlers would catch the readers' child processes.
 set(run $<TARGET_FILE:mfdeal_tests> --catch_system_errors=no --report_level=short)
 foreach(suite local operators diffusion elements agglomerates bounds repairs readers tables command outside_data
-    misuse first_release second_release stretching generators intersections corner_point decks deck_links deck_axes upscale_command time_command run_command deck_schedules restart_command formats user_input
+    misuse first_release second_release stretching generators intersections corner_point decks deck_links deck_axes upscale_command time_command degree_command polynomial_values run_command deck_schedules restart_command formats user_input
     comparison)
   add_test(NAME ${suite} COMMAND ${run} --run_test=${suite})
 endforeach()
@@ -51,7 +51,7 @@ foreach(ranks 1 2 3 4)
   add_test(NAME parallel_${ranks} COMMAND ${MPIRUN} -np ${ranks} ${run} --run_test=parallel)
   set_tests_properties(parallel_${ranks} PROPERTIES PROCESSORS ${ranks} RESOURCE_LOCK mpirun)
 endforeach()
-foreach(suite public_path fast_paths coupling flows thin_cells cellwise seals periodic upscaling wells well_rock well_controls time_steps callbacks
+foreach(suite public_path fast_paths coupling flows thin_cells cellwise higher_degree higher_elements seals periodic upscaling wells well_rock well_controls time_steps callbacks
     new_diffusion connections preconditioners distributed_file diagnosis multiscale deck_physics laws)
   foreach(ranks 1 3)
     add_test(NAME ${suite}_${ranks} COMMAND ${MPIRUN} -np ${ranks} ${run} --run_test=${suite})
@@ -93,7 +93,7 @@ endif()
 get_property(tests DIRECTORY PROPERTY TESTS)
 set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${MFDEAL_TEST_ENVIRONMENT}" TIMEOUT 3000)
 set_tests_properties(callbacks_3 laws_3 PROPERTIES TIMEOUT 900) # their faults may be deadlocks
-set_tests_properties(local operators elements agglomerates repairs misuse intersections corner_point deck_links deck_axes deck_schedules deck_physics_3
+set_tests_properties(local operators elements agglomerates repairs misuse intersections corner_point deck_links deck_axes deck_schedules deck_physics_3 polynomial_values higher_elements_3
   parallel_3 public_path_1 coupling_1 cellwise_3 seals_1 periodic_1 wells_1 well_controls_1 time_steps_1 connections_3 multiscale_3 laws_1
   PROPERTIES LABELS quick) # .ci/debug runs these
 set_tests_properties(outside_data PROPERTIES SKIP_REGULAR_EXPRESSION "Skipped: no outside data")

@@ -39,6 +39,19 @@ namespace
     return {rows.begin() + 1, rows.end()};
   }
 
+  /// The mesh in the file with this @p name, agglomerated by an @p array as in "@part" unless that
+  /// is empty.
+  Mesh<3>
+  mesh_of(const std::string &name, const std::string &array)
+  {
+    MeshFile   file = read_mesh_file(data + name);
+    const auto fine = std::make_shared<const Mesh<3>>(file.take_cells<3>());
+    if (array.empty())
+      return *fine;
+    const std::vector<double> labels = file.array(array.substr(1)).values;
+    return {fine, {labels.begin(), labels.end()}};
+  }
+
   template <int dim>
   void
   check_field_mesh(MeshFile &file, const std::vector<std::string> &row)
@@ -64,14 +77,10 @@ BOOST_AUTO_TEST_CASE(the_reference_errors_are_met)
   for (const auto &row : rows_of("reference.csv"))
     {
       BOOST_TEST_INFO_SCOPE(internal::join(row));
-      MeshFile                  file = read_mesh_file(data + row[0]);
-      const auto                fine = std::make_shared<const Mesh<3>>(file.take_cells<3>());
-      const bool                is_agglomerated = !row[1].empty();
-      const std::vector<double> labels =
-        is_agglomerated ? file.array(row[1].substr(1)).values : std::vector<double>();
-      const Mesh<3> mesh = is_agglomerated ? Mesh<3>(fine, {labels.begin(), labels.end()}) : *fine;
-      const Method  method     = row[3] == "nodal" ? Method::nodal : Method::mixed;
-      const Problem<3> problem = make_case<3>(row[2]);
+      const Mesh<3>    mesh            = mesh_of(row[0], row[1]);
+      const bool       is_agglomerated = mesh.is_agglomerated();
+      const Method     method          = row[3] == "nodal" ? Method::nodal : Method::mixed;
+      const Problem<3> problem         = make_case<3>(row[2]);
       Settings<3>      settings;
       settings.solver.tolerance  = 1e-8;
       const Solution<3> solution = solve(mesh, problem, method, settings);
@@ -243,6 +252,25 @@ BOOST_AUTO_TEST_CASE(the_effective_permeabilities_are_exact_or_near_those_of_opm
               }
           }
       }
+}
+
+BOOST_AUTO_TEST_CASE(the_higher_degrees_meet_their_reference_errors)
+{
+  for (const auto &row : rows_of("higher-degree.csv"))
+    {
+      BOOST_TEST_INFO_SCOPE(internal::join(row));
+      const Mesh<3>    mesh    = mesh_of(row[0], row[3]);
+      const Problem<3> problem = make_case<3>(row[1]);
+      Settings<3>      settings;
+      settings.degree            = std::stoul(row[2]);
+      settings.solver.tolerance  = 1e-8;
+      const Solution<3> solution = solve(mesh, problem, Method::mixed, settings);
+      const Errors      errors = compute_errors(mesh, solution, *problem.exact, problem.diffusion);
+      BOOST_TEST(errors.l2 <= 1.25 * std::stod(row[5]));
+      BOOST_TEST(errors.energy <= 1.25 * std::stod(row[6]));
+      if (settings.degree == 2 && row[1] == "fvca6-1")
+        BOOST_TEST(solution.statistics.iterations <= 40U);
+    }
 }
 
 BOOST_AUTO_TEST_CASE(a_box_deck_runs_as_in_opm_flow)

@@ -45,9 +45,12 @@ namespace
     BOOST_TEST(mesh.boundary_ids().empty());
     Problem<dim> problem;
     problem.diffusion = K;
-    for (const Method method : mimetic_methods)
+    for (const auto &[method, degree] :
+         {std::pair(Method::nodal, 1U), {Method::mixed, 1U}, {Method::mixed, 2U}})
       {
-        Solver<dim> solver(mesh, problem, method, tight<dim>());
+        Settings<dim> settings = tight<dim>();
+        settings.degree        = degree;
+        Solver<dim> solver(mesh, problem, method, settings);
         for (const unsigned int axis : {0, dim - 1})
           {
             const Tensor<1, dim> gradient = size * Point<dim>::unit_vector(axis);
@@ -185,6 +188,20 @@ BOOST_AUTO_TEST_CASE(what_cannot_be_periodic_is_refused)
   BOOST_CHECK_EXCEPTION(solve(joined_across(make_cells<2>("box", 4), 1), problem, Method::mixed),
                         ExcInput,
                         says("nothing may fix its level"));
+}
+
+BOOST_AUTO_TEST_CASE(a_higher_degree_keeps_its_order_across_the_sides)
+{
+  const auto error_on = [](const unsigned int n) {
+    Settings<2> settings;
+    settings.degree = 3;
+    return errors_of(joined_across(make_cells<2>("box", n, 0.2)),
+                     periodic_wave<2>(),
+                     Method::mixed,
+                     settings)
+      .l2;
+  };
+  BOOST_TEST(std::log2(error_on(12) / error_on(24)) > 3.8);
 }
 
 BOOST_AUTO_TEST_SUITE_END()
