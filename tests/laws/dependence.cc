@@ -34,6 +34,7 @@ namespace
     for (const auto &pair : model.neighbors)
       if (model.method == Method::mixed && random.chance(0.5))
         nudge(model.barriers[pair].multiplier);
+    limit_multipliers(model);
     return difference(before, accepted_answer(model));
   }
 
@@ -63,6 +64,7 @@ namespace
       return {};
     drive_by_drop(model);
     model.method              = Method::mixed;
+    model.degree              = 1;
     model.agglomerate_rock    = AgglomerateRock::multiscale;
     std::vector<Index> labels = std::exchange(model.labels, {});
     const Answer       fine   = answer_of(model);
@@ -127,6 +129,7 @@ namespace
   {
     for (unsigned int n = 1 + random.below(3); n > 0; --n)
       model.barriers[random.one_of(model.neighbors)].multiplier *= 1 + random.magnitude(1e-6, 100);
+    limit_multipliers(model);
     return model.method == Method::mixed;
   }
 
@@ -202,7 +205,7 @@ BOOST_AUTO_TEST_CASE(data_that_change_by_a_millionth_change_little)
 {
   Trial([](auto model, Random &random) { return small_changes_have_small_effects(model, random); },
         1e-4,
-        {mean_rock})
+        {mean_rock, polynomial_rock})
     .run();
 }
 

@@ -228,6 +228,23 @@ namespace Laws
       if (!model.cells.periods.empty() && random.chance(0.7))
         model.mean_gradient[1] = 1;
     }
+
+    /// Gives a @p model this @p degree, and takes out what only degree 1 offers.
+    template <int dim>
+    void
+    raise_degree(const unsigned int degree, Model<dim> &model)
+    {
+      if (!model.labels.empty() && model.agglomerate_rock == AgglomerateRock::multiscale)
+        return;
+      model.degree        = degree;
+      model.stabilization = model.stabilization == "3" ? "3" : "default";
+      model.advection     = 0;
+      model.connections.clear();
+      limit_multipliers(model);
+      if (!std::exchange(model.wells, {}).empty()) // they may have fixed the level
+        for (Rock<dim> &cell : model.rock)
+          cell.reaction += model.mean_gradient.norm() == 0 ? 1 : 0;
+    }
   } // namespace
 
   template <int dim>
@@ -283,6 +300,8 @@ namespace Laws
     model.has_graded_reaction = model.rock[0].reaction > 0 && random.chance(0.5);
     if (model.method == Method::mixed && random.chance(0.4))
       model.stabilization = "cellwise";
+    if (Random of_degree(seed + 3); model.method == Method::mixed && of_degree.chance(0.3))
+      raise_degree(of_degree.chance(dim == 2 ? 0.5 : 0.1) ? 3 : 2, model);
     return model;
   }
 

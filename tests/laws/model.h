@@ -138,8 +138,9 @@ namespace Laws
     /// Events that shut wells.
     WellSchedule schedule;
 
-    Method      method        = Method::nodal;
-    std::string stabilization = "default";
+    Method       method        = Method::nodal;
+    std::string  stabilization = "default";
+    unsigned int degree        = 1;
 
     AgglomerateRock agglomerate_rock = AgglomerateRock::automatic;
     unsigned int    n_modes          = dim + 1;
@@ -179,6 +180,16 @@ namespace Laws
       mean_gradient = 0;
     }
   };
+
+  /// A higher degree takes no multiplier above 1.
+  template <int dim>
+  void
+  limit_multipliers(Model<dim> &model)
+  {
+    for (auto &[cells, barrier] : model.barriers)
+      if (model.degree > 1)
+        barrier.multiplier = std::min(barrier.multiplier, 1.);
+  }
 
   /// The model with this @p seed.
   template <int dim>

@@ -125,6 +125,7 @@ namespace Laws
     settings_of(const Model<dim> &model)
     {
       Settings<dim> settings      = tight<dim>(model.stabilization);
+      settings.degree             = model.degree;
       settings.solver.direct      = model.is_direct;
       settings.agglomerate_rock   = model.agglomerate_rock;
       settings.multiscale.n_modes = model.n_modes;

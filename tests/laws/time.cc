@@ -20,10 +20,22 @@ namespace
     return sum;
   }
 
+  /// stored() knows only the mean of each polynomial, so s must not vary within an agglomerate.
+  template <int dim>
+  void
+  even_out_storage(Model<dim> &model)
+  {
+    std::map<Index, double> first_values;
+    for (Index c = 0; c < model.labels.size() && model.degree > 1; ++c)
+      model.rock[c].storage =
+        first_values.emplace(model.labels[c], model.rock[c].storage).first->second;
+  }
+
   template <int dim>
   std::optional<Defect>
   distance_does_not_grow(Model<dim> model, Random &)
   {
+    even_out_storage(model);
     // The steady state is u = 0, or in a closed model the initial u = 1.
     model.clear_data();
     model.is_transient = true;
@@ -104,6 +116,7 @@ namespace
   std::optional<Defect>
   storage_is_what_was_given(Model<dim> model, Random &random)
   {
+    even_out_storage(model);
     auto [sources, size] = close_with_sources(model);
     const double end     = std::accumulate(model.steps.begin(), model.steps.end(), 0.),
                  turn    = model.steps[0];

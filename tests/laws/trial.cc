@@ -74,6 +74,7 @@ namespace Laws
         {"direct solver", [](M &m) { return reset(m.is_direct); }},
         {"other stabilization",
          [](M &m) { return reset<std::string>(m.stabilization, "default"); }},
+        {"higher degree", [](M &m) { return reset(m.degree, 1U); }},
         {"time", [](M &m) { return reset(m.is_transient); }},
         {"advection", [](M &m) { return reset(m.advection); }},
         {"mean gradient", [](M &m) { return reset(m.mean_gradient); }},

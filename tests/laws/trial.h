@@ -29,6 +29,10 @@ namespace Laws
   inline const KnownFault mean_rock = {"the mean of rough rock is wrong, as the run warns",
                                        {"agglomerates", "mean rock"}};
 
+  /// Where it holds a shale, a small change in the energy is a large one in u.
+  inline const KnownFault polynomial_rock = {"no polynomial follows rough rock, as the run warns",
+                                             {"agglomerates", "heterogeneity", "higher degree"}};
+
   /// A law, in two and three dimensions.
   struct Trial
   {
