@@ -156,16 +156,19 @@ def plot_drawdowns(target, source):
 
 def plot_errors(target, source):
     rows = read_table(source)
-    figure, all_axes = plt.subplots(1, 2, figsize=(9, 3.6), sharey=True)
+    figure, all_axes = plt.subplots(1, 2, figsize=(10, 4.4), sharey=True)
+    curves = list(dict.fromkeys((row["method"], int(row["degree"])) for row in rows))
     for distorted, axes in enumerate(all_axes):
-        for method, label in ("nodal", "nodal"), ("mixed", "mixed"), ("fe", "Q1"), ("rt", "RT0"):
-            own = [row for row in rows if row["method"] == method and row["distorted"] == str(distorted)]
+        for method, degree in curves:
+            own = [row for row in rows if (row["method"], row["degree"], row["distorted"]) == (method, str(degree), str(distorted))]
+            label = {"nodal": "nodal", "mixed": f"mixed, degree {degree}", "fe": f"Q{degree}", "rt": f"RT{degree - 1}"}[method]
             axes.loglog(*[[float(row[key]) for row in own] for key in ("seconds", "error")],
-                        "o-" if method == label else "s--", label=label)
+                        {"nodal": "D-", "mixed": "o-", "fe": "s--", "rt": "^:"}[method],
+                        color="black" if method == "nodal" else f"C{degree - 1}", label=label)
         axes.set(xlabel="seconds", title="distorted" if distorted else "cubes")
         axes.grid(alpha=0.3)
     all_axes[0].set_ylabel("relative L2 error")
-    all_axes[0].legend()
+    all_axes[1].legend(loc="center left", bbox_to_anchor=(1, 0.5))
     figure.savefig(target, dpi=110, bbox_inches="tight")
 
 
@@ -202,6 +205,27 @@ def render_side_by_side(target, sources):
             axes.axis("off")
         figure.colorbar(scale, ax=row, shrink=0.8, label=array)
     figure.savefig(target, dpi=100, bbox_inches="tight")
+
+
+def render_polynomials(target, cells, detail):
+    """Draws the mean of u on each agglomerate beside its polynomial."""
+    figure, (left, right) = plt.subplots(1, 2, figsize=(10, 4))
+    grid, fine = read(cells), read(detail)
+    labels, values = cell_array(grid, "agglomerate").astype(int), cell_array(grid, "u")
+    means = numpy_to_vtk((np.bincount(labels, values) / np.bincount(labels))[labels], deep=True)
+    means.SetName("mean")
+    grid.GetCellData().AddArray(means)
+    draw_flat(left, grid, "mean").set_clim(0, 1)
+    draw_flat(right, grid, "mean").remove()
+    scale = PolyCollection([corners(fine.GetCell(c))[:, :2] for c in range(fine.GetNumberOfCells())],
+                           array=cell_array(fine, "u"), clim=(0, 1), edgecolors="face", zorder=0)
+    right.add_collection(scale)
+    for axes in left, right:
+        axes.autoscale()
+        axes.set_aspect("equal")
+        axes.axis("off")
+    figure.colorbar(scale, ax=[left, right], shrink=0.7, label="u")
+    figure.savefig(target, dpi=110, bbox_inches="tight")
 
 
 def last_array(path, name):
@@ -260,6 +284,7 @@ def main(build):
     render(picture(10), outputs("10_2.pvtu"), "concentration", 8)
     render(picture(11), outputs("11.vtu"), "head", 8)
     render_side_by_side(picture(12), {name: outputs(f"12-{name}.vtu")[0] for name in ("fine", "mean", "multiscale")})
+    render_polynomials(picture(13), *outputs("13.vtu", "13-detail.vtu"))
 
 
 if __name__ == "__main__":

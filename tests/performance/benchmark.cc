@@ -5,15 +5,16 @@
 //     mfdeal_benchmark REPEATS multiscale SPE10_TABLE LAYERS
 //     mfdeal_benchmark REPEATS field DECK...
 //
-// The parts are boxes, decks, steps, ranks, errors, hints, start and multigrids. The second and
-// third forms run beside OPM's programs, the fourth on the top layers of SPE10, and the last
-// compares the methods on decks of your own.
+// The parts are boxes, decks, steps, ranks, errors, degrees, hints, start and multigrids. The
+// second and third forms run beside OPM's programs, the fourth on the top layers of SPE10, and the
+// last compares the methods on decks of your own.
 #include <mfdeal/base/serial_run.h>
 
 #include <deal.II/base/mpi.h>
 
 #include <cstdio>
 
+#include "accuracy.h"
 #include "beside_opm.h"
 #include "in_process.h"
 #include "models.h"
@@ -201,27 +202,6 @@ namespace
                     median_of(figures[2]["total"]) / with_both);
       }
   }
-
-  /// The table that doc/render.py plots.
-  void
-  list_errors(const int repeats)
-  {
-    std::printf("method,distorted,n,seconds,error\n");
-    for (const bool is_distorted : {false, true})
-      for (const char *method : {"nodal", "mixed", "fe", "rt"})
-        for (const unsigned int n : {12, 24, 48})
-          {
-            Figures figures;
-            for (int repeat = 0; repeat < repeats; ++repeat)
-              measure({method, n, is_distorted}, figures);
-            std::printf("%s,%d,%u,%.3g,%.3g\n",
-                        method,
-                        int(is_distorted),
-                        n,
-                        median_of(figures["total"]),
-                        figures["error"][0]);
-          }
-  }
 } // namespace
 
 int
@@ -265,6 +245,8 @@ main(int argc, char **argv)
         count_iterations_by_ranks();
       if (wants("errors"))
         list_errors(repeats);
+      if (wants("degrees"))
+        compare_degrees(repeats);
       if (wants("hints"))
         compare_memory_hints(repeats);
       if (wants("start"))
@@ -283,9 +265,9 @@ main(int argc, char **argv)
       if (wants("multigrids"))
         compare_multigrids(repeats);
       if (!is_known)
-        throw std::runtime_error(
-          "The parts are boxes, decks, steps, ranks, errors, hints, start and multigrids, not " +
-          part);
+        throw std::runtime_error("The parts are boxes, decks, steps, ranks, errors, degrees, "
+                                 "hints, start and multigrids, not " +
+                                 part);
       return 0;
     }
   catch (const std::exception &error)

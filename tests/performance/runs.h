@@ -19,13 +19,16 @@ struct Run
   /// If set, the box is this many times as wide as thick, under a unit drop along x.
   unsigned int aspect = 0;
 
+  unsigned int degree = 1;
+
   std::string
   name() const
   {
     return method + ' ' + std::to_string(n) + (is_distorted ? "^3 distorted" : "^3") +
            (threads > 1 ? ", 2 threads" : "") +
            (ranks > 1 ? ", " + std::to_string(ranks) + " ranks" : "") +
-           (aspect > 0 ? ", aspect " + std::to_string(aspect) : "");
+           (aspect > 0 ? ", aspect " + std::to_string(aspect) : "") +
+           (degree > 1 ? ", degree " + std::to_string(degree) : "");
   }
 };
 
@@ -69,6 +72,8 @@ measure(const std::string &launcher, const std::string &options, Figures &figure
     figures[count].push_back(result[count]);
   if (result.contains("errors"))
     figures["error"].push_back(result["errors"]["l2"]);
+  if (result.contains("errors") && result["errors"].contains("element_l2"))
+    figures["element error"].push_back(result["errors"]["element_l2"]);
   if (result["boundary_flux"].contains("1"))
     figures["flow"].push_back(result["boundary_flux"]["1"]);
   figures["memory"].push_back(result["peak_memory_mb"]);
@@ -84,7 +89,7 @@ measure(const Run &run, Figures &figures, const std::string &environment = "")
           "--generate box:" + n + ',' + n + ',' + n +
             (run.aspect > 0 ? ':' + width + ',' + width + ",1 --dirichlet 0=1 --dirichlet 1=0" :
                               " --case sines") +
-            (run.is_distorted ? " --distort 0.2" : "") + method_options(run.method) +
-            " --threads " + std::to_string(run.threads),
+            (run.is_distorted ? " --distort 0.2" : "") + method_options(run.method) + " --degree " +
+            std::to_string(run.degree) + " --threads " + std::to_string(run.threads),
           figures);
 }
