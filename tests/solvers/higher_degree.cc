@@ -2,6 +2,7 @@
 #include <mfdeal/coupling/to_elements.h>
 #include <mfdeal/estimates/diagnosis.h>
 #include <mfdeal/estimates/error_estimate.h>
+#include <mfdeal/estimates/upscaling.h>
 
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/numerics/vector_tools_integrate_difference.h>
@@ -360,6 +361,8 @@ BOOST_AUTO_TEST_CASE(what_it_does_not_take_is_refused_naming_degree_1)
   refuse(
     [](auto &, auto &settings) { settings.stabilization = make_stabilization<2>("cellwise"); });
   const Problem<2> problem = between_sides<2>(1, 0);
+  BOOST_CHECK_EXCEPTION(
+    upscale(mesh, problem.diffusion, of_degree<2>(2)), ExcNotApplicable, says("degree 1"));
   BOOST_CHECK_EXCEPTION(
     estimate_error(
       mesh, problem, Method::mixed, solve(mesh, problem, Method::mixed, of_degree<2>(2))),

@@ -236,6 +236,7 @@ namespace MFD
   EffectiveDiffusion<dim>
   upscale(const Mesh<dim> &mesh, const TensorCoefficient<dim> &K, const Settings<dim> &settings)
   {
+    AssertThrow(settings.degree == 1, ExcNotApplicable("The bounds of upscale() need degree 1."));
     UpscalingTask<dim> task;
     task.diffusion     = K;
     task.stabilization = settings.stabilization;
