@@ -48,7 +48,12 @@ BOOST_AUTO_TEST_CASE(the_demo_runs_and_thin_warped_cells_take_the_cellwise_metho
   BOOST_TEST(number(result, "/wells/P1/rate") == -7000);
   BOOST_TEST(holds("last.vtu", "Name=\"pressure\""));
 
-  folder.write("THIN.DATA", boost::replace_first_copy(text("DEMO.DATA"), "PERMZ 0.1", "PERMZ 1"));
+  // The demo's faces are flat. They warp if every other row of pillars leans twice as far.
+  folder.write(
+    "THIN.DATA",
+    boost::replace_all_copy(boost::replace_first_copy(text("DEMO.DATA"), "PERMZ 0.1", "PERMZ 1"),
+                            "0 2300\n",
+                            "0 2100\n"));
   BOOST_TEST(report("run THIN.DATA")["preconditioner"] == "cell-wise multigrid");
   BOOST_TEST(holds("out", "so the stabilization is cellwise"));
 }
