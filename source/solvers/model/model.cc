@@ -202,7 +202,7 @@ namespace MFD::internal
     for (const auto &term : terms())
       term->widen(range);
     MPI_Comm communicator = dof_handler.mesh().communicator();
-    range = {-global_max(-range.low, communicator), global_max(range.high, communicator)};
+    range                 = range.over_ranks(communicator);
     if (range.low > range.high) // no cell is active
       range.include_all();
     return range;

@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "base/communication.h"
+
 namespace MFD::internal
 {
   /// The values that the maximum principle allows u to take. It starts empty, and each datum widens
@@ -41,6 +43,13 @@ namespace MFD::internal
     include(const AllowedRange &other)
     {
       *this = {std::min(low, other.low), std::max(high, other.high)};
+    }
+
+    /// The union of those of all ranks. Collective.
+    AllowedRange
+    over_ranks(MPI_Comm communicator) const
+    {
+      return {-global_max(-low, communicator), global_max(high, communicator)};
     }
 
     /// See Solution::overshoot. The solution takes the @p values from the first to the second.
