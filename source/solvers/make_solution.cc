@@ -37,6 +37,8 @@ namespace MFD::internal
                 ExcInput("A Solution is made from values on Space::nodes or Space::faces."));
     AssertThrow(problem.wells.empty() && !problem.transient,
                 ExcNotApplicable("Wells and time steps need a Solver, and not make_solution()."));
+    AssertThrow(!problem.is_nonlinear(),
+                ExcNotApplicable("Data that depend on u need a Solver, and not make_solution()."));
     Settings<dim> with_mean    = settings; // the values are those of the handler's own basis
     with_mean.agglomerate_rock = AgglomerateRock::mean;
     with_mean.degree           = dof_handler.degree();

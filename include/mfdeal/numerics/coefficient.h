@@ -76,8 +76,8 @@ namespace MFD
    *
    *     problem.diffusion = 1e-13;
    *     problem.source    = [](const dealii::Point<3> &x) { return x[0]; };
-   *     problem.reaction  = [](const auto &cell, const auto &x) { return cell->material_id() *
-   * x[2]; };
+   *     problem.reaction  = [](const auto &cell, const auto &) { return cell->material_id(); };
+   *     problem.diffusion = [](const auto &cell, const auto &x, const double u) { return 3 * u; };
    */
   template <int dim, typename T>
   class Coefficient
@@ -121,6 +121,29 @@ namespace MFD
       : function([callable](const CellAccessor<dim> &cell, const Point<dim> &p) {
         return internal::convert<T, dim>(callable(cell, p));
       })
+      , sees_cells(true)
+    {
+    }
+
+    /// The same with u as a third argument, which makes a Problem nonlinear. That suits its K, its
+    /// source, and its Neumann and Robin conditions.
+    template <
+      typename Callable,
+      std::enable_if_t<std::conjunction_v<
+                         std::negation<std::is_invocable<Callable, Point<dim>>>,
+                         std::negation<std::is_invocable<Callable, CellAccessor<dim>, Point<dim>>>,
+                         std::is_invocable<Callable, CellAccessor<dim>, Point<dim>, double>>,
+                       char> = 0>
+    Coefficient(Callable callable)
+      : function([](const CellAccessor<dim> &, const Point<dim> &) -> T {
+        throw ExcNotApplicable("A coefficient depends on u where it cannot. Only K, the source and "
+                               "the flux conditions can, in a solve by the mixed or the nodal "
+                               "method.");
+      })
+      , function_of_u(
+          [callable](const CellAccessor<dim> &cell, const Point<dim> &p, const double u) {
+            return internal::convert<T, dim>(callable(cell, p, u));
+          })
       , sees_cells(true)
     {
     }
@@ -182,6 +205,13 @@ namespace MFD
       return function ? sees_cells : !is_uniform();
     }
 
+    /// Whether it is a function of u too. Then only the value() that is given u works.
+    bool
+    depends_on_u() const
+    {
+      return bool(function_of_u);
+    }
+
     /// Whether it is one constant.
     bool
     is_uniform() const
@@ -210,6 +240,13 @@ namespace MFD
       AssertThrow(found != material_values.end(),
                   ExcInput("A coefficient has no value for material ", cell.material_id(), "."));
       return found->second;
+    }
+
+    /// The same where the solution has the value @p u.
+    T
+    value(const CellAccessor<dim> &cell, const Point<dim> &point, const double u) const
+    {
+      return function_of_u ? function_of_u(cell, point, u) : value(cell, point);
     }
 
     /// The mean over @p cell. inspect(mean, fine_cell) sees the mean over each of its fine cells.
@@ -246,11 +283,12 @@ namespace MFD
     }
 
   private:
-    T                                                               constant = T();
-    std::function<T(const CellAccessor<dim> &, const Point<dim> &)> function;
-    bool                                                            sees_cells = false;
-    std::shared_ptr<const std::vector<T>>                           cell_values;
-    std::map<MaterialId, T>                                         material_values;
+    T                                                                       constant = T();
+    std::function<T(const CellAccessor<dim> &, const Point<dim> &)>         function;
+    std::function<T(const CellAccessor<dim> &, const Point<dim> &, double)> function_of_u;
+    bool                                                                    sees_cells = false;
+    std::shared_ptr<const std::vector<T>>                                   cell_values;
+    std::map<MaterialId, T>                                                 material_values;
   };
 
   /// The coefficient that has one of @p values on each owned cell of @p mesh, agglomerated or not.

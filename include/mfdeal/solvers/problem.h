@@ -49,6 +49,13 @@ namespace MFD
     /// The Robin coefficient; not negative.
     ScalarCoefficient<dim> transfer;
 
+    /// Whether one of its coefficients is a function of u.
+    bool
+    depends_on_u() const
+    {
+      return value.depends_on_u() || flux.depends_on_u() || transfer.depends_on_u();
+    }
+
     /// Whether nothing flows through.
     bool
     is_no_flow() const
@@ -135,6 +142,17 @@ namespace MFD
 
     /// Conduits between cells; the same list on all ranks. Only the mimetic methods take them.
     std::vector<Connection> connections = {};
+
+    /// Whether K, the source or a boundary condition depends on u.
+    bool
+    is_nonlinear() const
+    {
+      return diffusion.depends_on_u() || source.depends_on_u() ||
+             (default_condition && default_condition->depends_on_u()) ||
+             std::any_of(boundary_conditions.begin(),
+                         boundary_conditions.end(),
+                         [](const auto &entry) { return entry.second.depends_on_u(); });
+    }
 
     /// The condition that holds on the boundary part @p id.
     const BoundaryCondition<dim> &

@@ -138,6 +138,14 @@ namespace MFD
         !solution.polynomials.exist(),
         ExcNotApplicable("The error bound needs degree 1, not ", solution.polynomials.degree, "."));
     }
+
+    template <int dim>
+    void
+    check_linear(const Problem<dim> &problem)
+    {
+      AssertThrow(!problem.is_nonlinear(),
+                  ExcNotApplicable("The error bound takes no data that depend on u."));
+    }
   } // namespace
 
   template <int dim>
@@ -147,6 +155,7 @@ namespace MFD
                  const Solution<dim> &nodal,
                  const Solution<dim> &mixed)
   {
+    check_linear(problem);
     check_linear(nodal);
     check_linear(mixed);
     AssertThrow(
@@ -166,6 +175,7 @@ namespace MFD
                  const Settings<dim> &given_settings)
   {
     check_solution(mesh, solution);
+    check_linear(problem);
     check_linear(solution);
     Settings<dim> settings = given_settings;
     settings.stabilization = Settings<dim>().stabilization;

@@ -147,6 +147,10 @@ namespace MFD
         }
     if (connections.empty())
       return {};
+    AssertThrow(
+      !diffusion.depends_on_u(),
+      ExcNotApplicable(
+        "The deck has connections across pinch-outs, which cannot follow a K that depends on u."));
     const Mesh<3>      &fine = mesh.finest();
     std::vector<double> conductances(halves_at.size());
     collectively(fine.communicator(), [&] {
