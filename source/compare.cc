@@ -10,7 +10,8 @@ namespace MFD
   {
     if (!problem.exact)
       return {};
-    const Errors errors = compute_errors(mesh, solution, *problem.exact, problem.diffusion);
+    const Errors errors =
+      compute_errors(mesh, solution, *problem.exact, diffusion_of(problem, solution));
     std::map<std::string, double> named = {{"centroid_value", errors.centroid_value},
                                            {"centroid_gradient", errors.centroid_gradient},
                                            {"l2", errors.l2},
@@ -57,7 +58,7 @@ namespace MFD
           std::tie(first, first_mesh) = std::pair(solution, &mesh);
         if (!problem.exact)
           run.differences =
-            compute_differences(mesh, solution, *first_mesh, *first, problem.diffusion);
+            compute_differences(mesh, solution, *first_mesh, *first, diffusion_of(problem, *first));
         internal::collectively(mesh.communicator(), [&] {
           if (visit)
             visit(run, mesh, solution);

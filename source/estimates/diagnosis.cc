@@ -21,6 +21,9 @@ namespace MFD
     /// Less than this is not seen in a plot, and is common beside sharp data.
     constexpr double most_overshoot = 0.01;
 
+    /// Dry cells that only join wet ones hold about the share of K that they keep.
+    constexpr double most_dry_energy = 0.01;
+
     /// Whether a fine @p cell has no neighbor in another agglomerate.
     template <int dim>
     bool
@@ -128,13 +131,16 @@ namespace MFD
     std::string
     well_warning(const WellDoubt reason, const std::set<std::string> &names)
     {
-      constexpr std::array<const char *, 3> causes = {
+      constexpr std::array<const char *, 5> causes = {
         "Contrasts of K, barriers or walls lie too near in more than one direction for the cells "
         "to resolve. Refine the cells there.",
         "With its skin, such a well reaches a side, a barrier or another well. Give the cells "
         "around it a higher K instead.",
         "Just after a jump of the control, the change of u has not yet crossed a well's cell; "
-        "later steps are not affected. Refine the cells there."};
+        "later steps are not affected. Refine the cells there.",
+        "K has fallen to zero in such a well, so the rock cannot give it its rate. Limit its u.",
+        "The contrast to a cell beside such a well changes with u, as at a step in an aquifer's "
+        "base, and its index does not follow that. Refine the cells there."};
       return concatenate("The rate or u of the well",
                          names.size() > 1 ? "s " : " ",
                          join(names),
@@ -162,6 +168,13 @@ namespace MFD
   {
     if (solution.overshoot > most_overshoot)
       warnings.push_back(overshoot_warning(problem, solution));
+    if (solution.dry_cells.energy_share > most_dry_energy)
+      warnings.push_back(concatenate("K has fallen to zero in ",
+                                     solution.dry_cells.count,
+                                     " cells, but the data force a flow through them, which takes ",
+                                     percent(solution.dry_cells.energy_share),
+                                     " of the energy. u there means nothing, and the problem may "
+                                     "have no solution. Let what is taken out fade as K does."));
     for (const auto &[reason, names] : solution.well_doubts)
       warnings.push_back(well_warning(reason, names));
   }
@@ -178,6 +191,12 @@ namespace MFD
     check_task(mesh, problem, method, settings);
     Diagnosis result;
     internal::warn_of_flows(solution, result.warnings);
+    if (problem.transient && settings.degree > 1 && solution.dry_cells.count > 0)
+      result.warnings.push_back(
+        concatenate("K is zero in ",
+                    solution.dry_cells.count,
+                    " cells. At a higher degree water may fail to enter them, so that a front "
+                    "stands still. Take degree 1."));
     if (!solution.fine && needs_multiscale(mesh, problem))
       result.warnings.push_back(
         concatenate(settings.degree == 1 ?
@@ -189,7 +208,11 @@ namespace MFD
                                               "the mixed method with its ",
                     "multiscale agglomerates, or keep each agglomerate within one rock."));
     if (is_mimetic(method))
-      result.stability_share = stability_share(mesh, problem, method, solution, settings);
+      {
+        Problem<dim> linear    = problem;
+        linear.diffusion       = diffusion_of(problem, solution);
+        result.stability_share = stability_share(mesh, linear, method, solution, settings);
+      }
     if (result.stability_share > most_stability_share)
       result.warnings.push_back(concatenate(
         "The stability term holds ",

@@ -22,7 +22,8 @@ namespace MFD
     std::optional<double> stability_share;
 
     /// Each says what is wrong and what to try: flows that are not trusted, a #stability_share
-    /// above a quarter, a Solution::overshoot above 1%, or Solution::well_doubts.
+    /// above a quarter, a Solution::overshoot above 1%, a flow through Solution::dry_cells, or
+    /// Solution::well_doubts.
     std::vector<std::string> warnings;
   };
 

@@ -43,11 +43,15 @@ namespace MFD
     /// elements "ML".
     std::string preconditioner = {};
 
+    /// If the data depend on u, the linear problems that were solved. Otherwise 0.
+    unsigned int nonlinear_iterations = 0;
+
     /// Adds the iterations and the seconds of an @p other solve.
     Statistics &
     operator+=(const Statistics &other)
     {
       iterations += other.iterations;
+      nonlinear_iterations += other.nonlinear_iterations;
       setup_seconds += other.setup_seconds;
       assembly_seconds += other.assembly_seconds;
       solve_seconds += other.solve_seconds;
@@ -83,6 +87,17 @@ namespace MFD
     /// The sum of the sizes of their sources and given boundary flows, which are left out with
     /// them.
     double ignored_flow = 0;
+  };
+
+  /// The cells in which a K that depends on u has fallen to zero. They keep a tiny K, so that they
+  /// can fill again. The same on all ranks.
+  struct DryCells
+  {
+    /// Their number.
+    GlobalIndex count = 0;
+
+    /// Their share of the energy. It is near zero, unless the data force a flow through them.
+    double energy_share = 0;
   };
 
   /// What a well does in a solution.
@@ -121,7 +136,13 @@ namespace MFD
     too_wide,
 
     /// Since its control has jumped, the change of u has not yet crossed its cells.
-    short_time
+    short_time,
+
+    /// It keeps its rate only with a u at which K has fallen to zero.
+    dry,
+
+    /// K depends on u, and a contrast near it is not the one that its index was found for.
+    changed_contrast
   };
 
   /**
@@ -277,6 +298,14 @@ namespace MFD
     /// From the mixed method of such a degree: u on each face, at the places that
     /// FacePolynomials::first() gives. The #face_values are its modes.
     std::vector<double> face_coefficients = {};
+
+    /// If Problem::diffusion depends on u: the K that this solution was found with, at a point of
+    /// an owned cell of the finest mesh. Otherwise empty.
+    std::function<SymmetricTensor<2, dim>(const CellAccessor<dim> &, const Point<dim> &)>
+      diffusion = {};
+
+    /// The cells in which such a K has fallen to zero.
+    DryCells dry_cells = {};
 
     /// The linear function or the polynomial of @p cell at @p point.
     double

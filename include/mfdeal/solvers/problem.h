@@ -167,6 +167,17 @@ namespace MFD
     }
   };
 
+  /// The K with which a @p solution of a @p problem was found, as compute_errors() needs it: the
+  /// problem's own, unless that depends on u.
+  template <int dim>
+  TensorCoefficient<dim>
+  diffusion_of(const Problem<dim> &problem, const Solution<dim> &solution)
+  {
+    return problem.diffusion.depends_on_u() && solution.diffusion ?
+             TensorCoefficient<dim>(solution.diffusion) :
+             problem.diffusion;
+  }
+
   /// The names of the built-in problems in @p dim dimensions.
   template <int dim>
   std::vector<std::string>

@@ -212,7 +212,9 @@ namespace MFD::internal
                       s.well_modes,
                       s.well_doubts,
                       s.well_cones,
-                      s.step_memory);
+                      s.step_memory,
+                      s.diffusion,
+                      s.dry_cells);
     };
     numbers_of(coarse) = numbers_of(fine);
     coarse.fine        = std::make_shared<const Solution<dim>>(std::move(fine));
