@@ -276,7 +276,11 @@ namespace MFD::internal
             const double level = this->get_rises(c, u, dofs, rises);
             get_load(c, level, load);
             get_absorption(c, absorption);
-            cells[c].system.recover(rises, load, own, problem.transient && data.storage[c] > 0);
+            cells[c].system.recover(rises,
+                                    load,
+                                    own,
+                                    data.source_depends_on_u ||
+                                      (problem.transient && data.storage[c] > 0));
             solution.values[c]    = level + own.value;
             solution.gradients[c] = own.gradient;
             solution.fluxes[c]    = own.flux;

@@ -143,11 +143,18 @@ namespace MFD::internal
             for (Index q = 0; q < given.size(); ++q)
               outflow.given[k] += given[q] * (is_total ? 1 : mode(k, q) / norm_square);
           }
-        if (const double sum = std::accumulate(transfer.begin(), transfer.end(), 0.); sum > 0)
-          {
-            outflow.transfer.reinit(n, n);
-            outflow.transfer.diagadd(sum / (area * norm_square));
-          }
+        const double sum = std::accumulate(transfer.begin(), transfer.end(), 0.);
+        if (sum == 0)
+          return outflow;
+        outflow.transfer.reinit(n, n);
+        if (n == 1 || data.tangent_sides.count(mesh.boundary_id(f)) == 0)
+          outflow.transfer.diagadd(sum / (area * norm_square));
+        else // the load has the slope of each point, which must cancel once u has converged
+          for (Index k = 0; k < n; ++k)
+            for (Index l = 0; l < n; ++l)
+              for (Index q = 0; q < transfer.size(); ++q)
+                outflow.transfer(k, l) +=
+                  transfer[q] * (mode(k, q) * mode(l, q)) / (norm_square * norm_square);
         return outflow;
       }
 

@@ -7,6 +7,16 @@ namespace MFD::internal
 {
   namespace
   {
+    /// What the modes are chosen for: a @p problem without the jumps of its tangents' slopes.
+    template <int dim>
+    Problem<dim>
+    with_even_sides(Problem<dim> problem, const CellData<dim> &data)
+    {
+      for (const auto &[id, transfer] : data.tangent_sides)
+        problem.boundary_conditions[id].transfer = transfer;
+      return problem;
+    }
+
     /**
      * The mixed method on the fine cells, with the flux through each merged face held to a few
      * modes. Its data and its Solution are those of the fine cells, so wells, sources and storage
@@ -34,7 +44,7 @@ namespace MFD::internal
       bool
       is_outdated() const override
       {
-        return !space->fits(problem);
+        return !space->fits(with_even_sides(problem, data));
       }
 
       /// Only a new length of the time step needs new factors.
@@ -111,8 +121,9 @@ namespace MFD::internal
             {
               const double test = basis.dual(k, first + i);
               outflow.given[k] += test * own.given[i];
-              for (Index l = 0; l < outflow.transfer.n(); ++l)
-                outflow.transfer(k, l) += test * own.transfer(i, i) * basis.dual(l, first + i);
+              for (Index j = 0; j < own.transfer.n(); ++j)
+                for (Index l = 0; l < n; ++l)
+                  outflow.transfer(k, l) += test * own.transfer(i, j) * basis.dual(l, first + j);
             }
         return outflow;
       }
@@ -365,8 +376,10 @@ namespace MFD::internal
   {
     return std::make_unique<Multiscale<dim>>(
       input,
-      std::make_unique<const MultiscaleSpace<dim>>(
-        input.dof_handler.mesh(), input.problem, input.data, input.settings));
+      std::make_unique<const MultiscaleSpace<dim>>(input.dof_handler.mesh(),
+                                                   with_even_sides(input.problem, input.data),
+                                                   input.data,
+                                                   input.settings));
   }
 
   template std::unique_ptr<Discretization<2>>

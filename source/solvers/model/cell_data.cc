@@ -38,7 +38,8 @@ namespace MFD::internal
   template <int dim>
   CellData<dim>::CellData(const Mesh<dim>    &mesh,
                           const Problem<dim> &problem,
-                          const unsigned int  degree)
+                          const unsigned int  degree,
+                          TangentSides<dim>   tangent_sides)
     : mesh(mesh)
     , degree(degree)
     , diffusion(mesh, problem.diffusion, check_semidefinite<dim>)
@@ -54,6 +55,7 @@ namespace MFD::internal
               problem.transient ? problem.transient->storage : ScalarCoefficient<dim>(),
               [](const double s, const auto &cell) { check_not_negative(s, "storage", cell); })
     , seals(mesh, problem, diffusion)
+    , tangent_sides(std::move(tangent_sides))
   {
     if (degree > 1 && problem.transient && varies_within_cells(mesh, problem.transient->storage))
       storage = read_with_variations(

@@ -1,11 +1,22 @@
 #pragma once
 
+#include <map>
+
 #include "polynomials/moments.h"
 #include "solvers/pieces/seals.h"
 #include "solvers/time/time_step.h"
 
 namespace MFD::internal
 {
+  /**
+   * The sides whose Robin condition is the tangent of a law, about the mean of u on each face. Its
+   * slope may jump within a face and from one iteration to the next, and must not show in the
+   * converged answer. So each side has a Robin coefficient here that a method may choose its modes
+   * by, and that does not jump.
+   */
+  template <int dim>
+  using TangentSides = std::map<BoundaryId, ScalarCoefficient<dim>>;
+
   /// The data of a Problem as the mimetic methods take them: their mean on each owned cell, and
   /// what a method needs beyond it.
   template <int dim>
@@ -13,7 +24,10 @@ namespace MFD::internal
   {
     /// Averages the coefficients of the matrix for a method of this @p degree. There is no source
     /// yet. Collective.
-    CellData(const Mesh<dim> &mesh, const Problem<dim> &problem, unsigned int degree = 1);
+    CellData(const Mesh<dim>    &mesh,
+             const Problem<dim> &problem,
+             unsigned int        degree        = 1,
+             TangentSides<dim>   tangent_sides = {});
 
     /// Averages the source @p g, and if asked finds its first moments. Cells that are not active
     /// get none, and the others get shift_of(cell) too, unless that is empty. Collective.
@@ -64,6 +78,12 @@ namespace MFD::internal
     /// With a degree N above 1, each cell's integrals of g and of s times its centered monomials up
     /// to the degree N - 1; empty if all are zero.
     std::vector<double> source_variations, storage_variations;
+
+    /// Whether the source was read at a u, which must then have the projection that a reaction
+    /// acts on.
+    bool source_depends_on_u = false;
+
+    TangentSides<dim> tangent_sides;
 
     TimeStep step;
   };
