@@ -8,6 +8,7 @@
 #include "lac/multigrid/thin_cells/anisotropy.h"
 #include "solvers/checks.h"
 #include "solvers/methods/discretization.h"
+#include "solvers/nonlinear/laws.h"
 
 namespace MFD
 {
@@ -238,6 +239,8 @@ namespace MFD
   bool
   internal::has_thin_warped_cells(const Mesh<dim> &mesh, const Problem<dim> &problem)
   {
+    if (problem.diffusion.depends_on_u())
+      return has_thin_warped_cells(mesh, typical_problem(mesh, problem));
     const Anisotropy anisotropy = Anisotropy::of<dim>(mesh, [&](const CellAccessor<dim> &cell) {
       const SymmetricTensor<2, dim> K = problem.diffusion.value(cell, cell.centroid());
       return is_definite(K) ? K : dealii::unit_symmetric_tensor<dim>();

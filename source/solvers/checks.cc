@@ -2,6 +2,7 @@
 
 #include "base/communication.h"
 #include "dofs/local_dofs.h"
+#include "solvers/nonlinear/laws.h"
 #include "solvers/pieces/barriers.h"
 #include "solvers/pieces/seals.h"
 
@@ -41,6 +42,23 @@ namespace MFD::internal
       refuse(mesh.is_agglomerated() && settings.agglomerate_rock == AgglomerateRock::multiscale,
              "Multiscale agglomerates need");
     }
+
+    /// Throws unless the @p method and the @p settings can take the data that depend on u.
+    template <int dim>
+    void
+    check_nonlinear(const Problem<dim> &problem, const Method method, const Settings<dim> &settings)
+    {
+      check_laws(problem);
+      AssertThrow(!problem.is_nonlinear() || is_mimetic(method),
+                  ExcNotApplicable(
+                    "The ",
+                    to_string(method),
+                    " method takes no data that depend on u: use the mixed or the nodal method."));
+      AssertThrow(settings.nonlinear.tolerance > 0 && settings.nonlinear.tolerance < 1 &&
+                    settings.nonlinear.max_iterations > 0,
+                  ExcInput("The nonlinear iteration needs a tolerance between 0 and 1, and at "
+                           "least one iteration."));
+    }
   } // namespace
 
   template <int dim>
@@ -62,6 +80,7 @@ namespace MFD::internal
                 ExcInput("Multiscale agglomerates need at least one mode, and a positive reach."));
     AssertThrow(settings.stabilization, ExcInput("The stabilization must not be null."));
     check_degree(settings.degree);
+    check_nonlinear(problem, method, settings);
     if (settings.degree > 1)
       check_higher_degree(mesh, problem, method, settings);
     AssertThrow(problem.advection.is_zero() || method == Method::nodal || method == Method::fe,

@@ -73,6 +73,29 @@ namespace MFD
     std::vector<std::shared_ptr<const Solution<dim>>> flows = {};
   };
 
+  /**
+   * How a Problem is solved whose data depend on u. Each iteration solves a linear one: with the K
+   * of the last u, and with the tangents of the source and of the flux conditions. Anderson's
+   * method combines the results. If that stalls, as it can where cells dry, it starts again with a
+   * larger K, which it lowers to the given one in stages.
+   */
+  template <int dim>
+  struct NonlinearSettings
+  {
+    /// The largest change of u in the last iteration, over the range of u.
+    double tolerance = 1e-8;
+
+    /// The iterations after which a solve, or a stage of a time step, fails.
+    unsigned int max_iterations = 500;
+
+    /// Where a steady solve starts that is given no earlier solution. If unset, it is the middle of
+    /// the values that the sides and the wells give u.
+    std::optional<ScalarCoefficient<dim>> start = {};
+
+    /// If set, it is called with each iteration's number and relative change.
+    std::function<void(unsigned int, double)> progress = {};
+  };
+
   /// The choices of a solve besides the method.
   template <int dim>
   struct Settings
@@ -103,5 +126,8 @@ namespace MFD
      * method, advection, wells and connections need degree 1.
      */
     unsigned int degree = 1;
+
+    /// The iteration for data that depend on u.
+    NonlinearSettings<dim> nonlinear = {};
   };
 } // namespace MFD

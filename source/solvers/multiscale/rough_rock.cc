@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "base/eigen.h"
+#include "solvers/nonlinear/laws.h"
 #include "solvers/pieces/barriers.h"
 
 namespace MFD
@@ -126,6 +127,8 @@ namespace MFD
   bool
   needs_multiscale(const Mesh<dim> &mesh, const Problem<dim> &problem)
   {
+    if (problem.diffusion.depends_on_u())
+      return needs_multiscale(mesh, typical_problem(mesh, problem));
     if (!mesh.is_agglomerated() || (problem.diffusion.is_uniform() && !problem.barriers))
       return false;
     const RockInspector<dim> inspector(mesh, problem);

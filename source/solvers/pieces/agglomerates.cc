@@ -1,6 +1,7 @@
 #include <mfdeal/solvers/agglomerates.h>
 
 #include "barriers.h"
+#include "solvers/nonlinear/laws.h"
 
 namespace MFD
 {
@@ -30,6 +31,8 @@ namespace MFD
   std::optional<std::vector<Index>>
   labels_apart_at_barriers(const Mesh<dim> &mesh, const Problem<dim> &problem)
   {
+    if (problem.diffusion.depends_on_u())
+      return labels_apart_at_barriers(mesh, typical_problem(mesh, problem));
     const Mesh<dim>        &fine    = mesh.finest();
     const std::vector<bool> is_wall = find_walls(mesh, problem);
     if (!on_any_rank(contains(is_wall, true), mesh.communicator()))

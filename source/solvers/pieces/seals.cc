@@ -1,6 +1,7 @@
 #include "seals.h"
 
 #include "barriers.h"
+#include "solvers/nonlinear/laws.h"
 
 namespace MFD::internal
 {
@@ -31,6 +32,8 @@ namespace MFD::internal
   bool
   has_jumps(const Mesh<dim> &fine, const Problem<dim> &problem)
   {
+    if (problem.diffusion.depends_on_u())
+      return has_jumps(fine, typical_problem(fine, problem));
     const std::vector<Barrier> barriers = read_barriers(fine, problem);
     if (barriers.empty())
       return false;
