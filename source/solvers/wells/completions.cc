@@ -21,6 +21,8 @@ namespace MFD::internal
     contacts  = all_gather(findings.contacts, communicator);
     couplings = all_gather(findings.couplings, communicator);
     doubts    = all_gather(findings.doubts, communicator);
+    mirrors   = all_gather(findings.mirrors, communicator);
+    find_local_cells(method.mesh);
     for (const Contact &contact : contacts)
       AssertThrow(
         std::isfinite(contact.resistance),
@@ -29,6 +31,19 @@ namespace MFD::internal
                    " in cell ",
                    contact.global_cell,
                    " is not finite."));
+  }
+
+  template <int dim>
+  void
+  Completions<dim>::find_local_cells(const Mesh<dim> &mesh)
+  {
+    for (const Contact &contact : contacts)
+      local_cells[contact.global_cell] = invalid_index;
+    for (const Mirror &mirror : mirrors)
+      local_cells[mirror.global_cell] = invalid_index;
+    for (Index c = 0; c < mesh.n_cells() && !local_cells.empty(); ++c)
+      if (const auto found = local_cells.find(mesh.global_index(c)); found != local_cells.end())
+        found->second = c;
   }
 
   template <int dim>
@@ -163,6 +178,9 @@ namespace MFD::internal
       }
     if (field.unresolved > 0)
       findings.doubts.push_back({number, WellDoubt::near_planes, field.unresolved});
+    if (!interval.cell)
+      for (const auto &[cell, skin] : mirroring_cells(rock, opening))
+        findings.mirrors.push_back({number, cell, skin});
     for (const auto &[t, weight] : targets)
       findings.couplings.push_back(
         {number,

@@ -50,6 +50,14 @@ namespace MFD::internal
       double    skin;
     };
 
+    /// A cell whose contrast to that of an opening is in its index: a wall would add this skin.
+    struct Mirror
+    {
+      Index       opening;
+      GlobalIndex global_cell;
+      double      skin;
+    };
+
     /// Collective.
     explicit Completions(const Discretization<dim> &method);
 
@@ -62,6 +70,10 @@ namespace MFD::internal
     std::vector<Contact>  contacts;
     std::vector<Coupling> couplings;
     std::vector<Doubt>    doubts;
+    std::vector<Mirror>   mirrors;
+
+    /// For the cells of the contacts and the mirrors, their number on this rank, or invalid_index.
+    std::map<GlobalIndex, Index> local_cells;
 
   private:
     /// What one rank finds for its own openings.
@@ -70,8 +82,11 @@ namespace MFD::internal
       std::vector<Contact>  contacts;
       std::vector<Coupling> couplings;
       std::vector<Doubt>    doubts;
+      std::vector<Mirror>   mirrors;
     };
 
+    void
+    find_local_cells(const Mesh<dim> &mesh);
     void
     open_well(const Discretization<dim> &method, const std::string &name, const Well<dim> &well);
     void

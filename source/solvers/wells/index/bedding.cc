@@ -124,8 +124,16 @@ namespace MFD::internal
       bool is_mirrored;
     };
 
-    /// A plane along the well at the distance d has an image at 2 d, which the cells put no nearer
-    /// than their own width. One across the well matters only if an end is @p near_end.
+    /// The skin from a wall along the well, at this @p distance from the @p site. Its image lies
+    /// twice as far, and the cells put that no nearer than their own width.
+    template <int dim>
+    double
+    skin_of_wall(const Site<dim> &site, const double distance)
+    {
+      return std::log(site.width / (std::sqrt(8.) * distance));
+    }
+
+    /// A plane across the well matters only if an end is @p near_end.
     template <int dim>
     std::vector<Plane<dim>>
     planes_near(const SiteFrame<dim> &frame, const double near_end)
@@ -154,8 +162,7 @@ namespace MFD::internal
             const double distance = std::max(distance_to_face(frame, f), site.well_radius),
                          effect =
                            strength *
-                           std::max(std::max(along - upright, 0.) *
-                                      std::log(site.width / (std::sqrt(8.) * distance)),
+                           std::max(std::max(along - upright, 0.) * skin_of_wall(site, distance),
                                     (1 - along) * near_end * nearness(distance - half, site.width));
             if (effect > 0)
               planes.push_back({normal,
@@ -208,6 +215,31 @@ namespace MFD::internal
       std::clamp(steepness * (std::max({effect, near_other, slender}) - least_effect), 0., 1.);
   }
 
-  template struct Bedding<2>;
-  template struct Bedding<3>;
+  template <int dim>
+  std::vector<std::pair<GlobalIndex, double>>
+  mirroring_cells(const Surroundings<dim> &rock, const Site<dim> &site)
+  {
+    const SiteFrame<dim>                        frame(rock, site);
+    const Index                                 own = position(rock.names, site.global_cell);
+    std::vector<std::pair<GlobalIndex, double>> cells;
+    for (const Index f : frame.mesh.cell_faces(own))
+      if (!frame.mesh.at_boundary(f) && !is_degenerate(frame.mesh, f) && !rock.barrier(f).is_seal())
+        {
+          const Tensor<1, dim> area = frame.area(own, f);
+          const double along    = LineSource<dim>::across(area).norm_square() / area.norm_square(),
+                       distance = distance_to_face(frame, f);
+          // A well on the face has an opening on either side, and each follows its own K.
+          if (distance > site.well_radius && skin_of_wall(site, distance) > 0)
+            cells.emplace_back(rock.names[frame.mesh.neighbor(own, f)],
+                               along * skin_of_wall(site, distance));
+        }
+    return cells;
+  }
+
+#define INSTANTIATE(dim)                                                                          \
+  template struct Bedding<dim>;                                                                   \
+  template std::vector<std::pair<GlobalIndex, double>> mirroring_cells(const Surroundings<dim> &, \
+                                                                       const Site<dim> &);
+  INSTANTIATE(2)
+  INSTANTIATE(3)
 } // namespace MFD::internal

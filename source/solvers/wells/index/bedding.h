@@ -22,4 +22,10 @@ namespace MFD::internal
     /// The effect of the planes that run another way, estimated as a skin.
     double unresolved = 0;
   };
+
+  /// The cells of the @p rock that lie so near a @p site, across a face of its cell, that their
+  /// contrast acts on it: each by its global index, with the skin of a full mirror image.
+  template <int dim>
+  std::vector<std::pair<GlobalIndex, double>>
+  mirroring_cells(const Surroundings<dim> &rock, const Site<dim> &site);
 } // namespace MFD::internal
