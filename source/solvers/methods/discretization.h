@@ -85,6 +85,24 @@ namespace MFD::internal
       return {};
     }
 
+    /// The matrix of a cell's diffusion alone, and its gradient for a unit value of each degree of
+    /// freedom.
+    struct DiffusionForm
+    {
+      FullMatrix<double>          matrix;
+      std::vector<Tensor<1, dim>> gradients;
+    };
+
+    /// Sets that of an active owned cell.
+    using DiffusionWorker = std::function<void(Index cell, DiffusionForm &)>;
+
+    /// Empty, unless each element is one cell with a linear u.
+    virtual DiffusionWorker
+    diffusion_worker() const
+    {
+      return {};
+    }
+
     /// Whether the load needs CellData::source_moments.
     virtual bool
     needs_source_moments() const
@@ -136,6 +154,14 @@ namespace MFD::internal
     present(Solution<dim> solution) const
     {
       return solution;
+    }
+
+    /// The modes of the faces of the #mesh, if its cells have a linear u and Solution::face_values
+    /// is by these.
+    virtual const FaceModes<dim> *
+    modes_of_faces() const
+    {
+      return nullptr;
     }
 
     /// Sets the local entries of @p u to those of an earlier @p solution. False if it has none.

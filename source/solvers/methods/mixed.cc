@@ -80,6 +80,24 @@ namespace MFD::internal
         };
       }
 
+      typename Base::DiffusionWorker
+      diffusion_worker() const override
+      {
+        return [this, condensation = StaticCondensation<dim>(), barriers = std::vector<Barrier>()](
+                 const Index c, auto &form) mutable {
+          move_to(c, 0, condensation, barriers);
+          condensation.system_matrix(form.matrix);
+          std::vector<double> unit(condensation.values().n_dofs());
+          form.gradients.clear();
+          for (double &entry : unit)
+            {
+              entry = 1;
+              form.gradients.push_back(condensation.recover(unit, 0).gradient);
+              entry = 0;
+            }
+        };
+      }
+
       Solution<dim>
       recover(const Potential &u, const Flows &flows) const override
       {
@@ -156,6 +174,12 @@ namespace MFD::internal
                 outflow.transfer(k, l) +=
                   transfer[q] * (mode(k, q) * mode(l, q)) / (norm_square * norm_square);
         return outflow;
+      }
+
+      const FaceModes<dim> *
+      modes_of_faces() const override
+      {
+        return &modes;
       }
 
       bool

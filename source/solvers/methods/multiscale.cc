@@ -188,6 +188,12 @@ namespace MFD::internal
         return coarsened(agglomerates, space->fine_dofs.face_modes(), std::move(solution));
       }
 
+      const FaceModes<dim> *
+      modes_of_faces() const override
+      {
+        return &space->fine_dofs.face_modes();
+      }
+
       /// Of a solution with the mean of the rock, the agglomerates' values serve.
       bool
       copy_values(const Solution<dim> &given, Vector &u) const override

@@ -73,6 +73,18 @@ namespace MFD::internal
         };
       }
 
+      typename Base::DiffusionWorker
+      diffusion_worker() const override
+      {
+        return [this, values = NodalValues<dim>()](const Index c, auto &form) mutable {
+          values.reinit({mesh, c});
+          values.stiffness_matrix(data.diffusion[c], form.matrix, *settings.stabilization);
+          form.gradients.clear();
+          for (Index v = 0; v < values.n_dofs(); ++v)
+            form.gradients.push_back(values.gradient(v));
+        };
+      }
+
       Solution<dim>
       recover(const Potential &u, const Flows &flows) const override
       {
