@@ -132,7 +132,9 @@ namespace MFD::internal
     settings.direct                     = settings.direct || (!settings.preconditioner &&
                                           is_best_factorized(method.dof_handler, anisotropy));
     set_constraints();
-    if (!settings.direct && !settings.preconditioner && method.form_worker())
+    const bool takes_multigrid =
+      !settings.direct && !settings.preconditioner && !model.term_matrix().is_advective;
+    if (takes_multigrid && method.form_worker())
       {
         statistics.assembly_seconds += stopwatch.lap();
         return build_on_cells(anisotropy, statistics);
@@ -140,7 +142,7 @@ namespace MFD::internal
     const std::vector<ExtraElement> extra = far_elements(model);
     // The smoothers for thin cells, other preconditioners and entries between far cells need scalar
     // rows.
-    const bool in_blocks = !anisotropy.is_thin && !settings.direct && !settings.preconditioner &&
+    const bool in_blocks = takes_multigrid && !anisotropy.is_thin &&
                            has_mostly_warped_faces(method.dof_handler) &&
                            !on_any_rank(!extra.empty(), method.mesh.communicator());
     CellBalance<dim> cells(
@@ -278,10 +280,15 @@ namespace MFD::internal
                                multigrid_cycle(method.dof_handler, block_matrix.blocks(), diffusion, anisotropy) :
                                multigrid_cycle(method.dof_handler, rows_of(scalar_matrix), diffusion, anisotropy);
     };
-    LinearSolver::Choices choices{
-      character(method.mesh, method.problem), dim, {"multigrid", multigrid}, scalar_matrix};
+    LinearSolver::Choices choices{model.term_matrix().is_advective ?
+                                    Character::advective :
+                                    character(method.mesh, method.problem),
+                                  dim,
+                                  {"multigrid", multigrid},
+                                  scalar_matrix};
 
-    if (anisotropy.is_thin && anisotropy.is_layered && method.dof_handler.has_face_modes() &&
+    if (choices.character == Character::symmetric && anisotropy.is_thin && anisotropy.is_layered &&
+        method.dof_handler.has_face_modes() &&
         on_any_rank(contains(method.constant_mode, 0), method.mesh.communicator()))
       choices.reduced_factorization = [this, &method, diffusion] {
         return reduced_factorization(method.dof_handler, scalar_rows(), diffusion);
@@ -328,9 +335,10 @@ namespace MFD::internal
     ConstrainedOperator<dim> equations(model, solvable->cells);
     Iterate<dim>             iterate(
       result.u, equations, *solvable->matrix, solver.inverse_diagonal(), move_to_start);
-    const Convergence state = solver.solve(
-      iterate,
-      model.problem().transient && model.problem().advection.is_zero() ? &recycled : nullptr);
+    const bool is_symmetric =
+      model.problem().advection.is_zero() && !model.term_matrix().is_advective;
+    const Convergence state =
+      solver.solve(iterate, model.problem().transient && is_symmetric ? &recycled : nullptr);
     result.flows                      = std::move(equations.flows);
     result.defect                     = state.defect;
     statistics.unknowns               = method.dof_handler.n_dofs() - solvable->n_fixed;

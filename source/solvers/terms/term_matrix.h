@@ -58,6 +58,9 @@ namespace MFD::internal
     /// The part that is assembled, and so is known to the preconditioner.
     std::vector<MatrixBlock> blocks;
 
+    /// Whether it is far from symmetric; the same on all ranks.
+    bool is_advective = false;
+
     /// The rest. Each adds its product with an argument to a result, both with ghosts. All ranks
     /// have as many, and they may communicate.
     std::vector<std::function<void(const double *argument, double *result)>> vmult_adds;
