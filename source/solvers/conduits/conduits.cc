@@ -4,50 +4,45 @@
 
 namespace MFD::internal
 {
-  namespace
+  template <int dim>
+  std::vector<Index>
+  owned_ends(const Mesh<dim> &mesh, const std::vector<Connection> &connections)
   {
-    /// For each end of the @p connections, the owned cell of @p mesh that holds it, or
-    /// invalid_index. Collective.
-    template <int dim>
-    std::vector<Index>
-    owned_ends(const Mesh<dim> &mesh, const std::vector<Connection> &connections)
-    {
-      const Mesh<dim> &fine = mesh.finest();
-      const double     n    = connections.size();
-      AssertThrow(global_max(n, mesh.communicator()) == -global_max(-n, mesh.communicator()),
-                  ExcInput("All ranks need the same list of connections."));
-      std::multimap<GlobalIndex, Index> ends_at;
-      collectively(mesh.communicator(), [&] {
-        for (Index k = 0; k < connections.size(); ++k)
-          {
-            const auto [cells, conductance] = connections[k];
-            AssertThrow(std::isfinite(conductance) && conductance >= 0,
-                        ExcInput("Connection ", k, " has the conductance ", conductance, "."));
-            AssertThrow(cells[0] != cells[1] &&
-                          std::max(cells[0], cells[1]) < fine.n_global_cells(),
-                        ExcInput("Connection ",
-                                 k,
-                                 " needs two different cells below ",
-                                 fine.n_global_cells(),
-                                 ", not ",
-                                 cells[0],
-                                 " and ",
-                                 cells[1],
-                                 "."));
-            ends_at.insert({{cells[0], 2 * k}, {cells[1], 2 * k + 1}});
-          }
-      });
-      std::vector<Index> cells(ends_at.size(), invalid_index);
-      for (Index c = 0; c < fine.n_cells(); ++c)
-        for (auto [end, last] = ends_at.equal_range(fine.global_index(c)); end != last; ++end)
-          cells[end->second] = mesh.parent(c);
-      return cells;
-    }
-  } // namespace
+    const Mesh<dim> &fine = mesh.finest();
+    const double     n    = connections.size();
+    AssertThrow(global_max(n, mesh.communicator()) == -global_max(-n, mesh.communicator()),
+                ExcInput("All ranks need the same list of connections."));
+    std::multimap<GlobalIndex, Index> ends_at;
+    collectively(mesh.communicator(), [&] {
+      for (Index k = 0; k < connections.size(); ++k)
+        {
+          const auto [cells, conductance] = connections[k];
+          AssertThrow(std::isfinite(conductance) && conductance >= 0,
+                      ExcInput("Connection ", k, " has the conductance ", conductance, "."));
+          AssertThrow(cells[0] != cells[1] && std::max(cells[0], cells[1]) < fine.n_global_cells(),
+                      ExcInput("Connection ",
+                               k,
+                               " needs two different cells below ",
+                               fine.n_global_cells(),
+                               ", not ",
+                               cells[0],
+                               " and ",
+                               cells[1],
+                               "."));
+          ends_at.insert({{cells[0], 2 * k}, {cells[1], 2 * k + 1}});
+        }
+    });
+    std::vector<Index> cells(ends_at.size(), invalid_index);
+    for (Index c = 0; c < fine.n_cells(); ++c)
+      for (auto [end, last] = ends_at.equal_range(fine.global_index(c)); end != last; ++end)
+        cells[end->second] = mesh.parent(c);
+    return cells;
+  }
 
   template <int dim>
-  Conduits<dim>::Conduits(const Discretization<dim> &method)
-    : ports(method)
+  Conduits<dim>::Conduits(const Discretization<dim> &method, KeptWells<dim> &wells)
+    : wells(wells)
+    , ports(method)
     , method(method)
   {
     add_wells();
@@ -58,21 +53,25 @@ namespace MFD::internal
   void
   Conduits<dim>::add_wells()
   {
-    completions = std::make_shared<const Completions<dim>>(method);
-    std::map<GlobalIndex, Index> cells;
-    for (const auto &contact : completions->contacts)
-      cells[contact.global_cell] = invalid_index;
-    for (Index c = 0; c < method.mesh.n_cells() && !cells.empty(); ++c)
-      if (const auto found = cells.find(method.mesh.global_index(c)); found != cells.end())
-        found->second = c;
+    if (!wells.completions)
+      wells.completions = std::make_shared<const Completions<dim>>(method);
+    completions = wells.completions;
     for (const auto &[number, global_cell, point, resistance] : completions->contacts)
       {
         const auto &opening = completions->openings[number];
-        links.push_back({opening.well, invalid_index, Index(ports.list.size()), resistance});
-        ports.list.push_back({cells.at(global_cell), point, {}});
+        links.push_back({opening.well,
+                         invalid_index,
+                         Index(ports.list.size()),
+                         wells.factor(number) * resistance});
+        ports.list.push_back({completions->local_cells.at(global_cell), point, {}});
       }
     doubts = completions->doubts;
+    for (Index o = 0; o < wells.errors.size(); ++o)
+      doubts.push_back({o, WellDoubt::changed_contrast, wells.errors[o]});
     mutual = mutual_resistances(*completions, doubts);
+    for (auto &[i, j, resistance] : mutual) // so that their matrix stays definite
+      resistance *= std::sqrt(wells.factor(completions->contacts[i].opening) *
+                              wells.factor(completions->contacts[j].opening));
   }
 
   template <int dim>
@@ -137,6 +136,10 @@ namespace MFD::internal
     return {std::move(open), std::move(has_rate), resistances};
   }
 
+  template std::vector<Index>
+  owned_ends(const Mesh<2> &, const std::vector<Connection> &);
+  template std::vector<Index>
+  owned_ends(const Mesh<3> &, const std::vector<Connection> &);
   template class Conduits<2>;
   template class Conduits<3>;
 } // namespace MFD::internal

@@ -2,16 +2,24 @@
 
 #include "ports.h"
 #include "solvers/wells/completions.h"
+#include "solvers/wells/kept_wells.h"
 
 namespace MFD::internal
 {
+  /// For each end of the @p connections, the owned cell of @p mesh that holds it, or invalid_index.
+  /// Collective.
+  template <int dim>
+  std::vector<Index>
+  owned_ends(const Mesh<dim> &mesh, const std::vector<Connection> &connections);
+
   /// The wells and connections of a problem as links between ports. The same on all ranks.
   template <int dim>
   class Conduits
   {
   public:
-    /// Finds the perforations with their indices, and the connections' cells. Collective.
-    explicit Conduits(const Discretization<dim> &method);
+    /// Finds the perforations with their indices, unless the @p wells have them already, and the
+    /// connections' cells. Collective.
+    Conduits(const Discretization<dim> &method, KeptWells<dim> &wells);
 
     /// The Network with the method's present data, and with these @p controls in the wells that are
     /// not shut. Collective.
@@ -25,6 +33,7 @@ namespace MFD::internal
                      std::vector<char>          has_rate,
                      Network::Rows              resistances) const;
 
+    KeptWells<dim>                         &wells;
     Ports<dim>                              ports;
     std::shared_ptr<const Completions<dim>> completions;
 

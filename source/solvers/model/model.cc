@@ -2,16 +2,22 @@
 
 #include "dofs/local_dofs.h"
 #include "solvers/checks.h"
+#include "solvers/nonlinear/laws.h"
 
 namespace MFD::internal
 {
   template <int dim>
-  Model<dim>::Rock::Rock(const Model &model, const Mesh<dim> &cells)
-    : data(cells, model.given, model.dof_handler.degree())
+  Model<dim>::Rock::Rock(const Model                    &model,
+                         const Mesh<dim>                &cells,
+                         std::shared_ptr<KeptWells<dim>> kept)
+    : wells(kept ? std::move(kept) :
+                   std::make_shared<KeptWells<dim>>(KeptWells<dim>{model.given.diffusion}))
+    , data(cells, model.given, model.dof_handler.degree(), model.tangent_sides)
     , method(Discretization<dim>::create({model.dof_handler, model.given, data, model.settings}))
     , pieces(data.mesh, method->has_vertex_values(), data.degree)
-    , terms(all_terms(*method, pieces))
+    , terms(all_terms(*method, pieces, *wells, model.tangents))
   {
+    data.source_depends_on_u = model.nonlinear && model.nonlinear->source.depends_on_u();
   }
 
   template <int dim>
@@ -20,7 +26,8 @@ namespace MFD::internal
                     Settings<dim>          choices,
                     const FreeLevels       levels)
     : dof_handler(dof_handler)
-    , given(std::move(problem))
+    , nonlinear(problem.is_nonlinear() ? std::optional(problem) : std::nullopt)
+    , given(typical_problem(dof_handler.mesh(), std::move(problem)))
     , settings(std::move(choices))
     , levels(levels)
     , rock(
@@ -43,7 +50,7 @@ namespace MFD::internal
     matrix_changes += step.rate != data.step.rate || step.length != data.step.length ? 1 : 0;
     ++load_changes;
     data.step = std::move(step);
-    change(Part::conditions); // the terms depend on the step
+    mark(Part::conditions); // the terms depend on the step
   }
 
   template <int dim>
@@ -54,7 +61,7 @@ namespace MFD::internal
     if (unread == Part::none)
       return;
     if (method().is_outdated())
-      change(Part::diffusion);
+      mark(Part::diffusion);
     if (unread >= Part::diffusion)
       update_rock();
     if (levels == FreeLevels::found)
@@ -74,12 +81,13 @@ namespace MFD::internal
   void
   Model<dim>::update_rock()
   {
-    // The state of a run in time stays on its cells.
-    const Mesh<dim> &mesh        = given.transient ?
-                                     rock->data.mesh :
-                                     Discretization<dim>::cells_for(dof_handler, given, settings);
-    auto             fresh       = std::make_unique<Rock>(*this, mesh);
-    const auto       is_inactive = [](const Rock &of, const Index c) {
+    // The state of a run in time stays on its cells, and so does that of a nonlinear iteration.
+    const bool       is_same_rock = nonlinear && !has_new_rock();
+    const Mesh<dim> &mesh         = given.transient || is_same_rock ?
+                                      rock->data.mesh :
+                                      Discretization<dim>::cells_for(dof_handler, given, settings);
+    auto       fresh = std::make_unique<Rock>(*this, mesh, is_same_rock ? rock->wells : nullptr);
+    const auto is_inactive = [](const Rock &of, const Index c) {
       return !of.data.seals.is_active(c) && of.data.seals.statuses()[c] == CellStatus::inactive;
     };
     collectively(mesh.communicator(), [&] {
@@ -92,8 +100,46 @@ namespace MFD::internal
     });
     fresh->data.step = std::move(rock->data.step);
     rock             = std::move(fresh);
+    is_rock_new      = false;
     ++matrix_changes;
     ++method_changes;
+  }
+
+  template <int dim>
+  void
+  Model<dim>::set_stand_in(StandIn stand_in)
+  {
+    if (!nonlinear)
+      nonlinear = given;
+    const bool has_own = nonlinear->diffusion.depends_on_u() || nonlinear->source.depends_on_u();
+    mark(std::exchange(has_own_cell_data, has_own) || has_own ? Part::diffusion : Part::conditions);
+    given                    = std::move(stand_in.problem);
+    source_slopes            = std::move(stand_in.source_slopes);
+    tangents                 = {std::move(stand_in.tangents), {}};
+    rock->wells->factors     = std::move(stand_in.well_factors);
+    rock->wells->errors      = std::move(stand_in.well_errors);
+    rock->data.tangent_sides = tangent_sides = std::move(stand_in.tangent_sides);
+  }
+
+  template <int dim>
+  void
+  Model<dim>::read_rock(Problem<dim> typical)
+  {
+    set_stand_in({std::move(typical)});
+    update_rock();
+  }
+
+  template <int dim>
+  double
+  Model<dim>::flow_of_tangents(const Solution<dim> &solution) const
+  {
+    double sum = 0;
+    for (Index c = 0; c < source_slopes.size(); ++c)
+      sum += method().mesh.measure(c) * source_slopes[c] * solution.values[c];
+    for (const auto &[c, point, conductance, reference] : tangents.of_source)
+      if (solution.is_active(c))
+        sum += conductance * (solution.value({method().mesh, c}, point) - reference);
+    return sum;
   }
 
   /// The source is shifted on floating pieces and dropped on those that are cut off, so it may have
@@ -103,15 +149,15 @@ namespace MFD::internal
   Model<dim>::update_pieces()
   {
     if (pieces().exist())
-      change(Part::source);
+      mark(Part::source);
     rock->pieces.update(given, connectivity_of(terms()), rock->data.seals);
     if (pieces().exist())
-      change(Part::source);
+      mark(Part::source);
     if (on_any_rank(rock->data.seals.statuses() != statuses, dof_handler.mesh().communicator()))
       {
         ++matrix_changes;
         statuses = rock->data.seals.statuses();
-        change(Part::source);
+        mark(Part::source);
       }
   }
 
@@ -190,7 +236,7 @@ namespace MFD::internal
     for (const auto &term : terms())
       is_revised = term->revise(solution) || is_revised;
     if (is_revised)
-      change(Part::conditions);
+      mark(Part::conditions);
     return is_revised;
   }
 

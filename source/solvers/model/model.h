@@ -43,16 +43,76 @@ namespace MFD::internal
     const Problem<dim> &
     problem() const
     {
-      return given;
+      return nonlinear ? *nonlinear : given;
     }
 
     /// The problem, of which this @p part is about to be changed. It does not communicate.
     Problem<dim> &
     change(const Part part)
     {
-      unread = std::max(unread, part);
-      return given;
+      is_rock_new = is_rock_new || part == Part::diffusion;
+      mark(part);
+      return nonlinear ? *nonlinear : given;
     }
+
+    /// A linear problem that the method reads in place of one whose data depend on u.
+    struct StandIn
+    {
+      Problem<dim> problem;
+
+      /// By cell, the part of its reaction that is the tangent of the source; empty means 0.
+      std::vector<double> source_slopes = {};
+
+      /// The same tangent for the nodal method.
+      std::vector<PointTangent<dim>> tangents = {};
+
+      /// KeptWells::factors and KeptWells::errors.
+      std::vector<double> well_factors = {}, well_errors = {};
+
+      TangentSides<dim> tangent_sides = {};
+    };
+
+    /// Whether the problem is solved through stand-ins. It stays so if it becomes linear again.
+    /// Collective.
+    bool
+    needs_stand_in() const
+    {
+      return on_any_rank(nonlinear || given.is_nonlinear(), dof_handler.mesh().communicator());
+    }
+
+    /// Lets the next update() read a @p stand_in. The cells and the wells' indices stay.
+    void
+    set_stand_in(StandIn stand_in);
+
+    /// Adds the tangents of its K to the stand-in, until the next one.
+    void
+    add_tangents(std::vector<DiffusionTangent> &&of_diffusion)
+    {
+      tangents.of_diffusion = std::move(of_diffusion);
+      mark(Part::conditions);
+    }
+
+    /// Whether change() has had K since it was last read. Collective.
+    bool
+    has_new_rock() const
+    {
+      return on_any_rank(is_rock_new, dof_handler.mesh().communicator());
+    }
+
+    /// Reads such a K from a @p typical stand-in, which decides the cells and the wells' indices.
+    /// Collective.
+    void
+    read_rock(Problem<dim> typical);
+
+    const KeptWells<dim> &
+    kept_wells() const
+    {
+      return *rock->wells;
+    }
+
+    /// By how much the stand-in's source exceeds the true one in a @p solution, on this rank.
+    double
+    flow_of_tangents(const Solution<dim> &solution) const;
 
     /// The last part that has changed on any rank since the last update(). Collective.
     Part
@@ -156,14 +216,21 @@ namespace MFD::internal
     /// What depends on K.
     struct Rock
     {
-      /// With the data on these @p cells.
-      Rock(const Model &model, const Mesh<dim> &cells);
+      /// With the data on these @p cells, and with these @p wells unless that is null.
+      Rock(const Model &model, const Mesh<dim> &cells, std::shared_ptr<KeptWells<dim>> wells = {});
 
+      std::shared_ptr<KeptWells<dim>>      wells;
       CellData<dim>                        data;
       std::unique_ptr<Discretization<dim>> method;
       FloatingPieces<dim>                  pieces;
       Terms<dim>                           terms;
     };
+
+    void
+    mark(const Part part)
+    {
+      unread = std::max(unread, part);
+    }
 
     void
     update_rock();
@@ -173,17 +240,28 @@ namespace MFD::internal
     update_terms();
 
     const DoFHandler<dim> &dof_handler;
-    Problem<dim>           given;
-    const Settings<dim>    settings;
-    const FreeLevels       levels;
-    std::unique_ptr<Rock>  rock;
-    FixedValues            fixed_values;
-    TermMatrix             matrix_of_terms;
+
+    /// What the user has given, once it has depended on u; and what the method reads.
+    std::optional<Problem<dim>> nonlinear;
+    Problem<dim>                given;
+
+    /// Of the last stand-in, and whether that had a K or a source of its own.
+    std::vector<double> source_slopes;
+    Tangents<dim>       tangents;
+    TangentSides<dim>   tangent_sides;
+    bool                has_own_cell_data = true;
+
+    const Settings<dim>   settings;
+    const FreeLevels      levels;
+    std::unique_ptr<Rock> rock;
+    FixedValues           fixed_values;
+    TermMatrix            matrix_of_terms;
 
     /// What the last version of the matrix was made with, besides the two above.
     std::vector<CellStatus> statuses;
     bool                    has_jumps = false;
 
+    bool         is_rock_new    = false;
     Part         unread         = Part::source;
     unsigned int matrix_changes = 1, load_changes = 1, method_changes = 1;
   };

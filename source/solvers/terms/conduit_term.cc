@@ -286,7 +286,9 @@ namespace MFD::internal
       by_opening[conduits.completions->contacts[network.links[k].to_port].opening] +=
         state.flows[k];
     solution.well_doubts = doubtful_wells(method, conduits, by_opening);
-    solution.well_cones  = [completions = conduits.completions,
+    for (Index o = 0; o < by_opening.size(); ++o)
+      by_opening[o] *= conduits.wells.factor(o);
+    solution.well_cones = [completions = conduits.completions,
                            by_opening](const Point<dim> &point) {
       return completions->cone_at(point, by_opening);
     };

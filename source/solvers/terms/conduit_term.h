@@ -16,9 +16,9 @@ namespace MFD::internal
   {
   public:
     /// Collective.
-    explicit ConduitTerm(const Discretization<dim> &method)
+    ConduitTerm(const Discretization<dim> &method, KeptWells<dim> &wells)
       : method(method)
-      , conduits(method)
+      , conduits(method, wells)
       , modes(method.problem.wells, !method.problem.transient, method.settings.solver.tolerance)
     {
     }

@@ -1,11 +1,21 @@
 #pragma once
 
+#include "diffusion_tangent_term.h"
 #include "solvers/pieces/floating_pieces.h"
-#include "term.h"
+#include "solvers/wells/kept_wells.h"
+#include "tangent_term.h"
 
 // The list of a problem's terms. All arguments must outlive it.
 namespace MFD::internal
 {
+  /// The tangents of data that depend on u, which terms carry.
+  template <int dim>
+  struct Tangents
+  {
+    std::vector<PointTangent<dim>> of_source;
+    std::vector<DiffusionTangent>  of_diffusion;
+  };
+
   /// The terms that stay within one cell, and so can be listed without a mimetic method.
   template <int dim>
   Terms<dim>
@@ -14,7 +24,10 @@ namespace MFD::internal
   /// All terms of the @p method's problem, whose floating @p pieces may be found later. Collective.
   template <int dim>
   Terms<dim>
-  all_terms(const Discretization<dim> &method, const FloatingPieces<dim> &pieces);
+  all_terms(const Discretization<dim> &method,
+            const FloatingPieces<dim> &pieces,
+            KeptWells<dim>            &wells,
+            const Tangents<dim>       &tangents);
 
   /// What the @p terms say of the pieces. It refers to the problem, and not to them.
   template <int dim>

@@ -1,20 +1,21 @@
 #pragma once
 
-#include "solvers/methods/discretization.h"
+#include "solvers/model/model.h"
 
 namespace MFD::internal
 {
-  /// Adds to a @p budget the flows of a @p solution by this @p method, for this @p duration.
+  /// Adds to a @p budget the flows of a @p solution of this @p model, for this @p duration.
   /// Collective.
   template <int dim>
   void
-  add_flows(const Discretization<dim> &method,
-            const Solution<dim>       &solution,
-            const double               duration,
-            Budget                    &budget)
+  add_flows(const Model<dim>    &model,
+            const Solution<dim> &solution,
+            const double         duration,
+            Budget              &budget)
   {
-    const Mesh<dim> &mesh    = method.mesh;
-    double           sources = 0, net_sources = 0, wells = 0;
+    const Discretization<dim> &method = model.method();
+    const Mesh<dim>           &mesh   = method.mesh;
+    double sources = 0 - model.flow_of_tangents(solution), net_sources = 0, wells = 0;
     for (Index c = 0; c < mesh.n_cells(); ++c)
       {
         sources += mesh.measure(c) * method.data.source[c];
@@ -29,7 +30,7 @@ namespace MFD::internal
         wells += well.rate;
       }
     budget.sources += duration * sources;
-    if (!method.problem.reaction.is_zero() || !method.problem.advection.is_zero())
+    if (!model.problem().reaction.is_zero() || !model.problem().advection.is_zero())
       budget.reaction += duration * (sources + wells - solution.storage_rate - net_sources);
   }
 } // namespace MFD::internal

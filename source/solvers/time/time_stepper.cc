@@ -185,7 +185,7 @@ namespace MFD::internal
     solve_stage(step, guess(0, middle), attempt);
     step.needs_only_values = leaves_out_fluxes;
     remember(0, middle);
-    add_flows(solver.model.method(), attempt.solution, (1 - Sdirk::gamma) * length, attempt.budget);
+    add_flows(solver.model, attempt.solution, (1 - Sdirk::gamma) * length, attempt.budget);
 
     const std::map<std::string, WellMode> first_modes = attempt.solution.well_modes;
 
@@ -193,7 +193,7 @@ namespace MFD::internal
     set_time(before_end, attempt);
     solve_stage(step, guess(1, end), attempt);
     remember(1, end);
-    add_flows(solver.model.method(), attempt.solution, Sdirk::gamma * length, attempt.budget);
+    add_flows(solver.model, attempt.solution, Sdirk::gamma * length, attempt.budget);
     if (has_stopped_a_well(first_modes, attempt.solution.well_modes))
       {
         // The second stage may have carried u past the well's limit, and a well that has stopped
@@ -208,7 +208,7 @@ namespace MFD::internal
             step.rate = 1 / (share * length);
             set_time(time, attempt);
             solve_stage(step, guess(0, time), attempt);
-            add_flows(solver.model.method(), attempt.solution, share * length, attempt.budget);
+            add_flows(solver.model, attempt.solution, share * length, attempt.budget);
             step.past = state();
           }
       }
