@@ -27,11 +27,13 @@ namespace MFD
         this->update();
     }
 
+    /// From a @p start, unless that is null.
     Solution<dim>
-    solve_steady(const std::vector<double> *const start, const bool is_last)
+    solve_steady(const Solution<dim> *const start, const bool is_last)
     {
       AssertThrow(!stepper, ExcInput("This problem is transient: solve it by Solver::advance()."));
-      Solution<dim> solution = this->solve(start, is_last);
+      Solution<dim> solution =
+        start != nullptr ? this->solve_from(*start) : this->solve(nullptr, is_last);
       return this->model.method().present(std::move(solution));
     }
 
@@ -129,10 +131,7 @@ namespace MFD
   {
     implementation->dof_handler.check_dofs();
     check_solution(implementation->dof_handler.mesh(), start);
-    if (!implementation->stepper) // new data may change the unknowns
-      implementation->update();
-    const std::vector<double> dofs = implementation->dofs_of(start);
-    return implementation->solve_steady(&dofs, false);
+    return implementation->solve_steady(&start, false);
   }
 
   template <int dim>

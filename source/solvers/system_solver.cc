@@ -16,6 +16,11 @@ namespace MFD::internal
     , dof_handler(mesh, settings.degree)
     , model(number_unknowns(problem, settings), problem, settings)
     , system(model)
+    , nonlinear(model, [this](const Solution<dim> *const start) {
+      update_linear(); // which may change the unknowns
+      const std::vector<double> dofs = start != nullptr ? dofs_of(*start) : std::vector<double>();
+      return solve_linear(start != nullptr ? &dofs : nullptr, false);
+    })
   {
     copy_method_dofs();
     statistics.assembly_seconds = stopwatch.lap();
@@ -46,6 +51,14 @@ namespace MFD::internal
   void
   SystemSolver<dim>::update()
   {
+    if (!model.needs_stand_in())
+      update_linear();
+  }
+
+  template <int dim>
+  void
+  SystemSolver<dim>::update_linear()
+  {
     dof_handler.check_dofs();
     stopwatch.lap();
     model.update();
@@ -57,6 +70,25 @@ namespace MFD::internal
   template <int dim>
   Solution<dim>
   SystemSolver<dim>::solve(const std::vector<double> *const start, const bool is_last)
+  {
+    dof_handler.check_dofs();
+    return model.needs_stand_in() ? nonlinear.solve(nullptr) : solve_linear(start, is_last);
+  }
+
+  template <int dim>
+  Solution<dim>
+  SystemSolver<dim>::solve_from(const Solution<dim> &start)
+  {
+    if (model.needs_stand_in())
+      return nonlinear.solve(&start);
+    update_linear(); // new data may change the unknowns
+    const std::vector<double> dofs = dofs_of(start);
+    return solve_linear(&dofs, false);
+  }
+
+  template <int dim>
+  Solution<dim>
+  SystemSolver<dim>::solve_linear(const std::vector<double> *const start, const bool is_last)
   {
     for (;;)
       {
@@ -71,7 +103,7 @@ namespace MFD::internal
   Solution<dim>
   SystemSolver<dim>::solve_once(const std::vector<double> *const start, const bool is_last)
   {
-    update();
+    update_linear();
     last_result.reset();
     auto result                    = system.solve(start, statistics);
     const auto &[u, flows, defect] = result;

@@ -2,6 +2,7 @@
 
 #include "base/stopwatch.h"
 #include "linear_system.h"
+#include "solvers/nonlinear/nonlinear_solver.h"
 
 namespace MFD::internal
 {
@@ -21,6 +22,13 @@ namespace MFD::internal
     void
     copy_method_dofs();
 
+    void
+    update_linear();
+
+    /// Solves what the method reads, until its terms agree with the result.
+    Solution<dim>
+    solve_linear(const std::vector<double> *start, bool is_last);
+
     Solution<dim>
     solve_once(const std::vector<double> *start, bool is_last);
 
@@ -34,7 +42,8 @@ namespace MFD::internal
                  Method               method,
                  const Settings<dim> &settings);
 
-    /// Reads what has changed, and builds what is out of date.
+    /// Reads what has changed, and builds what is out of date. Where the data depend on u, that is
+    /// left to the solve.
     void
     update();
 
@@ -42,6 +51,10 @@ namespace MFD::internal
     /// is_last solve, the matrix makes room for the solution, which is on the method's cells.
     Solution<dim>
     solve(const std::vector<double> *start, bool is_last = false);
+
+    /// Solves a steady problem from an earlier solution.
+    Solution<dim>
+    solve_from(const Solution<dim> &start);
 
     /// Adds the gradients and the fluxes to the @p solution of the last solve in time, if that had
     /// TimeStep::needs_only_values.
@@ -59,10 +72,11 @@ namespace MFD::internal
     std::vector<double>
     dofs_of(const Solution<dim> &solution) const;
 
-    const Method      method;
-    DoFHandler<dim>   dof_handler;
-    Model<dim>        model;
-    LinearSystem<dim> system;
+    const Method         method;
+    DoFHandler<dim>      dof_handler;
+    Model<dim>           model;
+    LinearSystem<dim>    system;
+    NonlinearSolver<dim> nonlinear;
 
     /// The flow through the model in the last solve.
     double last_flow = 0;

@@ -90,6 +90,8 @@ namespace MFD
    *
    * On a connected piece of the mesh where nothing fixes the level of u, the sources must balance
    * the boundary fluxes, and u has zero mean.
+   *
+   * K, g and the Neumann and Robin conditions may depend on u; see NonlinearSettings.
    */
   template <int dim>
   struct Problem

@@ -22,6 +22,9 @@ namespace MFD
    * coefficient. The data are read by the constructor, and by the first solve after they were set:
    * so after changing the time of a dealii::Function, set it again.
    *
+   * Where the data depend on u, each solve is an iteration; see NonlinearSettings. It keeps the
+   * unknowns and the wells' indices, and the matrix() is that of its last linear problem.
+   *
    * With Problem::transient it steps through time instead:
    *
    *     for (int step = 0; step < 50; ++step)
@@ -40,8 +43,8 @@ namespace MFD
     /// Gives the solver the data of a time, through its set functions.
     using DataSetter = std::function<void(double time)>;
 
-    /// Numbers the unknowns, assembles, and builds the preconditioner. A transient problem leaves
-    /// the last two to its first step.
+    /// Numbers the unknowns, assembles, and builds the preconditioner. A transient or nonlinear
+    /// problem leaves the last two to its first solve.
     Solver(const Mesh<dim>     &mesh,
            const Problem<dim>  &problem,
            Method               method,
