@@ -9,8 +9,10 @@ namespace MFD::internal
     class Sampler
     {
     public:
-      explicit Sampler(const Mesh<dim> &mesh)
-        : mesh(mesh)
+      Sampler(const Mesh<dim> &cells, const std::vector<double> &u)
+        : cells(cells)
+        , mesh(cells.finest())
+        , u(u)
         , box(mesh.bounding_box())
       {
       }
@@ -24,6 +26,16 @@ namespace MFD::internal
                     std::pow((point[d] - box.first[d]) / (box.second[d] - box.first[d]), 2);
         sum.value += weight * value;
         sum.size += weight * std::abs(value);
+      }
+
+      /// That of a @p datum at a @p point of a fine @p cell.
+      template <typename T>
+      T
+      value_of(const Coefficient<dim, T> &datum,
+               const CellAccessor<dim>   &cell,
+               const Point<dim>          &point) const
+      {
+        return datum.value(cell, point, u[cells.parent(cell.index())]);
       }
 
       /// The sum of value_on(cell) over the owned cells.
@@ -49,10 +61,11 @@ namespace MFD::internal
           const CellAccessor<dim> cell(mesh, mesh.face_cells(f)[0]);
           const Point<dim>        center = mesh.face_centroid(f);
           auto &[value, flux, transfer]  = by_id[mesh.boundary_id(f)];
-          add(center, condition.value.value(cell, center), value);
-          add(center, condition.flux.value(cell, center), flux);
-          add(
-            center, condition.is_dirichlet ? -1 : condition.transfer.value(cell, center), transfer);
+          add(center, value_of(condition.value, cell, center), value);
+          add(center, value_of(condition.flux, cell, center), flux);
+          add(center,
+              condition.is_dirichlet ? -1 : value_of(condition.transfer, cell, center),
+              transfer);
         });
         for (const auto &[id, own] : by_id)
           for (unsigned int k = 0; k < own.size(); ++k)
@@ -66,7 +79,8 @@ namespace MFD::internal
       }
 
     private:
-      const Mesh<dim>                        &mesh;
+      const Mesh<dim>                        &cells, &mesh;
+      const std::vector<double>              &u;
       const std::pair<Point<dim>, Point<dim>> box;
     };
 
@@ -94,14 +108,17 @@ namespace MFD::internal
 
   template <int dim>
   void
-  sample_data(const Model<dim> &model, const typename Model<dim>::Part part, DataSamples &samples)
+  sample_data(const Model<dim>               &model,
+              const typename Model<dim>::Part part,
+              const std::vector<double>      &u,
+              DataSamples                    &samples)
   {
     using Part = typename Model<dim>::Part;
     if (part == Part::none)
       return;
     const Mesh<dim>    &mesh    = model.method().mesh.finest();
     const Problem<dim> &problem = model.problem();
-    const Sampler<dim>  sampler(mesh);
+    const Sampler<dim>  sampler(model.method().mesh, u);
     DataSamples         sums;
     for (const BoundaryId id : mesh.boundary_ids())
       for (unsigned int k = 0; k < 3; ++k)
@@ -109,11 +126,12 @@ namespace MFD::internal
     collectively(mesh.communicator(), [&] {
       sampler.add_sides(problem, sums);
       if (part >= Part::source)
-        sums["source"] = sampler.over_cells(
-          [&](const auto &cell) { return problem.source.value(cell, cell.centroid()); });
+        sums["source"] = sampler.over_cells([&](const auto &cell) {
+          return sampler.value_of(problem.source, cell, cell.centroid());
+        });
       if (part >= Part::diffusion)
         sums["diffusion"] = sampler.over_cells([&](const auto &cell) {
-          return dealii::trace(problem.diffusion.value(cell, cell.centroid()));
+          return dealii::trace(sampler.value_of(problem.diffusion, cell, cell.centroid()));
         });
     });
     std::vector<double> numbers;
@@ -145,7 +163,7 @@ namespace MFD::internal
   }
 
   template void
-  sample_data(const Model<2> &, Model<2>::Part, DataSamples &);
+  sample_data(const Model<2> &, Model<2>::Part, const std::vector<double> &, DataSamples &);
   template void
-  sample_data(const Model<3> &, Model<3>::Part, DataSamples &);
+  sample_data(const Model<3> &, Model<3>::Part, const std::vector<double> &, DataSamples &);
 } // namespace MFD::internal

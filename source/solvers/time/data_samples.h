@@ -9,11 +9,15 @@ namespace MFD::internal
   /**
    * Brings the @p samples up to date with the data of a @p model that have changed, up to this @p
    * part. Each datum gets one number, a weighted sum of its values that depends neither on the
-   * numbering nor on the ranks. Collective.
+   * numbering nor on the ranks. Data that depend on u are read at this @p u, by owned cell.
+   * Collective.
    */
   template <int dim>
   void
-  sample_data(const Model<dim> &model, typename Model<dim>::Part part, DataSamples &samples);
+  sample_data(const Model<dim>          &model,
+              typename Model<dim>::Part  part,
+              const std::vector<double> &u,
+              DataSamples               &samples);
 
   /// Whether a datum whose name starts with @p prefix differs between two times that are equal up
   /// to rounding.

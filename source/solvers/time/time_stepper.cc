@@ -3,6 +3,7 @@
 #include "budget.h"
 #include "initial_state.h"
 #include "sdirk.h"
+#include "solvers/nonlinear/overshoot.h"
 
 namespace MFD::internal
 {
@@ -59,6 +60,7 @@ namespace MFD::internal
     present.budget = solution.budget;
     find_range();
     forget_guesses();
+    solver.nonlinear.forget_last_stage();
     unsampled = Part::diffusion;
   }
 
@@ -126,7 +128,7 @@ namespace MFD::internal
     attempt.middle      = start + 0.5 * length;
     set_time(start + margin, attempt);
     const DataSamples before = memory.data;
-    sample(memory.data);
+    sample(attempt);
     if (have_jumped(before, memory.data))
       memory.last_jump = start;
     if (have_jumped(before, memory.data, "well "))
@@ -150,7 +152,7 @@ namespace MFD::internal
     if (n_parts > 1)
       forget_guesses();
     attempt.time = end;
-    sample(memory.data);
+    sample(attempt);
   }
 
   template <int dim>
@@ -190,15 +192,21 @@ namespace MFD::internal
     const std::map<std::string, WellMode> first_modes = attempt.solution.well_modes;
 
     step.past = second_past(attempt.u, state());
-    set_time(before_end, attempt);
-    solve_stage(step, guess(1, end), attempt);
-    remember(1, end);
-    add_flows(solver.model, attempt.solution, Sdirk::gamma * length, attempt.budget);
-    if (has_stopped_a_well(first_modes, attempt.solution.well_modes))
+    const bool overshoots =
+      solver.model.needs_stand_in() &&
+      would_overshoot(solver.model, attempt.u.cells, attempt.solution.values, step.past.cells);
+    if (!overshoots)
       {
-        // The second stage may have carried u past the well's limit, and a well that has stopped
-        // cannot bring it back. Backward Euler steps do not overshoot, and these two give the data
-        // the same weights.
+        set_time(before_end, attempt);
+        solve_stage(step, guess(1, end), attempt);
+        remember(1, end);
+        add_flows(solver.model, attempt.solution, Sdirk::gamma * length, attempt.budget);
+      }
+    if (overshoots || has_stopped_a_well(first_modes, attempt.solution.well_modes))
+      {
+        // The second stage may carry u past a well's limit or a drain's level, and one that has
+        // stopped cannot bring it back. Backward Euler steps do not overshoot, and these two give
+        // the data the same weights.
         forget_guesses();
         attempt.budget = budget;
         step.past      = attempt.u;
@@ -223,6 +231,8 @@ namespace MFD::internal
   {
     step.peak_flow = attempt.memory.peak_flow;
     step.range     = attempt.range;
+    if (solver.model.needs_stand_in())
+      step.needs_only_values = false;
     solver.model.set_step(std::move(step));
     solver.update();
     const bool is_renumbered =
@@ -264,9 +274,13 @@ namespace MFD::internal
 
   template <int dim>
   void
-  TimeStepper<dim>::sample(DataSamples &samples)
+  TimeStepper<dim>::sample(Progress &progress)
   {
-    sample_data(solver.model, unsampled, samples);
+    // Data that depend on u are compared at one u, so that only a change of the data is a jump.
+    sample_data(solver.model,
+                solver.model.needs_stand_in() ? Part::diffusion : unsampled,
+                progress.u.cells,
+                progress.memory.data);
     unsampled = Part::none;
   }
 

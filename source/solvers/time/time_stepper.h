@@ -76,7 +76,7 @@ namespace MFD::internal
     void
     set_time(double time, const Attempt &attempt);
     void
-    sample(DataSamples &samples);
+    sample(Progress &progress);
     void
     forget_guesses();
 
