@@ -52,7 +52,7 @@ foreach(ranks 1 2 3 4)
   set_tests_properties(parallel_${ranks} PROPERTIES PROCESSORS ${ranks} RESOURCE_LOCK mpirun)
 endforeach()
 foreach(suite public_path fast_paths coupling flows thin_cells cellwise higher_degree higher_elements seals periodic upscaling wells well_rock well_controls time_steps callbacks
-    new_diffusion connections preconditioners distributed_file diagnosis multiscale deck_physics nonlinear laws)
+    new_diffusion connections preconditioners distributed_file diagnosis multiscale deck_physics nonlinear drying drains laws)
   foreach(ranks 1 3)
     add_test(NAME ${suite}_${ranks} COMMAND ${MPIRUN} -np ${ranks} ${run} --run_test=${suite})
     set_tests_properties(${suite}_${ranks} PROPERTIES PROCESSORS ${ranks} RESOURCE_LOCK mpirun)
@@ -94,6 +94,6 @@ get_property(tests DIRECTORY PROPERTY TESTS)
 set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${MFDEAL_TEST_ENVIRONMENT}" TIMEOUT 3000)
 set_tests_properties(callbacks_3 laws_3 PROPERTIES TIMEOUT 900) # their faults may be deadlocks
 set_tests_properties(local operators elements agglomerates repairs misuse intersections corner_point deck_links deck_axes deck_schedules deck_physics_3 polynomial_values higher_elements_3
-  parallel_3 public_path_1 coupling_1 cellwise_3 seals_1 periodic_1 wells_1 well_controls_1 time_steps_1 connections_3 multiscale_3 nonlinear_1 laws_1
+  parallel_3 public_path_1 coupling_1 cellwise_3 seals_1 periodic_1 wells_1 well_controls_1 time_steps_1 connections_3 multiscale_3 nonlinear_1 drying_1 laws_1
   PROPERTIES LABELS quick) # .ci/debug runs these
 set_tests_properties(outside_data PROPERTIES SKIP_REGULAR_EXPRESSION "Skipped: no outside data")
