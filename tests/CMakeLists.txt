@@ -51,10 +51,13 @@ foreach(ranks 1 2 3 4)
   add_test(NAME parallel_${ranks} COMMAND ${MPIRUN} -np ${ranks} ${run} --run_test=parallel)
   set_tests_properties(parallel_${ranks} PROPERTIES PROCESSORS ${ranks} RESOURCE_LOCK mpirun)
 endforeach()
+# With assertions the nonlinear laws take as long as all others, so the suites nonlinear and drying stand in for them.
+set(skipped_in_debug --run_test=!laws/a_nonlinear*,linear_data*)
 foreach(suite public_path fast_paths coupling flows thin_cells cellwise higher_degree higher_elements seals periodic upscaling wells well_rock well_controls time_steps callbacks
     new_diffusion connections preconditioners distributed_file diagnosis multiscale deck_physics nonlinear drying drains laws)
   foreach(ranks 1 3)
-    add_test(NAME ${suite}_${ranks} COMMAND ${MPIRUN} -np ${ranks} ${run} --run_test=${suite})
+    add_test(NAME ${suite}_${ranks} COMMAND ${MPIRUN} -np ${ranks} ${run} --run_test=${suite}
+      "$<$<CONFIG:Debug>:${skipped_in_debug}>" COMMAND_EXPAND_LISTS)
     set_tests_properties(${suite}_${ranks} PROPERTIES PROCESSORS ${ranks} RESOURCE_LOCK mpirun)
   endforeach()
 endforeach()

@@ -98,6 +98,24 @@ namespace Laws
     Tensor<1, dim> slope = {};
   };
 
+  /// How strongly the data depend on u.
+  struct Nonlinearity
+  {
+    /// It rises ever more steeply, and has a kink as a drain does.
+    static double
+    outflow(const double u)
+    {
+      return 0.1 * u * std::abs(u) + std::max(u - 0.5, 0.);
+    }
+
+    /// K is that of the rock times exp(diffusion tanh(u)).
+    double diffusion = 0;
+
+    /// The factors on the outflow() that is taken from the source, and that which is added on the
+    /// sides with a Neumann or Robin condition.
+    double sink = 0, sides = 0;
+  };
+
   /**
    * A mesh, a problem and a way to solve it, as plain numbers near 1 that a law can change. All
    * ranks hold all of it. A cell's material id is its number here, and finds it in any numbering.
@@ -129,6 +147,9 @@ namespace Laws
 
     /// Whether the reaction is that of the #rock times 1 + x, and so varies within cells.
     bool has_graded_reaction = false;
+
+    /// Most laws need a linear model, so only those of nonlinear ones set it.
+    Nonlinearity nonlinearity;
 
     bool is_transient = false;
 

@@ -120,6 +120,32 @@ namespace Laws
               side.transfer * units.diffusion / units.length};
     }
 
+    /// Makes the data of a @p problem depend on u as its @p model says.
+    template <int dim>
+    void
+    add_nonlinearity(const Model<dim> &model, Problem<dim> &problem)
+    {
+      const Units        units  = model.units;
+      const Nonlinearity shares = model.nonlinearity;
+      const auto         plain = [units](const double u) { return (u - units.level) / units.drop; };
+      const auto with_outflow  = [plain](const ScalarCoefficient<dim> &datum, const double factor) {
+        return [=](const CellAccessor<dim> &cell, const Point<dim> &x, const double u) {
+          return datum.value(cell, x) + factor * Nonlinearity::outflow(plain(u));
+        };
+      };
+      const double flux = units.diffusion * units.drop / units.length;
+      if (shares.diffusion != 0)
+        problem.diffusion = [=, K = problem.diffusion](
+                              const CellAccessor<dim> &cell, const Point<dim> &x, const double u) {
+          return std::exp(shares.diffusion * std::tanh(plain(u))) * K.value(cell, x);
+        };
+      if (shares.sink != 0)
+        problem.source = with_outflow(problem.source, -shares.sink * flux / units.length);
+      for (auto &[id, condition] : problem.boundary_conditions)
+        if (shares.sides != 0 && !condition.is_dirichlet && !condition.is_no_flow())
+          condition.flux = with_outflow(condition.flux, shares.sides * flux);
+    }
+
     template <int dim>
     Settings<dim>
     settings_of(const Model<dim> &model)
@@ -217,6 +243,7 @@ namespace Laws
                 [&](const Rock<dim> &cell) { return units.level + units.drop * cell.initial; })};
     for (const WellEvent &event : model.schedule)
       problem.transient->schedule.push_back({units.time * event.time, event.well});
+    add_nonlinearity(model, problem);
     return problem;
   }
 
