@@ -1,5 +1,4 @@
 #include <mfdeal/compare.h>
-#include <mfdeal/estimates/diagnosis.h>
 #include <mfdeal/estimates/error_estimate.h>
 #include <mfdeal/io/vtu.h>
 
@@ -7,6 +6,7 @@
 #include "cli/reports/cell_files.h"
 #include "cli/reports/histories.h"
 #include "cli/reports/page.h"
+#include "cli/reports/printout.h"
 #include "cli/reports/reservoir_report.h"
 #include "cli/setup/periodic_sides.h"
 #include "cli/setup/problem_setup.h"
@@ -21,17 +21,6 @@ namespace MFD::CLI
 
   namespace
   {
-    template <int dim>
-    std::vector<Point<dim>>
-    parse_probes(const Options &options)
-    {
-      std::vector<Point<dim>> points;
-      points.reserve(options.list("probe").size());
-      for (const std::string &text : options.list("probe"))
-        points.push_back(parse_point<dim>(text, "--probe"));
-      return points;
-    }
-
     Json
     describe(const ErrorEstimate &estimate)
     {
@@ -42,109 +31,6 @@ namespace MFD::CLI
       if (estimate.true_error)
         report["true_error"] = *estimate.true_error;
       return report;
-    }
-
-    void
-    print_budget(const Json &budget)
-    {
-      double wells = 0;
-      for (const Json &inflow : budget["wells"])
-        wells += inflow.get<double>();
-      const double sources = budget["sources"], reaction = budget["reaction"],
-                   stored = budget["stored"], imbalance = budget["imbalance"];
-      // Groups of sides may overlap, so their sum is not the total.
-      const double sides = imbalance + stored + reaction - sources - wells;
-      const double size =
-        std::abs(stored) + std::abs(reaction) + std::abs(sources) + std::abs(wells);
-      print("inflow so far",
-            "wells ",
-            rounded(wells, 8),
-            ", sides ",
-            rounded(std::abs(sides) > 1e-14 * size ? sides : 0, 8),
-            ", sources ",
-            rounded(sources - reaction, 8),
-            "; stored ",
-            rounded(stored, 8));
-    }
-
-    void
-    print_solution(const Json &report)
-    {
-      print("method",
-            report["method"].get<std::string>(),
-            report.contains("degree") ? concatenate(" of degree ", report["degree"]) : "",
-            report.value("agglomerate_rock", "") == "multiscale" ? ", multiscale, " : ", ",
-            report["unknowns"],
-            " unknowns, ",
-            report["matrix_entries"],
-            " matrix entries");
-      print("solver",
-            report["iterations"],
-            " iterations with ",
-            report["preconditioner"].get<std::string>(),
-            ", relative residual ",
-            scientific(report["residual"]));
-      print("u", "from ", rounded(report["minimum"], 6), " to ", rounded(report["maximum"], 6));
-      if (report.contains("errors"))
-        {
-          const Json &errors = report["errors"];
-          print("centroid errors",
-                "value ",
-                scientific(errors["centroid_value"]),
-                ", gradient ",
-                scientific(errors["centroid_gradient"]));
-          print(
-            "errors", "L2 ", scientific(errors["l2"]), ", energy ", scientific(errors["energy"]));
-        }
-      const Json names = report.value("boundary_names", Json::object());
-      for (const auto &[id, flux] : report["boundary_flux"].items())
-        print("outflow " + id,
-              rounded(flux, 8),
-              names.contains(id) ? " (" + names[id].get<std::string>() + ")" : "");
-      const Json               wells = report.value("wells", Json::object());
-      std::vector<std::string> well_names;
-      for (const auto &well : wells.items())
-        well_names.push_back(well.key());
-      std::sort(well_names.begin(), well_names.end(), is_naturally_before);
-      for (const std::string &name : well_names)
-        print("well " + name,
-              "rate ",
-              rounded(wells[name]["rate"], 8),
-              ", u ",
-              rounded(wells[name]["u"], 8),
-              wells[name].contains("mode") ? " (" + wells[name]["mode"].get<std::string>() + ")" :
-                                             "");
-      if (report.contains("time"))
-        print("into storage",
-              rounded(report["storage_rate"], 8),
-              " per time, at t = ",
-              rounded(report["time"], 8));
-      if (report.contains("budget"))
-        print_budget(report["budget"]);
-      print("balance", scientific(report["balance"]), " of the flow through the model");
-      if (report.contains("stability_share"))
-        print("stability term",
-              rounded(100 * report["stability_share"].get<double>(), 2),
-              "% of the energy");
-      if (report.contains("inactive_cells"))
-        print("inactive", report["inactive_cells"], " cells with K = 0");
-      if (report.contains("cut_off"))
-        print("cut off",
-              report["cut_off"]["cells"],
-              " cells in ",
-              report["cut_off"]["pieces"],
-              " pieces that no boundary value reaches; the output marks them by status 2");
-      if (report.contains("cut_off") && report["cut_off"]["ignored_flow"] > 0)
-        print("WARNING",
-              "Sources and boundary flows of ",
-              rounded(report["cut_off"]["ignored_flow"], 6),
-              " in all lie in these pieces, and are left out.");
-      for (const Json &warning : report.value("warnings", Json::array()))
-        print("WARNING", warning.get<std::string>());
-      std::vector<std::string> phases;
-      for (const char *phase : {"mesh", "setup", "assembly", "solve", "total"})
-        phases.push_back(concatenate(phase, ' ', rounded(report["seconds"][phase])));
-      print("seconds", join(phases));
     }
 
     void
@@ -195,21 +81,12 @@ namespace MFD::CLI
                                       settings.agglomerate_rock :
                                       AgglomerateRock::mean);
           const Mesh<dim> &mesh = domain.mesh();
-          print("mesh",
-                domain.source.name(),
-                ", ",
-                mesh.n_global_cells(),
-                mesh.is_agglomerated() ? " agglomerates" : " cells",
-                ", volume ",
-                rounded(mesh.volume(), 7));
+          print_mesh(domain);
           report = new_report("solve");
           report_reservoir(domain.source.file, report);
 
-          if (cycle == 0 && method == Method::mixed && settings.degree == 1 &&
-              options.text("stabilization") == "default" && favors_cellwise(mesh, problem))
-            note("The cells are thin and warped, which makes the default slow. --stabilization "
-                 "cellwise takes about a tenth of the time, and its flows differ by a few per "
-                 "cent.");
+          if (cycle == 0 && method == Method::mixed)
+            suggest_cellwise(options, mesh, problem);
           double step_seconds = 0;
           solution            = span ? TimeRun<dim>{options, *span, domain, *setup, probes}.run(
                               {mesh, problem, method, settings}, steps, step_seconds) :
@@ -236,8 +113,7 @@ namespace MFD::CLI
 
       if (!probes.empty())
         report["probes"] = describe_probes(domain.mesh(), solution, probes);
-      for (Index p = 0; p < probes.size(); ++p)
-        print("u at point", "(", probes[p], "): ", rounded(report["probes"][p]["u"], 8));
+      print_probes(report, "u");
 
       OutputFiles files(MPI_COMM_WORLD);
       if (span)

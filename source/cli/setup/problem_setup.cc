@@ -1,5 +1,7 @@
 #include "problem_setup.h"
 
+#include <mfdeal/estimates/diagnosis.h>
+
 #include "base/stopwatch.h"
 #include "cli/options/coefficients.h"
 #include "well_setup.h"
@@ -281,6 +283,27 @@ namespace MFD::CLI
     return settings;
   }
 
+  template <int dim>
+  std::vector<Point<dim>>
+  parse_probes(const Options &options)
+  {
+    std::vector<Point<dim>> points;
+    points.reserve(options.list("probe").size());
+    for (const std::string &text : options.list("probe"))
+      points.push_back(parse_point<dim>(text, "--probe"));
+    return points;
+  }
+
+  template <int dim>
+  void
+  suggest_cellwise(const Options &options, const Mesh<dim> &mesh, const Problem<dim> &problem)
+  {
+    if (options.count("degree") == 1 && options.text("stabilization") == "default" &&
+        favors_cellwise(mesh, problem))
+      note("The cells are thin and warped, which makes the default slow. --stabilization "
+           "cellwise takes about a tenth of the time, and its flows differ by a few per cent.");
+  }
+
   Method
   choose_method(const Options &options, const bool has_advection)
   {
@@ -290,10 +313,11 @@ namespace MFD::CLI
     return has_advection ? Method::nodal : Method::mixed;
   }
 
-  template class ProblemSetup<2>;
-  template class ProblemSetup<3>;
-  template Settings<2>
-  make_settings(const Options &);
-  template Settings<3>
-  make_settings(const Options &);
+#define INSTANTIATE(dim)                                             \
+  template class ProblemSetup<dim>;                                  \
+  template Settings<dim>             make_settings(const Options &); \
+  template std::vector<Point<(dim)>> parse_probes(const Options &);  \
+  template void suggest_cellwise(const Options &, const Mesh<dim> &, const Problem<dim> &);
+  INSTANTIATE(2)
+  INSTANTIATE(3)
 } // namespace MFD::CLI

@@ -36,6 +36,16 @@ namespace MFD::CLI
   Settings<dim>
   make_settings(const Options &options);
 
+  /// The points of --probe.
+  template <int dim>
+  std::vector<Point<dim>>
+  parse_probes(const Options &options);
+
+  /// Prints a note if another stabilization would make the mixed method far faster. Collective.
+  template <int dim>
+  void
+  suggest_cellwise(const Options &options, const Mesh<dim> &mesh, const Problem<dim> &problem);
+
   /// The method that the options ask for, or that suits @p problem.
   Method
   choose_method(const Options &options, bool has_advection);
