@@ -1,10 +1,8 @@
 #include "time_run.h"
 
-#include <mfdeal/io/time_series.h>
 #include <mfdeal/io/vtu.h>
 
 #include <filesystem>
-#include <fstream>
 #include <regex>
 
 #include "base/stopwatch.h"
@@ -68,21 +66,17 @@ namespace MFD::CLI
 
   template <int dim>
   std::vector<StepEnd>
-  TimeRun<dim>::plan(const Solver<dim> &solver) const
+  plan_run(const Options      &options,
+           const Mesh<dim>    &mesh,
+           std::vector<double> times,
+           const WellSchedule &schedule)
   {
-    // Three places in the model, none of them on a plane of symmetry.
-    const auto [low, high] = domain.mesh().bounding_box();
-    std::vector<Point<3>> points;
-    for (const Point<3> &shares :
-         {Point<3>(0.47, 0.56, 0.43), Point<3>(0.13, 0.21, 0.87), Point<3>(0.91, 0.77, 0.19)})
-      {
-        points.emplace_back();
-        for (unsigned int d = 0; d < dim; ++d)
-          points.back()[d] = low[d] + shares[d] * (high[d] - low[d]);
-      }
-    std::vector<StepEnd> ends = plan_steps(span.times_from(solver.time()),
-                                           solver.problem().transient->schedule,
-                                           time_signals(options, points));
+    const auto [low, high] = mesh.bounding_box();
+    const auto in_space    = [](const Point<dim> &x) {
+      return Point<3>(x[0], x[1], dim == 3 ? x[dim - 1] : 0);
+    };
+    std::vector<StepEnd> ends =
+      plan_steps(std::move(times), schedule, time_signals(options, in_space(low), in_space(high)));
     if (const auto n = std::count_if(
           ends.begin(), ends.end(), [](const StepEnd &end) { return !end.is_reported; });
         n > 0)
@@ -94,19 +88,37 @@ namespace MFD::CLI
     return ends;
   }
 
+  StepFiles::StepFiles(const Options &options, const std::vector<StepEnd> &ends)
+    : n_steps(std::count_if(ends.begin() + 1, ends.end(), std::mem_fn(&StepEnd::is_reported)))
+    , options(options)
+    , series(options.text("output"))
+  {
+    collectively(MPI_COMM_WORLD, [&] { series.continue_after(options.text("restart")); });
+  }
+
+  template <int dim>
+  void
+  StepFiles::add(const Json &steps, const std::function<CellOutput<dim>()> &make_frame)
+  {
+    if (options.has("report"))
+      on_root([&] {
+        if (steps.size() == 1)
+          table.open(beside_report(options, ".csv"));
+        write_history_row(table, steps.back(), steps.size() == 1);
+        AssertThrow(table.flush(),
+                    ExcFailure(beside_report(options, ".csv"), ": the write failed."));
+      });
+    if (wants_series(options) &&
+        (steps.size() % options.count("output-every") == 0 || steps.size() == n_steps))
+      series.add(steps.back()["time"].get<double>(), make_frame());
+  }
+
   template <int dim>
   Solution<dim>
   TimeRun<dim>::advance(const StepEnd &start, const StepEnd &end, Solver<dim> &solver) const
   {
-    // The solver's time is a rounded sum of steps, and a jump may lie this share beside the end
-    // that stands for it.
-    const double  margin   = std::min(2e-10 * end.time, 0.01 * (end.time - start.time));
     Solution<dim> solution = solver.advance(end.time - start.time, [&](const double t) {
-      setup.update(t > end.time - margin   ? end.time - (end.is_jump ? margin : 0) :
-                   t < start.time + margin ? start.time + (start.is_jump ? margin : 0) :
-                                             t,
-                   domain,
-                   solver);
+      setup.update(time_of_data(t, start, end), domain, solver);
     });
     solution.time          = end.time;
     return solution;
@@ -117,24 +129,21 @@ namespace MFD::CLI
   TimeRun<dim>::run(Solver<dim> solver, Json &steps, double &step_seconds) const
   {
     resume_from_file(options, domain, solver);
-    const std::vector<StepEnd> ends = plan(solver);
-    const std::size_t          n_steps =
-      std::count_if(ends.begin() + 1, ends.end(), std::mem_fn(&StepEnd::is_reported));
-    TimeSeries series(options.text("output"));
-    collectively(MPI_COMM_WORLD, [&] { series.continue_after(options.text("restart")); });
-    std::ofstream      table;
+    const std::vector<StepEnd> ends = plan_run(
+      options, domain.mesh(), span.times_from(solver.time()), solver.problem().transient->schedule);
+    StepFiles          files(options, ends);
     const ProgressLine progress;
     Solution<dim>      solution;
     unsigned int       earlier_iterations = 0;
     for (auto end = ends.begin() + 1; end != ends.end(); ++end)
       {
         const std::size_t step = steps.size() + 1;
-        progress.show(concatenate("step ", step, " of ", n_steps, ", to t = ", end->time));
+        progress.show(concatenate("step ", step, " of ", files.n_steps, ", to t = ", end->time));
         const RunTotals earlier(std::exchange(solution, {}));
         Stopwatch       stopwatch;
         solution = advance(end[-1], *end, solver);
         if (step > 2)
-          step_seconds += global_max(stopwatch.lap(), MPI_COMM_WORLD) / double(n_steps - 2);
+          step_seconds += global_max(stopwatch.lap(), MPI_COMM_WORLD) / double(files.n_steps - 2);
         earlier.add_to(solution, end->is_reported);
         if (!end->is_reported)
           continue;
@@ -147,25 +156,21 @@ namespace MFD::CLI
                {"probes", describe_probes(domain.mesh(), solution, probes)}});
         entry.update(describe_flows(domain, solution));
         earlier_iterations = solution.statistics.iterations;
-        if (options.has("report"))
-          on_root([&] {
-            if (step == 1)
-              table.open(beside_report(options, ".csv"));
-            write_history_row(table, entry, step == 1);
-            AssertThrow(table.flush(),
-                        ExcFailure(beside_report(options, ".csv"), ": the write failed."));
-          });
-        if (wants_series(options) && (step % options.count("output-every") == 0 || step == n_steps))
-          {
-            CellOutput<dim> output(domain.mesh(), solution);
-            add_file_data(domain, output);
-            add_model(domain.source.file, solver.problem(), output);
-            series.add(end->time, output);
-          }
+        files.add<dim>(steps, [&] {
+          CellOutput<dim> output(domain.mesh(), solution);
+          add_file_data(domain, output);
+          add_model(domain.source.file, solver.problem(), output);
+          return output;
+        });
       }
     return solution;
   }
 
-  template struct TimeRun<2>;
-  template struct TimeRun<3>;
+#define INSTANTIATE(dim)                                                                \
+  template std::vector<StepEnd> plan_run(                                               \
+    const Options &, const Mesh<dim> &, std::vector<double>, const WellSchedule &);     \
+  template void StepFiles::add(const Json &, const std::function<CellOutput<dim>()> &); \
+  template struct TimeRun<dim>;
+  INSTANTIATE(2)
+  INSTANTIATE(3)
 } // namespace MFD::CLI

@@ -1,6 +1,8 @@
 #pragma once
 
-#include <mfdeal/io/cell_output.h>
+#include <mfdeal/io/time_series.h>
+
+#include <fstream>
 
 #include "cli/reports/report.h"
 #include "cli/setup/problem_setup.h"
@@ -17,6 +19,36 @@ namespace MFD::CLI
   bool
   wants_series(const Options &options);
 
+  /// plan_steps() for the formulas of the @p options on a @p mesh, with a note if they cut the
+  /// steps. Collective.
+  template <int dim>
+  std::vector<StepEnd>
+  plan_run(const Options      &options,
+           const Mesh<dim>    &mesh,
+           std::vector<double> times,
+           const WellSchedule &schedule);
+
+  /// The CSV file and the series, which a run writes as it goes. Collective.
+  class StepFiles
+  {
+  public:
+    /// For a run with these @p ends.
+    StepFiles(const Options &options, const std::vector<StepEnd> &ends);
+
+    /// Writes the last of the report's @p steps, and if it is due, the result of @p make_frame.
+    template <int dim>
+    void
+    add(const Json &steps, const std::function<CellOutput<dim>()> &make_frame);
+
+    /// Those that are reported.
+    const std::size_t n_steps;
+
+  private:
+    const Options &options;
+    TimeSeries     series;
+    std::ofstream  table;
+  };
+
   /// What a run in time works with.
   template <int dim>
   struct TimeRun
@@ -30,11 +62,7 @@ namespace MFD::CLI
     Solution<dim>
     run(Solver<dim> solver, Json &steps, double &step_seconds) const;
 
-    /// The ends of the solver's steps, after its present time.
-    std::vector<StepEnd>
-    plan(const Solver<dim> &solver) const;
-
-    /// Takes one of them.
+    /// Takes one step of the solver.
     Solution<dim>
     advance(const StepEnd &start, const StepEnd &end, Solver<dim> &solver) const;
 

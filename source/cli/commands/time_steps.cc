@@ -65,6 +65,15 @@ namespace MFD::CLI
     return times;
   }
 
+  double
+  time_of_data(const double time, const StepEnd &start, const StepEnd &end)
+  {
+    const double margin = std::min(2e-10 * end.time, 0.01 * (end.time - start.time));
+    return time > end.time - margin   ? end.time - (end.is_jump ? margin : 0) :
+           time < start.time + margin ? start.time + (start.is_jump ? margin : 0) :
+                                        time;
+  }
+
   std::vector<StepEnd>
   plan_steps(std::vector<double>            times,
              const WellSchedule            &schedule,

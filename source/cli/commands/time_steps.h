@@ -32,6 +32,12 @@ namespace MFD::CLI
     bool is_jump = false;
   };
 
+  /// The time at which formulas are read for a solver's @p time in the step from @p start to @p
+  /// end. That is a rounded sum of steps, and a jump may lie a little beside the end that stands
+  /// for it.
+  double
+  time_of_data(double time, const StepEnd &start, const StepEnd &end);
+
   /// The ends of the steps between these @p times, with those of a @p schedule, and cut for the @p
   /// signals. The start comes first.
   std::vector<StepEnd>

@@ -54,8 +54,13 @@ namespace MFD::CLI
   } // namespace
 
   std::vector<TimeSignal>
-  time_signals(const Options &options, const std::vector<Point<3>> &points)
+  time_signals(const Options &options, const Point<3> &low, const Point<3> &high)
   {
+    // Three places in the model, none of them on a plane of symmetry.
+    std::vector<Point<3>> points = {{0.47, 0.56, 0.43}, {0.13, 0.21, 0.87}, {0.91, 0.77, 0.19}};
+    for (Point<3> &point : points)
+      for (unsigned int d = 0; d < 3; ++d)
+        point[d] = low[d] + point[d] * (high[d] - low[d]);
     std::vector<TimeSignal> signals;
     for (const char *option : {"source", "dirichlet", "neumann", "robin", "well"})
       for (const std::string &entry : options.list(option))
