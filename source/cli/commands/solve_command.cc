@@ -3,6 +3,7 @@
 #include <mfdeal/io/vtu.h>
 
 #include "cli/console.h"
+#include "cli/options/coefficients.h"
 #include "cli/reports/cell_files.h"
 #include "cli/reports/histories.h"
 #include "cli/reports/page.h"
@@ -21,6 +22,8 @@ namespace MFD::CLI
 
   namespace
   {
+    const char *const needs_time = "--restart, --schedule, --storage and --initial need --time.";
+
     Json
     describe(const ErrorEstimate &estimate)
     {
@@ -51,7 +54,7 @@ namespace MFD::CLI
                      const std::optional<TimeSpan> &span,
                      const bool                     needs_triangulation)
     {
-      const Settings<dim>           settings = make_settings<dim>(options);
+      Settings<dim>                 settings = make_settings<dim>(options);
       const std::vector<Point<dim>> probes   = parse_probes<dim>(options);
       const unsigned int            n_cycles = options.count("adapt");
       const auto  join_sides = periodic_sides<dim>(options, source.file, needs_triangulation);
@@ -73,8 +76,18 @@ namespace MFD::CLI
               domain.update();
             }
           problem = setup->on(domain);
+          if (!span && options.has("initial"))
+            {
+              AssertThrow(problem.is_nonlinear(), ExcInput(needs_time));
+              read_coefficient(
+                options, "initial", domain, to_scalar, settings.nonlinear.start.emplace());
+            }
           if (cycle == n_cycles && !span)
             setup.reset(); // its table may be large
+          AssertThrow(
+            !problem.is_nonlinear() || (!options.has("estimate") && n_cycles == 0),
+            ExcNotApplicable(
+              "The error bound of --estimate and --adapt takes no data that depend on u."));
           const Method method = choose_method(options, !problem.advection.is_zero());
           domain.split_agglomerates(problem,
                                     method == Method::mixed && settings.degree == 1 ?
@@ -129,6 +142,7 @@ namespace MFD::CLI
           if (bound)
             output.add("indicator", [&](const Index c) { return bound->indicators[c]; });
           add_file_data(domain, output);
+          problem.diffusion = diffusion_of(problem, solution);
           if (span && !uses_data_out(options))
             add_model(domain.source.file, problem, output);
           write_cell_files(options, output, files);
@@ -162,9 +176,9 @@ namespace MFD::CLI
     std::optional<TimeSpan> span;
     if (options.has("time"))
       span.emplace(options);
-    AssertThrow(span || (!options.has("storage") && !options.has("initial") &&
-                         !options.has("schedule") && !options.has("restart")),
-                ExcInput("--restart, --schedule, --storage and --initial need --time."));
+    AssertThrow(span ||
+                  (!options.has("storage") && !options.has("schedule") && !options.has("restart")),
+                ExcInput(needs_time));
     AssertThrow(span || !wants_series(options),
                 ExcInput("A series FILE.pvd needs --time; one solution goes into FILE.vtu."));
     std::vector<std::string> outputs = check_outputs(options, cell_file_names(options));

@@ -159,7 +159,9 @@ namespace MFD::CLI
         files.add<dim>(steps, [&] {
           CellOutput<dim> output(domain.mesh(), solution);
           add_file_data(domain, output);
-          add_model(domain.source.file, solver.problem(), output);
+          Problem<dim> problem = solver.problem();
+          problem.diffusion    = diffusion_of(problem, solution);
+          add_model(domain.source.file, problem, output);
           return output;
         });
       }

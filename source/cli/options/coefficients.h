@@ -1,5 +1,6 @@
 #pragma once
 
+#include <boost/container/small_vector.hpp>
 #include <boost/container/static_vector.hpp>
 
 #include "cli/console.h"
@@ -64,10 +65,10 @@ namespace MFD::CLI
     return components[0];
   }
 
-  /// The mean of a @p formula on each fine cell, by input index.
+  /// Those that a @p formula uses.
   template <int dim>
-  std::vector<double>
-  cell_means(const Expression &formula, const Domain<dim> &domain)
+  std::vector<CellArray>
+  arrays_of(const Expression &formula, const Domain<dim> &domain)
   {
     std::vector<CellArray> arrays;
     for (const std::string &name : formula.arrays)
@@ -80,7 +81,50 @@ namespace MFD::CLI
                              arrays.back().n_components,
                              " components, but a formula needs one."));
       }
-    const Mesh<dim>             &fine = domain.mesh().finest();
+    return arrays;
+  }
+
+  /// The coefficient whose components are the formulas in @p text, which may use u and cell arrays.
+  template <int dim, typename T, typename Assemble>
+  Coefficient<dim, T>
+  from_formulas_in_u(const std::string &text,
+                     const std::string &option,
+                     const Domain<dim> &domain,
+                     const Assemble    &assemble)
+  {
+    const auto formulas =
+      std::make_shared<std::vector<std::pair<Expression, std::vector<CellArray>>>>();
+    for (const std::string &part : split(text, ';'))
+      {
+        const Expression formula(part, option, domain.source.file.section, true, "u");
+        formulas->emplace_back(formula, arrays_of(formula, domain));
+      }
+    AssertThrow(formulas->size() <= most_components,
+                ExcInput("--", option, " has too many components: ", formulas->size(), "."));
+    assemble(std::vector<double>(formulas->size(), 1.)); // checks their number before the solve
+    return [formulas,
+            assemble](const CellAccessor<dim> &cell, const Point<dim> &point, const double u) -> T {
+      boost::container::static_vector<double, most_components> components;
+      for (const auto &[formula, arrays] : *formulas)
+        {
+          boost::container::small_vector<double, most_components> values;
+          for (const CellArray &array : arrays)
+            values.push_back(array.values[cell.mesh().input_index(cell.index())]);
+          values.push_back(u);
+          components.push_back(
+            formula(point, ArrayView<const double>(values.data(), values.size())));
+        }
+      return assemble(ArrayView<const double>(components.data(), components.size()));
+    };
+  }
+
+  /// The mean of a @p formula on each fine cell, by input index.
+  template <int dim>
+  std::vector<double>
+  cell_means(const Expression &formula, const Domain<dim> &domain)
+  {
+    const std::vector<CellArray> arrays = arrays_of(formula, domain);
+    const Mesh<dim>             &fine   = domain.mesh().finest();
     std::vector<double>          means(fine.n_input_indices()), values(arrays.size());
     const ScalarCoefficient<dim> in_cell(
       [&](const Point<dim> &point) { return formula(point, values); });
@@ -142,7 +186,10 @@ namespace MFD::CLI
                    Coefficient<dim, T> &coefficient)
   {
     const std::string text = options.text(option);
-    if (!text.empty())
+    if ((option == "diffusion" || option == "source") && uses_u(text) &&
+        domain.source.file.arrays.count(text.substr(1)) == 0)
+      coefficient = from_formulas_in_u<dim, T>(text, option, domain, assemble);
+    else if (!text.empty())
       coefficient = contains(text, '@') ?
                       from_array<dim, T>(gather_components(text, option, domain), assemble) :
                       from_formulas<dim, T>(text, option, assemble, domain.source.file.section);

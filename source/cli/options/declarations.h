@@ -22,7 +22,7 @@ namespace MFD::CLI
   };
 
   // clang-format off
-  inline constexpr std::array<Declaration, 53> declarations = {{
+  inline constexpr std::array<Declaration, 55> declarations = {{
     {"mesh", "PATH", "", "scuk", true,
      "A mesh file, a corner-point deck or an OpenFOAM case. compare takes several."},
     {"generate", "KIND:NX,NY[,NZ][:LX,LY[,LZ]]", "", "scuk", true,
@@ -69,13 +69,13 @@ namespace MFD::CLI
      "corner."},
     {"diffusion", "VALUES", "", "scu", false,
      "K as 1, 3 (diagonal), 6 (xx;yy;zz;xy;yz;xz) or 9 expressions in x, y, z, separated by "
-     "semicolons; or @ARRAY, for all components. An expression may use @ARRAY too. Unset, K is a deck's own, or 1."},
+     "semicolons; or @ARRAY, for all components. An expression may use @ARRAY too, and u except in upscale. Unset, K is a deck's own, or 1."},
     {"diffusion-file", "TABLE", "", "scu", false,
      "The same columns, one row per cell, or the keywords PERMX, PERMY and PERMZ; plain or gzipped."},
     {"material", "ID=VALUES", "", "scu", true,
      "A constant K for the material with this number or name, with components separated by commas."},
     {"source", "EXPR", "", "sc", false,
-     "The source g. It may use @ARRAY."},
+     "The source g. It may use @ARRAY and u."},
     {"reaction", "EXPR", "", "sc", false,
      "The coefficient c of the term c u. It may use @ARRAY."},
     {"advection", "BX;BY;BZ", "", "sc", false,
@@ -86,9 +86,9 @@ namespace MFD::CLI
      "u on the boundary part with this number or name, or on all other parts. With no condition or "
      "well at all u is 0 on the boundary; otherwise the rest is no-flow."},
     {"neumann", "[ID=]EXPR", "", "sc", true,
-     "The outward flux density."},
+     "The outward flux density. It may use u."},
     {"robin", "[ID=]ALPHA,EXPR", "", "sc", true,
-     "The outward flux density is ALPHA (u - EXPR)."},
+     "The outward flux density is ALPHA (u - EXPR). Both may use u."},
     {"well", "NAME=FROM,TO,RADIUS,u=EXPR|NAME=FROM,TO,RADIUS,rate=EXPR", "", "s", true,
      "A straight well between the points X,Y,Z and X,Y,Z, or in 2D at one point X,Y. A positive rate "
      "enters the domain. More points make a bent path, and the same NAME without a control a further "
@@ -106,7 +106,7 @@ namespace MFD::CLI
     {"storage", "EXPR", "", "s", false,
      "The coefficient s. It may use @ARRAY. Unset, it is 1."},
     {"initial", "EXPR", "", "s", false,
-     "u at t = 0. It may use @ARRAY. Unset, it is 0."},
+     "u at t = 0. It may use @ARRAY. Unset, it is 0. A steady nonlinear solve starts from it."},
     {"restart", "FRAME", "", "s", false,
      "Go on from a frame of a series, with its mesh, ids, time and state, in place of --mesh and --initial. "
      "--time then has the end, and the steps that are left."},
@@ -139,6 +139,10 @@ namespace MFD::CLI
      "balance too. Rounding level counts as converged. The default of run is 1e-7."},
     {"max-iterations", "N", "1000", "srcu", false,
      "The iterations after which the solver gives up."},
+    {"nonlinear-tolerance", "T", "1e-8", "sc", false,
+     "With u in the data: the largest change of u in the last iteration, over its range."},
+    {"max-nonlinear-iterations", "N", "500", "sc", false,
+     "The iterations after which such a solve, or a stage of its time step, gives up."},
     {"solver", "NAME", "iterative|direct", "srcu", false,
      "A Krylov method with algebraic multigrid, or a sparse factorization."},
     {"threads", "N", "0", "srcuk", false,

@@ -31,16 +31,26 @@ namespace MFD::CLI
     }
   } // namespace
 
+  bool
+  uses_u(const std::string &text)
+  {
+    static const std::regex pattern(R"((^|[^@\w.])u\b)");
+    return contains(text, 'u') && std::regex_search(text, pattern);
+  }
+
   Expression::Expression(const std::string            &given,
                          const std::string            &option,
                          const std::optional<Section> &section,
-                         const bool                    may_use_arrays)
+                         const bool                    may_use_arrays,
+                         const std::string            &variable)
     : constant(parse_number(trimmed(given)))
     , section(section)
   {
     std::vector<std::string> variables = {"x", "y", "z"};
     const std::string        text      = name_arrays(given, arrays, variables);
     const std::string        place = "--" + option + ": bad expression " + excerpt(given) + ": ";
+    if (!variable.empty())
+      variables.push_back(variable);
     if (!constant)
       {
         // muParser would take these silently: as a list of results, as an assignment, and as
@@ -48,6 +58,10 @@ namespace MFD::CLI
         AssertThrow(!trimmed(text).empty(), ExcInput(place, "it is empty."));
         AssertThrow(may_use_arrays || arrays.empty(),
                     ExcInput(place, "it cannot use a cell array."));
+        AssertThrow(
+          variable == "u" || !uses_u(text),
+          ExcInput(place,
+                   "it cannot use u. Only --diffusion, --source, --neumann and --robin can."));
         AssertThrow(split(text, ',').size() == 1,
                     ExcInput(place, "a comma outside parentheses. Write decimals with a point."));
         AssertThrow(!std::regex_search(text, std::regex("(^|[^=<>!])=($|[^=])")),
@@ -67,7 +81,8 @@ namespace MFD::CLI
             throw ExcInput(place, error.what());
           }
         varies_in_space = std::regex_search(text, std::regex(R"(\b[xyz]\b)"));
-        if (arrays.empty() && !varies_in_space)
+        if (arrays.empty() && !varies_in_space &&
+            (variable.empty() || !std::regex_search(text, std::regex("\\b" + variable + "\\b"))))
           constant = (*parser)({}, {});
       }
     AssertThrow(std::isfinite(constant.value_or(0)), ExcInput(place, "its value is not finite."));

@@ -22,11 +22,11 @@ namespace MFD::CLI
         formula, std::regex(concatenate("\\b", letter, "\\b")), replacement);
     }
 
-    /// An array counts as something that varies in space, and is 1 at the points.
+    /// An array or u counts as something that varies in space, and is 1 at the points.
     std::string
     without_arrays(const std::string &formula)
     {
-      return std::regex_replace(formula, std::regex(R"(^@[^-+*/^(<>=?]*$|@\w+)"), "(1+0*x)");
+      return std::regex_replace(formula, std::regex(R"(^@[^-+*/^(<>=?]*$|@\w+|\bu\b)"), "(1+0*x)");
     }
 
     /// The formulas in t alone that stand for a @p formula.

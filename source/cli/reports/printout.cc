@@ -96,6 +96,13 @@ namespace MFD::CLI
           report["preconditioner"].get<std::string>(),
           ", relative residual ",
           scientific(report["residual"]));
+    if (report.contains("nonlinear_iterations"))
+      print("nonlinear",
+            report["nonlinear_iterations"],
+            " iterations",
+            report.contains("dry_cells") ?
+              concatenate("; K has fallen to zero in ", report["dry_cells"], " cells") :
+              "");
     print("u", "from ", rounded(report["minimum"], 6), " to ", rounded(report["maximum"], 6));
     print_errors(report);
     print_flows(report, "u");

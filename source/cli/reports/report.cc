@@ -140,6 +140,10 @@ namespace MFD::CLI
                                      {"flow_uncertainty", solution.flow_uncertainty},
                                      {"flows_trusted", solution.has_trusted_flows()}};
     const Diagnosis diagnosis     = diagnose(mesh, problem, method, solution, settings);
+    if (statistics.nonlinear_iterations > 0)
+      report["nonlinear_iterations"] = statistics.nonlinear_iterations;
+    if (solution.dry_cells.count > 0)
+      report["dry_cells"] = solution.dry_cells.count;
     if (settings.degree > 1)
       report["degree"] = settings.degree;
     if (diagnosis.stability_share)

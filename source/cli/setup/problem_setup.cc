@@ -36,19 +36,21 @@ namespace MFD::CLI
 
     template <int dim>
     BoundaryCondition<dim>
-    parse_condition(const std::string            &kind,
-                    const std::string            &text,
-                    const std::optional<Section> &section)
+    parse_condition(const std::string &kind, const std::string &text, const Domain<dim> &domain)
     {
+      const auto datum = [&](const std::string &formula) {
+        return kind != "dirichlet" && uses_u(formula) ?
+                 from_formulas_in_u<dim, double>(formula, kind, domain, to_scalar) :
+                 scalar<dim>(formula, kind, domain.source.file.section);
+      };
       if (kind == "dirichlet")
-        return BoundaryCondition<dim>::dirichlet(scalar<dim>(text, kind, section));
+        return BoundaryCondition<dim>::dirichlet(datum(text));
       if (kind == "neumann")
-        return BoundaryCondition<dim>::neumann(scalar<dim>(text, kind, section));
+        return BoundaryCondition<dim>::neumann(datum(text));
       const std::vector<std::string> parts = split(text, ',');
       AssertThrow(parts.size() == 2,
                   ExcInput("--robin needs ALPHA,EXPR, not ", excerpt(text), "."));
-      return BoundaryCondition<dim>::robin(scalar<dim>(parts[0], kind, section),
-                                           scalar<dim>(parts[1], kind, section));
+      return BoundaryCondition<dim>::robin(datum(parts[0]), datum(parts[1]));
     }
 
     template <int dim>
@@ -67,10 +69,9 @@ namespace MFD::CLI
       for (const std::string kind : {"dirichlet", "neumann", "robin"})
         for (const std::string &entry : options.list(kind))
           {
-            const auto [id, text] = split_id(entry);
-            const BoundaryCondition<dim> condition =
-              parse_condition<dim>(kind, text, domain.source.file.section);
-            std::set<BoundaryId> parts;
+            const auto [id, text]                  = split_id(entry);
+            const BoundaryCondition<dim> condition = parse_condition(kind, text, domain);
+            std::set<BoundaryId>         parts;
             if (id.empty())
               parts = {rest};
             else
@@ -95,6 +96,21 @@ namespace MFD::CLI
                   problem.boundary_conditions[part] = condition;
               }
           }
+    }
+
+    /// Prints a @p quantity and the count of some @p iterations, if they take long.
+    std::function<void(unsigned int, double)>
+    report_progress(const char *quantity, const char *iterations)
+    {
+      return [=, stopwatch = Stopwatch(), silence = 0.](const unsigned int iteration,
+                                                        const double       value) mutable {
+        constexpr double seconds_between_reports = 3;
+        silence = iteration == 1 ? 0 * stopwatch.lap() : silence + stopwatch.lap();
+        if (silence < seconds_between_reports)
+          return;
+        print("iterating", quantity, scientific(value), " after ", iteration, iterations);
+        silence = 0;
+      };
     }
 
     /// A condition on side 0 is easily taken for one on the side x-.
@@ -225,7 +241,8 @@ namespace MFD::CLI
         problem.default_condition = problem.default_condition.value_or(BoundaryCondition<dim>());
       }
     close_sides(options, domain, problem);
-    if (options.has("source") && problem.source.is_function() && !given.uses_time("source"))
+    if (options.has("source") && problem.source.is_function() && !problem.source.depends_on_u() &&
+        !given.uses_time("source"))
       warn_of_missed_source(options.text("source"), domain);
     return problem;
   }
@@ -265,21 +282,16 @@ namespace MFD::CLI
                                                        AgglomerateRock::automatic;
     if (const unsigned int n_modes = options.count("agglomerate-modes"); n_modes > 0)
       settings.multiscale.n_modes = n_modes;
-    settings.multiscale.reach      = options.number("agglomerate-reach");
-    settings.degree                = options.count("degree");
-    settings.flatness              = options.number("flatness");
-    settings.solver.tolerance      = options.number("tolerance");
-    settings.solver.max_iterations = options.count("max-iterations");
-    settings.solver.direct         = options.text("solver") == "direct";
-    settings.solver.progress       = [stopwatch = Stopwatch(), silence = 0.](
-                                 const unsigned int iteration, const double residual) mutable {
-      constexpr double seconds_between_reports = 3;
-      silence = iteration == 1 ? 0 * stopwatch.lap() : silence + stopwatch.lap();
-      if (silence < seconds_between_reports)
-        return;
-      print("iterating", "residual ", scientific(residual), " after ", iteration, " iterations");
-      silence = 0;
-    };
+    settings.multiscale.reach         = options.number("agglomerate-reach");
+    settings.degree                   = options.count("degree");
+    settings.flatness                 = options.number("flatness");
+    settings.solver.tolerance         = options.number("tolerance");
+    settings.solver.max_iterations    = options.count("max-iterations");
+    settings.nonlinear.tolerance      = options.number("nonlinear-tolerance");
+    settings.nonlinear.max_iterations = options.count("max-nonlinear-iterations");
+    settings.solver.direct            = options.text("solver") == "direct";
+    settings.solver.progress          = report_progress("residual ", " iterations");
+    settings.nonlinear.progress       = report_progress("change of u ", " nonlinear iterations");
     return settings;
   }
 
