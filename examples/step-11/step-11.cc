@@ -1,4 +1,5 @@
-// The head travels from the nodal method to a Q1 function, and from there back into K.
+// The problem is solved twice. The short way leaves the iteration to the library. On the long way
+// the head travels from the nodal method to a Q1 function, and from there back into K.
 #include <mfdeal/coupling/from_elements.h>
 #include <mfdeal/coupling/solution_transfer.h>
 #include <mfdeal/coupling/to_elements.h>
@@ -25,6 +26,8 @@ public:
 private:
   void
   make_grid();
+  MFD::Solution<2>
+  solve_directly() const;
   void
   setup_system();
   void
@@ -58,7 +61,18 @@ Step11::make_grid()
   mesh.emplace(triangulation);
 }
 
-// The first guess is the solution with the K of a level water table.
+// The short way: a coefficient that takes u as its third argument makes the problem nonlinear.
+MFD::Solution<2>
+Step11::solve_directly() const
+{
+  MFD::Problem<2> unconfined = problem;
+  unconfined.diffusion       = [](const auto &, const auto &, const double h) {
+    return conductivity * h;
+  };
+  return MFD::Solver<2>(*mesh, unconfined, MFD::Method::nodal).solve();
+}
+
+// The long way starts here. Its first guess is the solution with the K of a level water table.
 void
 Step11::setup_system()
 {
@@ -126,21 +140,31 @@ Step11::dupuit(const Point<2> &p)
                    recharge / conductivity * p[0] * (length - p[0]));
 }
 
-// The error should fall at second order.
+// The error should fall at second order, and both ways should give the same.
 bool
 Step11::run()
 {
   make_grid();
   setup_system();
-  std::printf("cells  iterations  L2 error\n");
+  std::printf("          the short way         the long way\n"
+              "cells  iterations  L2 error  iterations  L2 error\n");
   std::vector<double> errors;
   for (unsigned int cycle = 0; cycle < 3; ++cycle)
     {
       if (cycle > 0)
         refine_grid();
       solve();
-      errors.push_back(MFD::compute_errors(*mesh, solution, {dupuit}, problem.diffusion).l2);
-      std::printf("%5u  %10u  %.1e\n", mesh->n_cells(), n_iterations, errors.back());
+      const MFD::Solution<2> direct = solve_directly();
+      errors.push_back(MFD::compute_errors<2>(*mesh, direct, {dupuit}, 1.).l2);
+      const double own_error = MFD::compute_errors<2>(*mesh, solution, {dupuit}, 1.).l2;
+      std::printf("%5u  %10u  %8.1e  %10u  %8.1e\n",
+                  mesh->n_cells(),
+                  direct.statistics.nonlinear_iterations,
+                  errors.back(),
+                  n_iterations,
+                  own_error);
+      if (std::abs(own_error / errors.back() - 1) > 0.05)
+        return false;
     }
   output_results();
   return errors[0] > 3 * errors[1] && errors[1] > 3 * errors[2];
