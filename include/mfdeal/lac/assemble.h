@@ -22,6 +22,11 @@ namespace MFD
       using type = void(const DoFCellAccessor<dim> &,
                         dealii::FullMatrix<double> &,
                         dealii::Vector<double> &);
+
+      using on_face = void(const DoFCellAccessor<dim> &,
+                           unsigned int,
+                           dealii::FullMatrix<double> &,
+                           dealii::Vector<double> &);
     };
   } // namespace internal
 
@@ -34,6 +39,14 @@ namespace MFD
    */
   template <int dim>
   using CellWorker = std::function<typename internal::WorkerSignature<dim>::type>;
+
+  /**
+   * Computes the system of face f of an owned cell: worker(cell, f, matrix, rhs). Both arrive
+   * zeroed. Row 0 is the cell's, and on an inner face row 1 is that of `cell->neighbor(f)`, which
+   * may be a ghost. The face's normal leaves the cell. It is copied and called like a CellWorker.
+   */
+  template <int dim>
+  using FaceWorker = std::function<typename internal::WorkerSignature<dim>::on_face>;
 
   /**
    * Sizes @p matrix and @p rhs and sums the cells' systems into them, on all threads and ranks.
@@ -61,7 +74,29 @@ namespace MFD
            dealii::TrilinosWrappers::SparseMatrix  &matrix,
            dealii::TrilinosWrappers::MPI::Vector   &rhs);
 
-  /// The same for a @p matrix in blocks. Throws if a cell's matrix is not symmetric, or if a
+  /**
+   * The same on Space::cells, with the system of each face too, as in deal.II's `mesh_loop`. A face
+   * counts once, also between two ranks or on a periodic side. The @p cell_worker may be empty.
+   * This is the steady upwind scheme for the face fluxes of a solution:
+   *
+   *     const auto upwind = [&](const auto &cell, const unsigned int f, auto &A, auto &) {
+   *       const double       q    = solution.face_fluxes[cell->face_index(f)];
+   *       const unsigned int from = q > 0 ? 0 : 1;
+   *       for (unsigned int i = 0; i < A.m() && from < A.n(); ++i)
+   *         A(i, from) = i == 0 ? q : -q;
+   *     };
+   *     MFD::assemble(dof_handler, constraints, cell_worker, upwind, matrix, rhs);
+   */
+  template <int dim>
+  void
+  assemble(const DoFHandler<dim>                   &dof_handler,
+           const dealii::AffineConstraints<double> &constraints,
+           const CellWorker<dim>                   &cell_worker,
+           const FaceWorker<dim>                   &face_worker,
+           dealii::TrilinosWrappers::SparseMatrix  &matrix,
+           dealii::TrilinosWrappers::MPI::Vector   &rhs);
+
+  /// As the first, for a @p matrix in blocks. Throws if a cell's matrix is not symmetric, or if a
   /// constraint ties a degree of freedom to others.
   template <int dim>
   void
@@ -71,7 +106,7 @@ namespace MFD
            FaceMatrix                              &matrix,
            dealii::TrilinosWrappers::MPI::Vector   &rhs);
 
-  /// The same for a Trilinos @p matrix alone.
+  /// As the first, for a Trilinos @p matrix alone.
   template <int dim>
   void
   assemble(const DoFHandler<dim>                   &dof_handler,
