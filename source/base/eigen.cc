@@ -4,6 +4,7 @@
 
 #include <Eigen/Eigenvalues>
 #include <Eigen/SparseCholesky>
+#include <Eigen/SparseLU>
 
 namespace MFD::internal
 {
@@ -69,5 +70,37 @@ namespace MFD::internal
     AssertDimension(vector.size(), std::size_t(factors->rows()));
     Eigen::Map<Eigen::VectorXd> values(vector.data(), factors->rows());
     values = factors->solve(Eigen::VectorXd(values));
+  }
+
+  SparseLU::SparseLU(const unsigned int n, const std::vector<SparseCholesky::Entry> &entries)
+  {
+    const auto keep = [&](const auto &factors, const bool is_regular) {
+      AssertThrow(is_regular,
+                  ExcFailure("A small sparse matrix is singular: check the scale of the data."));
+      solve = [factors, n](double *const vector) {
+        Eigen::Map<Eigen::VectorXd> values(vector, n);
+        values = factors->solve(Eigen::VectorXd(values));
+      };
+    };
+    std::vector<Eigen::Triplet<double>> triplets;
+    triplets.reserve(entries.size());
+    for (const auto &[row, column, value] : entries)
+      triplets.emplace_back(row, column, value);
+    Eigen::SparseMatrix<double> matrix(n, n);
+    matrix.setFromTriplets(triplets.begin(), triplets.end());
+
+    // Up to this size the dense factors take less memory than the sparse ones' work arrays.
+    constexpr unsigned int most_dense_rows = 40;
+    if (n <= most_dense_rows)
+      {
+        const auto dense =
+          std::make_shared<Eigen::PartialPivLU<Eigen::MatrixXd>>(Eigen::MatrixXd(matrix));
+        keep(dense, (dense->matrixLU().diagonal().array() != 0).all());
+      }
+    else
+      {
+        const auto sparse = std::make_shared<Eigen::SparseLU<Eigen::SparseMatrix<double>>>(matrix);
+        keep(sparse, sparse->info() == Eigen::Success);
+      }
   }
 } // namespace MFD::internal

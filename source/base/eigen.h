@@ -49,4 +49,15 @@ namespace MFD::internal
     struct Factors;
     std::shared_ptr<const Factors> factors;
   };
+
+  /// L U of a sparse matrix on one rank. Copies share the factors.
+  class SparseLU
+  {
+  public:
+    /// The matrix with @p n rows is the sum of the @p entries. Throws ExcFailure if it is singular.
+    SparseLU(unsigned int n, const std::vector<SparseCholesky::Entry> &entries);
+
+    /// Overwrites a right-hand side with the solution.
+    std::function<void(double *)> solve;
+  };
 } // namespace MFD::internal
