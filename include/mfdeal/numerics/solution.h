@@ -145,6 +145,16 @@ namespace MFD
     changed_contrast
   };
 
+  namespace internal
+  {
+    /// The flow into an owned cell from the well with this place in Solution::wells.
+    struct ContactFlow
+    {
+      Index  well, cell;
+      double flow;
+    };
+  } // namespace internal
+
   /**
    * The result of any method on a Mesh: a linear function @f$ u_P + g_P \cdot (x - x_P) @f$ on each
    * owned cell, and what the method adds. With a higher degree these are the means of u and its
@@ -298,6 +308,11 @@ namespace MFD
     /// From the mixed method of such a degree: u on each face, at the places that
     /// FacePolynomials::first() gives. The #face_values are its modes.
     std::vector<double> face_coefficients = {};
+
+    /// @cond INTERNAL
+    /// The #well_flows by well. With multiscale agglomerates only the #fine solution has them.
+    std::vector<internal::ContactFlow> contact_flows = {};
+    /// @endcond
 
     /// If Problem::diffusion depends on u: the K that this solution was found with, at a point of
     /// an owned cell of the finest mesh. Otherwise empty.

@@ -279,7 +279,10 @@ namespace MFD::internal
   {
     solution.well_flows.resize(method.mesh.n_cells());
     for_each_end([&](const Index k, const PointSource &source, double) {
-      solution.well_flows[source.cell] += k < n_perforations ? state.flows[k] : 0;
+      if (k >= n_perforations)
+        return;
+      solution.well_flows[source.cell] += state.flows[k];
+      solution.contact_flows.push_back({network.links[k].well, source.cell, state.flows[k]});
     });
     std::vector<double> by_opening(conduits.completions->openings.size());
     for (Index k = 0; k < n_perforations; ++k)
