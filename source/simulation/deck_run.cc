@@ -282,6 +282,20 @@ namespace MFD
     return result;
   }
 
+  FlightTimes
+  DeckRun::flight_times() const
+  {
+    const Mesh<3>      &mesh  = implementation->model.mesh();
+    const LinearFluid  &fluid = implementation->contents.fluid;
+    std::vector<double> porosities(mesh.n_cells());
+    for (Index c = 0; c < mesh.n_cells(); ++c)
+      porosities[c] = fluid.pore_volumes[c] / mesh.measure(c) *
+                      fluid.regions[fluid.region_of(mesh.global_index(c))].shrinkage;
+    const Solution<3> &flow = solution();
+    return time_of_flight(
+      mesh, implementation->steps.problem(), flow, piecewise_constant(mesh, porosities));
+  }
+
   std::vector<std::string>
   DeckRun::warnings() const
   {

@@ -8,6 +8,8 @@
 
 namespace MFD
 {
+  struct FlightTimes;
+
   namespace internal
   {
     /// The array with Solution::polynomials, which is no field to look at.
@@ -71,6 +73,11 @@ namespace MFD
     add_field(const std::string                          &name,
               unsigned int                                n_components,
               const std::function<void(Index, double *)> &evaluate);
+
+    /// Adds time_of_flight, time_to_outflow, and the numbers of the main inlet and outlet. A
+    /// stagnant cell gets -1 in all four.
+    void
+    add_flight_times(const FlightTimes &times);
 
     /// Adds @p values that belong to no cell. write_vtu() keeps those of rank 0, and
     /// MeshFile::records has them.

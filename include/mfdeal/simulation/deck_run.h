@@ -2,6 +2,7 @@
 
 #include <mfdeal/io/cell_output.h>
 #include <mfdeal/simulation/deck_model.h>
+#include <mfdeal/transport/flight_times.h>
 
 namespace MFD
 {
@@ -116,6 +117,12 @@ namespace MFD
     /// The same for write_vtu() or a TimeSeries, with the array `pressure` and those of the deck.
     CellOutput<3>
     output() const;
+
+    /// The time_of_flight() in the flow of the last step, as if that lasted. It is in the deck's
+    /// unit of time, and all volumes are at the surface. What the storage gives or takes is an end
+    /// of its own.
+    FlightTimes
+    flight_times() const;
 
     /// Those of the model and of diagnose(), and one if the pressure has changed too much for a
     /// slightly compressible liquid.

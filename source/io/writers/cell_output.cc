@@ -1,4 +1,5 @@
 #include <mfdeal/io/cell_output.h>
+#include <mfdeal/transport/flight_times.h>
 
 #include "base/communication.h"
 #include "io/polynomial_array.h"
@@ -110,6 +111,21 @@ namespace MFD
         AssertThrow(std::isfinite(value), ExcFailure("The result '", name, "' is not finite."));
     });
     arrays.push_back(std::move(field));
+  }
+
+  template <int dim>
+  void
+  CellOutput<dim>::add_flight_times(const FlightTimes &times)
+  {
+    AssertThrow(
+      !on_any_rank(times.from_inflow.size() != mesh().finest().n_cells(), mesh().communicator()),
+      ExcInput("The FlightTimes belong to another mesh."));
+    const auto time   = [](const double value) { return std::isfinite(value) ? value : -1; };
+    const auto number = [](const Index end) { return end == invalid_index ? -1. : end; };
+    add("time_of_flight", [&](const Index c) { return time(times.from_inflow[c]); });
+    add("time_to_outflow", [&](const Index c) { return time(times.to_outflow.at(c)); });
+    add("inlet", [&](const Index c) { return number(times.main_inlets.at(c)); });
+    add("outlet", [&](const Index c) { return number(times.main_outlets.at(c)); });
   }
 
   template class CellOutput<2>;
