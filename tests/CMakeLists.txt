@@ -17,7 +17,7 @@ target_compile_definitions(mfdeal_tests PRIVATE BOOST_TEST_DYN_LINK MFDEAL_DATA_
   MFDEAL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 mfdeal_compile_fast(mfdeal_tests)
 mfdeal_compile_in_batches(mfdeal_tests 10 ALONE support/support.cc # which defines the module
-  TOGETHER cli coupling elements estimates grid io lac local numerics polynomials simulation solvers)
+  TOGETHER cli coupling elements estimates grid io lac local numerics polynomials simulation solvers transport)
 
 add_executable(mfdeal_empty performance/empty.cc)
 target_link_libraries(mfdeal_empty PRIVATE mfdeal::deal_ii)
@@ -54,7 +54,7 @@ endforeach()
 # With assertions the nonlinear laws take as long as all others, so the suites nonlinear and drying stand in for them.
 set(skipped_in_debug --run_test=!laws/a_nonlinear*,linear_data*)
 foreach(suite public_path fast_paths coupling flows thin_cells cellwise higher_degree higher_elements seals periodic upscaling wells well_rock well_controls time_steps callbacks
-    new_diffusion connections preconditioners distributed_file diagnosis multiscale deck_physics nonlinear drying drains laws)
+    new_diffusion connections preconditioners distributed_file diagnosis multiscale deck_physics transport flight_times nonlinear drying drains laws)
   foreach(ranks 1 3)
     add_test(NAME ${suite}_${ranks} COMMAND ${MPIRUN} -np ${ranks} ${run} --run_test=${suite}
       "$<$<CONFIG:Debug>:${skipped_in_debug}>" COMMAND_EXPAND_LISTS)
@@ -97,6 +97,6 @@ get_property(tests DIRECTORY PROPERTY TESTS)
 set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${MFDEAL_TEST_ENVIRONMENT}" TIMEOUT 3000)
 set_tests_properties(callbacks_3 laws_3 PROPERTIES TIMEOUT 900) # their faults may be deadlocks
 set_tests_properties(local operators elements agglomerates repairs misuse intersections corner_point deck_links deck_axes deck_schedules deck_physics_3 polynomial_values higher_elements_3
-  parallel_3 public_path_1 coupling_1 cellwise_3 seals_1 periodic_1 wells_1 well_controls_1 time_steps_1 connections_3 multiscale_3 nonlinear_1 drying_1 laws_1
+  parallel_3 public_path_1 coupling_1 cellwise_3 seals_1 periodic_1 wells_1 well_controls_1 time_steps_1 connections_3 multiscale_3 flight_times_3 nonlinear_1 drying_1 laws_1
   PROPERTIES LABELS quick) # .ci/debug runs these
 set_tests_properties(outside_data PROPERTIES SKIP_REGULAR_EXPRESSION "Skipped: no outside data")

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mfdeal/transport/transport.h>
+
 #include "aquifers.h"
 #include "base/communication.h"
 
@@ -20,6 +22,19 @@ namespace Testing
     Channel(const std::string &family, const unsigned int n, const double distortion = 0)
       : Channel(spread_out(Mesh<dim>(make_cells<dim>(family, n, distortion))))
     {
+    }
+
+    /// The last of @p n_steps equal steps to the time @p end.
+    Solution<dim>
+    carry(const Tracer<dim>            &tracer,
+          const double                  end,
+          const unsigned int            n_steps,
+          const TransportSettings<dim> &settings = {}) const
+    {
+      Transport<dim> transport(mesh, problem, flow, tracer, settings);
+      for (unsigned int step = 1; step < n_steps; ++step)
+        transport.advance(end / n_steps);
+      return transport.advance(end / n_steps);
     }
 
     const Mesh<dim> mesh;
