@@ -100,3 +100,4 @@ set_tests_properties(local operators elements agglomerates repairs misuse inters
   parallel_3 public_path_1 coupling_1 cellwise_3 seals_1 periodic_1 wells_1 well_controls_1 time_steps_1 connections_3 multiscale_3 flight_times_3 nonlinear_1 drying_1 laws_1
   PROPERTIES LABELS quick) # .ci/debug runs these
 set_tests_properties(outside_data PROPERTIES SKIP_REGULAR_EXPRESSION "Skipped: no outside data")
+set_tests_properties(laws_1 PROPERTIES COST 1000) # it is the longest, so it starts first and runs beside the others
