@@ -44,7 +44,7 @@ set(MFDEAL_TEST_ENVIRONMENT OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONF
 set(run $<TARGET_FILE:mfdeal_tests> --catch_system_errors=no --report_level=short)
 foreach(suite local operators diffusion elements agglomerates bounds repairs readers tables command outside_data
     misuse first_release second_release stretching generators intersections corner_point decks deck_links deck_axes upscale_command time_command degree_command polynomial_values run_command deck_schedules restart_command formats user_input
-    comparison nonlinear_command)
+    comparison transport_command nonlinear_command)
   add_test(NAME ${suite} COMMAND ${run} --run_test=${suite})
 endforeach()
 foreach(ranks 1 2 3 4)

@@ -61,15 +61,16 @@ namespace
   run(const Arguments &arguments)
   {
     const std::map<std::string, void (*)(const Options &)> commands = {{"solve", run_solve},
+                                                                       {"transport", run_transport},
                                                                        {"run", run_deck},
                                                                        {"compare", run_compare},
                                                                        {"upscale", run_upscale},
                                                                        {"check", run_check}};
-    AssertThrow(
-      !arguments.empty() && commands.count(arguments[0]) > 0,
-      ExcInput(
-        arguments.empty() ? "No command" : "Unknown command " + internal::excerpt(arguments[0]),
-        ". Known: solve, run, compare, upscale, check, parameters, formats. See mfdeal --help."));
+    AssertThrow(!arguments.empty() && commands.count(arguments[0]) > 0,
+                ExcInput(arguments.empty() ? "No command" :
+                                             "Unknown command " + internal::excerpt(arguments[0]),
+                         ". Known: solve, transport, run, compare, upscale, check, parameters, "
+                         "formats. See mfdeal --help."));
     std::optional<Options> options;
     internal::collectively(MPI_COMM_WORLD, [&] {
       options.emplace(arguments[0], Arguments(arguments.begin() + 1, arguments.end()));

@@ -8,6 +8,8 @@ namespace MFD::CLI
   void
   run_solve(const Options &options);
   void
+  run_transport(const Options &options);
+  void
   run_deck(const Options &options);
   void
   run_compare(const Options &options);

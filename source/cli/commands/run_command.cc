@@ -5,6 +5,7 @@
 #include <fstream>
 
 #include "cli/console.h"
+#include "cli/reports/flight_report.h"
 #include "cli/reports/reservoir_report.h"
 #include "cli/reports/run_output.h"
 #include "commands.h"
@@ -63,10 +64,23 @@ namespace MFD::CLI
       return report;
     }
 
+    CellOutput<3>
+    output_of(const DeckRun &run, const std::optional<FlightTimes> &times)
+    {
+      CellOutput<3> output = run.output();
+      if (times)
+        output.add_flight_times(*times);
+      return output;
+    }
+
     /// Takes all steps, and writes the summary and the series as it goes. Their entries join the @p
-    /// report.
+    /// report. After the last it finds the @p times, if they are asked for.
     std::vector<DeckStep>
-    take_steps(DeckRun &run, const DeckModel &model, const Options &options, Json &report)
+    take_steps(DeckRun                    &run,
+               const DeckModel            &model,
+               const Options              &options,
+               Json                       &report,
+               std::optional<FlightTimes> &times)
     {
       const std::size_t     n_steps = model.times().size();
       const ProgressLine    progress;
@@ -87,9 +101,11 @@ namespace MFD::CLI
               AssertThrow(table.flush(),
                           ExcFailure(beside_report(options, ".csv"), ": the write failed."));
             });
+          if (run.is_finished() && options.has("time-of-flight"))
+            times = run.flight_times();
           if (wants_series(options) &&
               (steps.size() % options.count("output-every") == 0 || run.is_finished()))
-            series.add(step.time * model.units().days, run.output());
+            series.add(step.time * model.units().days, output_of(run, times));
         }
       return steps;
     }
@@ -154,7 +170,8 @@ namespace MFD::CLI
     const double deck_seconds = global_max(stopwatch.lap(), MPI_COMM_WORLD);
 
     DeckRun                     run(model, settings_for(model, options));
-    const std::vector<DeckStep> steps    = take_steps(run, model, options, history);
+    std::optional<FlightTimes>  times;
+    const std::vector<DeckStep> steps    = take_steps(run, model, options, history, times);
     const Solution<3>          &solution = run.solution();
     const Json                 &last     = history["steps"].back();
     report.update(
@@ -172,6 +189,8 @@ namespace MFD::CLI
         {{"deck", deck_seconds}, {"total", global_max(stopwatch.lap(), MPI_COMM_WORLD)}}},
        {"peak_memory_mb", peak_memory_mb()}});
     print_results(report, model.units(), model.warnings().size());
+    if (times)
+      report_flight_times(*times, {}, "storage", report);
     report["steps"] = std::move(history["steps"]);
 
     OutputFiles files(MPI_COMM_WORLD);
@@ -182,7 +201,7 @@ namespace MFD::CLI
         });
       });
     if (!output.empty() && !wants_series(options))
-      write_vtu(run.output(), output, files);
+      write_vtu(output_of(run, times), output, files);
     finish(options, report, files);
     if (options.has("report"))
       print("wrote", beside_report(options, ".csv"), " and ", beside_report(options, ".html"));

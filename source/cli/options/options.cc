@@ -325,6 +325,7 @@ namespace MFD::CLI
          "differences.\n\n"
          "Usage:\n"
          "  mfdeal solve   [PROBLEM.prm] [options]   one solve\n"
+         "  mfdeal transport [PROBLEM.prm] [options] a tracer in that flow, or its time of flight\n"
          "  mfdeal run     DECK [options]            a deck of one liquid, with its wells and "
          "schedule\n"
          "  mfdeal compare [PROBLEM.prm] [options]   every applicable method, on one or more "
@@ -372,9 +373,13 @@ namespace MFD::CLI
   std::string
   Options::markdown()
   {
-    const std::map<char, const char *> commands = {
-      {'s', "solve"}, {'r', "run"}, {'c', "compare"}, {'u', "upscale"}, {'k', "check"}};
-    std::ostringstream out;
+    const std::map<char, const char *> commands = {{'s', "solve"},
+                                                   {'t', "transport"},
+                                                   {'r', "run"},
+                                                   {'c', "compare"},
+                                                   {'u', "upscale"},
+                                                   {'k', "check"}};
+    std::ostringstream                 out;
     out << "# Parameters\n\n"
            "Each option is also an entry of the parameter file, as `set NAME = VALUE`; the command "
            "line wins.\n"

@@ -62,7 +62,7 @@ namespace MFD::CLI
       for (unsigned int d = 0; d < 3; ++d)
         point[d] = low[d] + point[d] * (high[d] - low[d]);
     std::vector<TimeSignal> signals;
-    for (const char *option : {"source", "dirichlet", "neumann", "robin", "well"})
+    for (const char *option : {"source", "dirichlet", "neumann", "robin", "well", "inflow"})
       for (const std::string &entry : options.list(option))
         for (const std::string &field : split(split_id(entry).second, ','))
           if (const std::string formula = without_arrays(split_id(field).second);

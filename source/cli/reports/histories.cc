@@ -24,6 +24,9 @@ namespace MFD::CLI
       add(csv_text(internal::concatenate("probes.", p, ".u")), step["probes"][p]["u"]);
     for (const auto &side : step["boundary_flux"].items())
       add(csv_text("boundary_flux." + side.key()), side.value());
+    const Json breakthrough = step.value("breakthrough", Json::object());
+    for (const auto &side : breakthrough.items())
+      add(csv_text("breakthrough." + side.key()), side.value());
     if (is_first)
       out << internal::join(names, ",") << '\n';
     out << internal::join(values, ",") << '\n';

@@ -23,6 +23,8 @@ namespace MFD::CLI
         : out(out)
         , report(report)
         , steps(report["steps"])
+        , is_tracer(steps[0].contains("breakthrough"))
+        , symbol(is_tracer ? "c" : "u")
       {
         for (const auto &well : steps[0]["wells"].items())
           well_names.push_back(well.key());
@@ -34,13 +36,17 @@ namespace MFD::CLI
       {
         write_page_head(out, "Histories");
         out << "<p><code>" << escaped(report["mesh"]) << "</code>, " << escaped(report["method"])
-            << " method, " << steps.size() << " steps. A positive rate enters the domain.</p>\n";
+            << " method, " << steps.size() << " steps. "
+            << (is_tracer ? "All rates and amounts are those of the tracer. " : "")
+            << "A positive rate enters the domain.</p>\n";
         for (const Json &warning : report.value("warnings", Json::array()))
           out << "<p><b>Warning.</b> " << escaped(warning) << "</p>\n";
         out << "<div class=\"plots\">\n";
-        plot("u in the wells", of_wells("u"));
+        plot(symbol + " in the wells", of_wells("u"));
+        if (is_tracer)
+          plot("c in what leaves by the sides", of_sides(Json::json_pointer("/breakthrough"), 1));
         plot("rate of the wells", of_wells("rate"));
-        plot("u at the probes", of_probes());
+        plot(symbol + " at the probes", of_probes());
         plot("outflow through the sides", of_sides(Json::json_pointer("/boundary_flux"), 1));
         out << "</div>\n<h2>Budget</h2>\n<p>What has entered since the start of the run; what has "
                "left is negative.</p>\n<div class=\"plots\">\n";
@@ -117,7 +123,7 @@ namespace MFD::CLI
           wells.push_back({name, budget / "wells" / name});
         for (const auto &[key, sign] : {std::pair("sources", 1.), {"reaction", -1.}})
           if (report["budget"][key] != 0)
-            rest.push_back({key, budget / key, sign});
+            rest.push_back({is_tracer && sign < 0 ? "decay" : key, budget / key, sign});
         rest.push_back({"stored", budget / "stored"});
         plot("inflow from the wells so far", wells);
         plot("other inflows, and what is stored", rest);
@@ -136,17 +142,19 @@ namespace MFD::CLI
       write_each_well() const
       {
         for (const auto &[key, title] :
-             {std::pair("u", "u in each well"), {"rate", "Rate of each well"}})
+             {std::pair("u", symbol + " in each well"), {"rate", "Rate of each well"}})
           {
             out << "<h2>" << title << "</h2>\n<div class=\"plots small\">\n";
             for (const History &history : of_wells(key))
-              plot(key, {history});
+              plot(*key == 'u' ? symbol : key, {history});
             out << "</div>\n";
           }
       }
 
       std::ostream            &out;
       const Json              &report, &steps;
+      const bool               is_tracer;
+      const std::string        symbol;
       std::vector<std::string> well_names;
     };
   } // namespace

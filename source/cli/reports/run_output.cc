@@ -2,6 +2,7 @@
 
 #include "cli/console.h"
 #include "csv.h"
+#include "flight_report.h"
 #include "page.h"
 
 namespace MFD::CLI
@@ -126,6 +127,8 @@ namespace MFD::CLI
         });
     for (const auto &[quantity, plot] : plots)
       plot.write(out, units, quantity);
-    out << "</div>\n</body></html>\n";
+    out << "</div>\n";
+    write_flight_table(out, report);
+    out << "</body></html>\n";
   }
 } // namespace MFD::CLI
