@@ -4,10 +4,12 @@
 //     mfdeal_benchmark REPEATS run FLOW DECK...
 //     mfdeal_benchmark REPEATS multiscale SPE10_TABLE LAYERS
 //     mfdeal_benchmark REPEATS field DECK...
+//     mfdeal_benchmark REPEATS transport OPTIONS
 //
 // The parts are boxes, decks, steps, ranks, errors, degrees, hints, start and multigrids. The
 // second and third forms run beside OPM's programs, the fourth on the top layers of SPE10, and the
-// last compares the methods on decks of your own.
+// fifth compares the methods on decks of your own. The last times a tracer in the flow that these
+// options describe.
 #include <mfdeal/base/serial_run.h>
 
 #include <deal.II/base/mpi.h>
@@ -20,6 +22,7 @@
 #include "models.h"
 #include "other_multigrids.h"
 #include "spe10.h"
+#include "tracers.h"
 #include "traffic.h"
 
 namespace
@@ -221,6 +224,11 @@ main(int argc, char **argv)
         {
           for (int deck = 3; deck < argc; ++deck)
             compare_on_field(argv[deck], repeats);
+          return 0;
+        }
+      if (argc == 4 && std::string(argv[2]) == "transport")
+        {
+          compare_transport(argv[3], repeats);
           return 0;
         }
       if (argc == 5 && std::string(argv[2]) == "multiscale")

@@ -55,17 +55,25 @@ launcher_of(const unsigned int ranks)
          std::to_string(ranks) + ' ';
 }
 
+/// The report of the command with these @p arguments.
+inline nlohmann::json
+report_of(const std::string &launcher, const std::string &arguments)
+{
+  const std::string report = temporary_file(".json"), command = launcher + "'" MFDEAL_COMMAND "' " +
+                                                                arguments + " --report '" + report +
+                                                                "' >/dev/null";
+  if (std::system(command.c_str()) != 0)
+    throw std::runtime_error("Failed: " + command);
+  nlohmann::json result = nlohmann::json::parse(std::ifstream(report));
+  std::filesystem::remove(report);
+  return result;
+}
+
 /// Adds the @p figures of one solve with these @p options.
 inline void
 measure(const std::string &launcher, const std::string &options, Figures &figures)
 {
-  const std::string report  = temporary_file(".json"),
-                    command = launcher + "'" MFDEAL_COMMAND "' solve --tolerance 1e-8 " + options +
-                              " --report '" + report + "' >/dev/null";
-  if (std::system(command.c_str()) != 0)
-    throw std::runtime_error("Failed: " + command);
-  const auto result = nlohmann::json::parse(std::ifstream(report));
-  std::filesystem::remove(report);
+  const nlohmann::json result = report_of(launcher, "solve --tolerance 1e-8 " + options);
   for (const auto &[phase, seconds] : result["seconds"].items())
     figures[phase].push_back(seconds);
   for (const char *count : {"iterations", "unknowns", "matrix_entries"})
