@@ -23,7 +23,7 @@ if(DOXYGEN_FOUND)
   set(DOXYGEN_MATHJAX_EXTENSIONS TeX/AMSmath)
 
   set(steps "")
-  foreach(number RANGE 1 13)
+  foreach(number RANGE 1 14)
     list(APPEND steps ${PROJECT_SOURCE_DIR}/examples/step-${number}/README.md)
   endforeach()
   doxygen_add_docs(documentation ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/include

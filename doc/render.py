@@ -136,6 +136,30 @@ def render_reservoirs(target, sources, wells, stretch, array="u"):
     figure.savefig(target, dpi=110, bbox_inches="tight")
 
 
+def render_tracer(target, source, table):
+    """Draws a tracer in a deck, cut along its injector, beside the breakthrough curves."""
+    figure, (left, right) = plt.subplots(1, 2, figsize=(13, 4.4), width_ratios=(2.1, 1))
+    rear = vtk.vtkExtractGeometry()
+    rear.SetInputData(read(source))
+    plane = vtk.vtkPlane()
+    plane.SetOrigin(0, 224, 0)
+    plane.SetNormal(0, -1, 0)
+    rear.SetImplicitFunction(plane)
+    rear.Update()
+    grid = rear.GetOutput()
+    scale = draw_reservoir(left, grid, "u", [("I", 212, 237), ("NORTH", 787, 412)], (0, cell_array(grid, "u").max()), 7)
+    left.autoscale()
+    left.set(aspect="equal", title="after 600 days")
+    left.axis("off")
+    figure.colorbar(scale, ax=left, shrink=0.6, label="c")
+    rows = read_table(table)
+    for well in "NORTH", "SOUTH":
+        right.plot([float(row["time"]) for row in rows], [float(row[well]) for row in rows], label=well)
+    right.set(xlabel="days", ylabel="c in the well")
+    right.legend()
+    figure.savefig(target, dpi=110, bbox_inches="tight")
+
+
 def read_table(path):
     with open(path, encoding="utf-8") as file:
         return [{key.strip(): text for key, text in row.items()} for row in csv.DictReader(file)]
@@ -285,6 +309,7 @@ def main(build):
     render(picture(11), outputs("11.vtu"), "head", 8)
     render_side_by_side(picture(12), {name: outputs(f"12-{name}.vtu")[0] for name in ("fine", "mean", "multiscale")})
     render_polynomials(picture(13), *outputs("13.vtu", "13-detail.vtu"))
+    render_tracer(picture(14), *outputs("14.vtu", "14.csv"))
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 find_program(MPIRUN mpirun REQUIRED)
 set(ranks_of_6 2)
 set(ranks_of_10 3)
-foreach(number RANGE 1 13)
+foreach(number RANGE 1 14)
   set(step step-${number})
   add_executable(${step} ${step}/${step}.cc)
   mfdeal_compile_fast(${step})

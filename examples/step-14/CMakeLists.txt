@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.20)
+project(step-14 C CXX)
+find_package(mfdeal REQUIRED)
+add_executable(step-14 step-14.cc)
+target_link_libraries(step-14 mfdeal::mfdeal)
