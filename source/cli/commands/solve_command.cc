@@ -89,10 +89,7 @@ namespace MFD::CLI
             ExcNotApplicable(
               "The error bound of --estimate and --adapt takes no data that depend on u."));
           const Method method = choose_method(options, !problem.advection.is_zero());
-          domain.split_agglomerates(problem,
-                                    method == Method::mixed && settings.degree == 1 ?
-                                      settings.agglomerate_rock :
-                                      AgglomerateRock::mean);
+          domain.split_agglomerates(problem, agglomerate_rock_of(method, settings));
           const Mesh<dim> &mesh = domain.mesh();
           print_mesh(domain);
           report = new_report("solve");

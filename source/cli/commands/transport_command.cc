@@ -43,10 +43,7 @@ namespace MFD::CLI
         const Settings<dim> settings = make_settings<dim>(of_flow);
         const Method        method   = choose_method(of_flow, false);
         problem                      = ProblemSetup<dim>(of_flow).on(domain);
-        domain.split_agglomerates(problem,
-                                  method == Method::mixed && settings.degree == 1 ?
-                                    settings.agglomerate_rock :
-                                    AgglomerateRock::mean);
+        domain.split_agglomerates(problem, agglomerate_rock_of(method, settings));
         const Mesh<dim> &mesh = domain.mesh();
         print_mesh(domain);
         report_reservoir(domain.source.file, report);

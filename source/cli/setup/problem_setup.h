@@ -36,6 +36,15 @@ namespace MFD::CLI
   Settings<dim>
   make_settings(const Options &options);
 
+  /// How a @p method with these @p settings takes the K of an agglomerate.
+  template <int dim>
+  AgglomerateRock
+  agglomerate_rock_of(const Method method, const Settings<dim> &settings)
+  {
+    return method == Method::mixed && settings.degree == 1 ? settings.agglomerate_rock :
+                                                             AgglomerateRock::mean;
+  }
+
   /// The points of --probe.
   template <int dim>
   std::vector<Point<dim>>
