@@ -1,8 +1,6 @@
-#include <mfdeal/io/time_series.h>
 #include <mfdeal/io/vtu.h>
 
 #include <filesystem>
-#include <fstream>
 
 #include "cli/console.h"
 #include "cli/reports/flight_report.h"
@@ -82,30 +80,21 @@ namespace MFD::CLI
                Json                       &report,
                std::optional<FlightTimes> &times)
     {
-      const std::size_t     n_steps = model.times().size();
       const ProgressLine    progress;
-      TimeSeries            series(options.text("output"));
-      std::ofstream         table;
+      StepFiles             files(options, model.times().size());
       std::vector<DeckStep> steps;
       while (!run.is_finished())
         {
-          progress.show(concatenate("step ", steps.size() + 1, " of ", n_steps));
+          progress.show(concatenate("step ", steps.size() + 1, " of ", files.n_steps));
           const DeckStep &step = steps.emplace_back(run.advance());
           report["steps"].push_back(describe(step, model, run));
-          if (options.has("report"))
-            on_root([&] {
-              if (steps.size() == 1)
-                table.open(beside_report(options, ".csv"));
-              write_summary_row(
-                table, model.units(), run.summary_vectors(), step, steps.size() == 1);
-              AssertThrow(table.flush(),
-                          ExcFailure(beside_report(options, ".csv"), ": the write failed."));
-            });
+          files.add_row([&](std::ostream &out, const bool is_first) {
+            write_summary_row(out, model.units(), run.summary_vectors(), step, is_first);
+          });
           if (run.is_finished() && options.has("time-of-flight"))
             times = run.flight_times();
-          if (wants_series(options) &&
-              (steps.size() % options.count("output-every") == 0 || run.is_finished()))
-            series.add(step.time * model.units().days, output_of(run, times));
+          if (files.is_frame_due())
+            files.series.add(step.time * model.units().days, output_of(run, times));
         }
       return steps;
     }

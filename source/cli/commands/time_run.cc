@@ -88,29 +88,38 @@ namespace MFD::CLI
     return ends;
   }
 
-  StepFiles::StepFiles(const Options &options, const std::vector<StepEnd> &ends)
-    : n_steps(std::count_if(ends.begin() + 1, ends.end(), std::mem_fn(&StepEnd::is_reported)))
-    , options(options)
+  StepFiles::StepFiles(const Options &options, const std::size_t n_steps)
+    : n_steps(n_steps)
     , series(options.text("output"))
+    , options(options)
   {
-    collectively(MPI_COMM_WORLD, [&] { series.continue_after(options.text("restart")); });
   }
 
-  template <int dim>
-  void
-  StepFiles::add(const Json &steps, const std::function<CellOutput<dim>()> &make_frame)
+  StepFiles::StepFiles(const Options &options, const std::vector<StepEnd> &ends)
+    : StepFiles(options,
+                std::count_if(ends.begin() + 1, ends.end(), std::mem_fn(&StepEnd::is_reported)))
   {
+  }
+
+  void
+  StepFiles::add_row(const std::function<void(std::ostream &, bool)> &write_row)
+  {
+    ++n_rows;
     if (options.has("report"))
       on_root([&] {
-        if (steps.size() == 1)
+        if (n_rows == 1)
           table.open(beside_report(options, ".csv"));
-        write_history_row(table, steps.back(), steps.size() == 1);
+        write_row(table, n_rows == 1);
         AssertThrow(table.flush(),
                     ExcFailure(beside_report(options, ".csv"), ": the write failed."));
       });
-    if (wants_series(options) &&
-        (steps.size() % options.count("output-every") == 0 || steps.size() == n_steps))
-      series.add(steps.back()["time"].get<double>(), make_frame());
+  }
+
+  bool
+  StepFiles::is_frame_due() const
+  {
+    return wants_series(options) &&
+           (n_rows % options.count("output-every") == 0 || n_rows == n_steps);
   }
 
   template <int dim>
@@ -131,7 +140,8 @@ namespace MFD::CLI
     resume_from_file(options, domain, solver);
     const std::vector<StepEnd> ends = plan_run(
       options, domain.mesh(), span.times_from(solver.time()), solver.problem().transient->schedule);
-    StepFiles          files(options, ends);
+    StepFiles files(options, ends);
+    collectively(MPI_COMM_WORLD, [&] { files.series.continue_after(options.text("restart")); });
     const ProgressLine progress;
     Solution<dim>      solution;
     unsigned int       earlier_iterations = 0;
@@ -156,22 +166,24 @@ namespace MFD::CLI
                {"probes", describe_probes(domain.mesh(), solution, probes)}});
         entry.update(describe_flows(domain, solution));
         earlier_iterations = solution.statistics.iterations;
-        files.add<dim>(steps, [&] {
-          CellOutput<dim> output(domain.mesh(), solution);
-          add_file_data(domain, output);
-          Problem<dim> problem = solver.problem();
-          problem.diffusion    = diffusion_of(problem, solution);
-          add_model(domain.source.file, problem, output);
-          return output;
-        });
+        files.add_row(
+          [&](std::ostream &out, const bool is_first) { write_history_row(out, entry, is_first); });
+        if (files.is_frame_due())
+          {
+            CellOutput<dim> output(domain.mesh(), solution);
+            add_file_data(domain, output);
+            Problem<dim> problem = solver.problem();
+            problem.diffusion    = diffusion_of(problem, solution);
+            add_model(domain.source.file, problem, output);
+            files.series.add(end->time, output);
+          }
       }
     return solution;
   }
 
-#define INSTANTIATE(dim)                                                                \
-  template std::vector<StepEnd> plan_run(                                               \
-    const Options &, const Mesh<dim> &, std::vector<double>, const WellSchedule &);     \
-  template void StepFiles::add(const Json &, const std::function<CellOutput<dim>()> &); \
+#define INSTANTIATE(dim)                                                            \
+  template std::vector<StepEnd> plan_run(                                           \
+    const Options &, const Mesh<dim> &, std::vector<double>, const WellSchedule &); \
   template struct TimeRun<dim>;
   INSTANTIATE(2)
   INSTANTIATE(3)

@@ -32,21 +32,29 @@ namespace MFD::CLI
   class StepFiles
   {
   public:
+    /// For a run that reports @p n_steps.
+    StepFiles(const Options &options, std::size_t n_steps);
+
     /// For a run with these @p ends.
     StepFiles(const Options &options, const std::vector<StepEnd> &ends);
 
-    /// Writes the last of the report's @p steps, and if it is due, the result of @p make_frame.
-    template <int dim>
+    /// Counts one more step, whose row of the CSV file comes from write_row(out, is_first).
     void
-    add(const Json &steps, const std::function<CellOutput<dim>()> &make_frame);
+    add_row(const std::function<void(std::ostream &, bool)> &write_row);
+
+    /// Whether that step needs a frame in the #series.
+    bool
+    is_frame_due() const;
 
     /// Those that are reported.
     const std::size_t n_steps;
 
+    TimeSeries series;
+
   private:
     const Options &options;
-    TimeSeries     series;
     std::ofstream  table;
+    std::size_t    n_rows = 0;
   };
 
   /// What a run in time works with.

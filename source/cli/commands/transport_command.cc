@@ -168,7 +168,11 @@ namespace MFD::CLI
               {{"time", end->time},
                {"iterations", iterations - std::exchange(earlier_iterations, iterations)}});
             steps.back().update(describe_state(transport, solution));
-            files.add<dim>(steps, [&] { return output_of(solution); });
+            files.add_row([&](std::ostream &out, const bool is_first) {
+              write_history_row(out, steps.back(), is_first);
+            });
+            if (files.is_frame_due())
+              files.series.add(end->time, output_of(solution));
           }
 
         report.update(steps.back());
