@@ -89,13 +89,7 @@ namespace MFD
     Solution<dim>
     advance(const double length, const DataSetter &set_data)
     {
-      const double start = present.time, end = start + length;
-      AssertThrow(
-        std::isfinite(length + 1 / length) && end > start,
-        ExcInput(
-          "A time step must be positive, and not lost in rounding beside the time, but it is ",
-          length,
-          "."));
+      const double       start = present.time, end = end_of_step(start, length);
       const unsigned int n       = plan(length);
       Progress           attempt = present;
       const auto read = [&](const double time) { read_data(time, set_data, attempt.range); };

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mfdeal/base/exceptions.h>
+
 #include <vector>
 
 #include "solvers/terms/allowed_range.h"
@@ -47,4 +49,17 @@ namespace MFD::internal
     /// What the initial state and the data of the earlier steps allow.
     AllowedRange range = {};
   };
+
+  /// The end of a step of this @p length from a @p start. Throws unless time moves on.
+  inline double
+  end_of_step(const double start, const double length)
+  {
+    const double end = start + length;
+    AssertThrow(
+      std::isfinite(length + 1 / length) && end > start,
+      ExcInput("A time step must be positive, and not lost in rounding beside the time, but it is ",
+               length,
+               "."));
+    return end;
+  }
 } // namespace MFD::internal

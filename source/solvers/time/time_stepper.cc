@@ -84,12 +84,7 @@ namespace MFD::internal
   Solution<dim>
   TimeStepper<dim>::advance(const double length, const DataSetter &set_data)
   {
-    const double end = time() + length;
-    AssertThrow(
-      std::isfinite(length + 1 / length) && end > time(),
-      ExcInput("A time step must be positive, and not lost in rounding beside the time, but it is ",
-               length,
-               "."));
+    const double     end = end_of_step(time(), length);
     Attempt          attempt{present, set_data};
     const Wells<dim> wells = solver.model.problem().wells;
     try
