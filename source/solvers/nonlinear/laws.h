@@ -2,6 +2,7 @@
 
 #include <mfdeal/solvers/problem.h>
 
+#include "grid/traversal.h"
 #include "solvers/model/cell_data.h"
 #include "solvers/terms/allowed_range.h"
 
@@ -18,6 +19,23 @@ namespace MFD::internal
   first_part(const Mesh<dim> &mesh, const Index cell)
   {
     return {mesh.finest(), mesh.is_agglomerated() ? mesh.fine_cells(cell)[0] : cell};
+  }
+
+  /// The integral of density(part, x) over an owned @p cell, whose parts are its fine cells.
+  template <int dim, typename Density>
+  double
+  integrate_over_parts(const Mesh<dim>     &mesh,
+                       const Index          cell,
+                       CellQuadrature<dim> &quadrature,
+                       const Density       &density)
+  {
+    double sum = 0;
+    for_each_fine_cell(mesh, cell, [&](const Index index) {
+      const CellAccessor<dim> part(mesh.finest(), index);
+      for (const auto &[x, weight] : quadrature.reinit(part))
+        sum += weight * density(part, x);
+    });
+    return sum;
   }
 
   /// Throws at a datum that depends on u, but cannot.

@@ -81,13 +81,9 @@ namespace MFD::internal
                            const double         spread,
                            CellQuadrature<dim> &quadrature) const
   {
-    double sum = 0;
-    for_each_fine_cell(mesh, cell, [&](const Index index) {
-      const CellAccessor<dim> part(mesh.finest(), index);
-      for (const auto &[x, weight] : quadrature.reinit(part))
-        sum += weight * dealii::trace(K.mean(part, x, mean, spread));
+    return integrate_over_parts(mesh, cell, quadrature, [&](const auto &part, const auto &x) {
+      return dealii::trace(K.mean(part, x, mean, spread));
     });
-    return sum;
   }
 
   template <int dim>

@@ -65,25 +65,17 @@ namespace MFD::internal
     const double tolerance = least_share * scale_of(or_zero(range.over_ranks(mesh.communicator())));
 
     const auto overshoots_in = [&](const Index c, CellQuadrature<dim> &quadrature) {
-      const auto over_cell = [&](const auto &density) {
-        double sum = 0;
-        for_each_fine_cell(mesh, c, [&](const Index index) {
-          const CellAccessor<dim> part(mesh.finest(), index);
-          for (const auto &[x, weight] : quadrature.reinit(part))
-            sum += weight * density(part, x);
-        });
-        return sum;
-      };
       const auto size_of_K = [&](const double u) {
-        return over_cell([&](const auto &part, const auto &x) {
+        return integrate_over_parts(mesh, c, quadrature, [&](const auto &part, const auto &x) {
           return std::fmax(dealii::trace(problem.diffusion.value(part, x, u)), 0.);
         });
       };
       const auto outflow = [&](const double u) {
         double sum = 0;
         if (problem.source.depends_on_u())
-          sum = -over_cell(
-            [&](const auto &part, const auto &x) { return problem.source.value(part, x, u); });
+          sum = -integrate_over_parts(mesh, c, quadrature, [&](const auto &part, const auto &x) {
+            return problem.source.value(part, x, u);
+          });
         for (const Index f : mesh.cell_faces(c))
           if (mesh.at_boundary(f) && !data.seals.is_closed(f))
             if (const auto &condition = problem.condition(mesh.boundary_id(f));
